@@ -2,8 +2,8 @@
 #include <benchmark/benchmark.h>
 
 #include "backends/choose.hpp"
-#include "market/mpc.hpp"
-#include "market/simulate.hpp"
+#include "papers/chowdhury/mpc.hpp"
+#include "papers/chowdhury/simulate.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -18,8 +18,8 @@ void market_plan(benchmark::State& state) {
                       {{uniform_phase(137, 383, 0, {0, 26, 55, 14}, {0, 2, 3, 1}),
                         uniform_phase(64, 300, 0, {0, 47, 92, 23}, {0, 3, 4, 1.5})}}};
   const int stages = static_cast<int>(state.range(2));
-  const Desk desk = open_desk(market, -market.lead, 250, true);
-  Plans plans(market, -market.lead, {&desk, 1}, kScenarios, stages);
+  const MarketState start = opening_state(market, -market.lead, 250, true);
+  Plans plans(market, -market.lead, {&start, 1}, kScenarios, stages);
   for (int i = 0; i < kScenarios; ++i) plans.set_scenario(0, i, draw_path(market.process, 1, i, stages));
   const auto backend = choose_backend({"cpu"});
   for ([[maybe_unused]] const auto _ : state)

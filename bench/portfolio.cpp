@@ -3,7 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include "backends/choose.hpp"
-#include "portfolio/policy.hpp"
+#include "papers/salas_powell/policy.hpp"
 
 namespace windkeel::portfolio {
 namespace {

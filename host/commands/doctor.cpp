@@ -2,12 +2,12 @@
 #include <cmath>
 
 #include "backends/gpus.hpp"
-#include "backends/trials.hpp"
 #include "commands/command.hpp"
 #include "core/error.hpp"
 #include "jobs/machine.hpp"
 #include "print/json.hpp"
 #include "print/text_table.hpp"
+#include "self_tests/self_tests.hpp"
 
 namespace windkeel {
 namespace {
@@ -17,7 +17,7 @@ struct Examination {
   std::string backend;
   std::string device;
   std::string problem;  ///< empty if it is usable and every kernel passed
-  std::vector<Verdict> verdicts;
+  std::vector<SelfTestResult> verdicts;
 };
 
 Examination examine(int index, Backend& cpu) {
@@ -28,8 +28,8 @@ Examination examine(int index, Backend& cpu) {
     found.backend = gpu->name();
     found.device = gpu->device();
     const bool real = found.backend == "cuda";
-    found.verdicts = try_kernels(*gpu, cpu, real ? kTimingSize : 1);
-    for (Verdict& verdict : found.verdicts) {
+    found.verdicts = run_self_tests(*gpu, cpu, real ? kTimingSize : 1);
+    for (SelfTestResult& verdict : found.verdicts) {
       if (!real) verdict.rate = verdict.cpu_rate = kMissing;  // the speed of an emulation says nothing
       if (verdict.passed() || !found.problem.empty()) continue;
       found.problem =
@@ -45,7 +45,7 @@ Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json
 
 Json as_json(const Examination& gpu) {
   Json kernels = Json::array();
-  for (const Verdict& verdict : gpu.verdicts) {
+  for (const SelfTestResult& verdict : gpu.verdicts) {
     kernels.push_back({{"name", verdict.kernel},
                        {"passed", verdict.passed()},
                        {"error", verdict.error},
@@ -65,7 +65,7 @@ std::string as_text(const Examination& gpu) {
   if (gpu.verdicts.empty()) return fmt::format("\nDevice {} is not usable: {}\n", gpu.index, gpu.problem);
   std::vector<std::vector<std::string>> rows{
       {"kernel", "result", "error", "allowed", "million a second", "on the CPU", "of"}};
-  for (const Verdict& verdict : gpu.verdicts) {
+  for (const SelfTestResult& verdict : gpu.verdicts) {
     rows.push_back({verdict.kernel, verdict.passed() ? "ok" : "FAILED",
                     verdict.failure.empty() ? fmt::format("{:.1e}", verdict.error) : "",
                     fmt::format("{:.0e}", verdict.tolerance), grouped(verdict.rate / 1e6, 1),

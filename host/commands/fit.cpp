@@ -14,7 +14,7 @@ std::string fitted_json(const Fitted& fitted, const Options& options, const Mach
              {"backend", machine.backend->name()},
              {"policy", options.text("policy")},
              {"train_steps", fitted.train_steps}};
-  if (fitted.figures.is_object()) found.update(fitted.figures);
+  if (fitted.metrics.is_object()) found.update(fitted.metrics);
   found["seconds"] = fitted.seconds;
   return json_line(found);
 }
@@ -23,9 +23,9 @@ std::string fitted_text(const Fitted& fitted, const Options& options) {
   std::string text;
   for (const std::string& note : fitted.notes) text += note + "\n";
   const bool stated = fitted.train_steps == 0 && input_files(options).empty();
-  text +=
-      fmt::format("Fitted {} to {} in {:.2f} s.\n", options.text("policy"),
-                  stated ? "the stated model" : grouped(fitted.train_steps, 0) + " steps", fitted.seconds);
+  text += fmt::format("Fitted {} to {} in {:.2f} s.\n", options.text("policy"),
+                      stated ? "the parametric model" : grouped(fitted.train_steps, 0) + " steps",
+                      fitted.seconds);
   return text + fitted.text +
          (options.given("output") ? "" : "\nNothing was saved; give -o MODEL.h5 to keep the model.\n");
 }

@@ -64,12 +64,12 @@ std::string as_text(const Inspection& seen) {
   if (!seen.clock_changes.empty()) say("clock changes", reading::listed(seen.clock_changes));
   for (const std::string& note : seen.notes) say("note", note);
 
-  const auto figure = [](double value) { return std::isnan(value) ? "" : fmt::format("{:.6g}", value); };
+  const auto metric = [](double value) { return std::isnan(value) ? "" : fmt::format("{:.6g}", value); };
   std::vector<std::vector<std::string>> rows{{"column", "read as", "unit", "missing", "min", "mean", "max"}};
   for (const ColumnSummary& column : seen.columns) {
     const double mean = column.sum / static_cast<double>(seen.rows - column.missing);
     rows.push_back({reading::shown(column.name), column.series, column.unit, std::to_string(column.missing),
-                    figure(column.least), figure(mean), figure(column.greatest)});
+                    metric(column.least), metric(mean), metric(column.greatest)});
   }
   return text + "\n" + text_table(rows);
 }

@@ -17,14 +17,14 @@ using sizing::Candidate;
 using sizing::Sizing;
 
 /// A number that every size has: a JSON key, and an array of the results file.
-struct SizeFigure {
+struct SizeMetric {
   const char* name;
   const char* units;
   const char* meaning;
   double value;
 };
 
-std::vector<SizeFigure> figures_of(const Candidate& size) {
+std::vector<SizeMetric> metrics_of(const Candidate& size) {
   const sizing::Appraisal& worth = size.appraisal;
   return {{"capacity_mwh", "MWh", "capacity when new", size.capacity},
           {"power_mw", "MW", "power limit", size.power},
@@ -128,7 +128,7 @@ Json sizing_json(const Sizing& found, const Options& options, const Machine& mac
   Json sizes = Json::array();
   for (const Candidate& candidate : found.candidates) {
     Json& size = sizes.emplace_back();
-    for (const SizeFigure& figure : figures_of(candidate)) size[figure.name] = figure.value;
+    for (const SizeMetric& metric : metrics_of(candidate)) size[metric.name] = metric.value;
   }
   return {{"problem", options.text("problem")},
           {"backend", machine.backend->name()},
@@ -160,15 +160,15 @@ Dataset sizing_dataset(const Sizing& found, const Options& options, const Machin
                              {"notes", fmt::format("{}", fmt::join(found.evidence.notes, "\n"))},
                              {"warnings", fmt::format("{}", fmt::join(found.warnings, "\n"))},
                              {"verdict", verdict_of(found)}});
-  const std::vector<SizeFigure> figures = figures_of(found.candidates[0]);
-  for (std::size_t f = 0; f < figures.size(); ++f) {
+  const std::vector<SizeMetric> metrics = metrics_of(found.candidates[0]);
+  for (std::size_t f = 0; f < metrics.size(); ++f) {
     std::vector<double> values;
     values.reserve(found.candidates.size());
-    for (const Candidate& candidate : found.candidates) values.push_back(figures_of(candidate)[f].value);
-    dataset.variables.push_back({figures[f].name,
+    for (const Candidate& candidate : found.candidates) values.push_back(metrics_of(candidate)[f].value);
+    dataset.variables.push_back({metrics[f].name,
                                  {"capacity", rating},
                                  std::move(values),
-                                 {{"units", figures[f].units}, {"long_name", figures[f].meaning}}});
+                                 {{"units", metrics[f].units}, {"long_name", metrics[f].meaning}}});
   }
   return dataset;
 }

@@ -36,7 +36,7 @@ class StopOnSignal {
   struct sigaction terminate_{};
 };
 
-sweep::Finished coordinate_until_signal(const sweep::Cells& cells, sweep::Crew& crew,
+sweep::Finished coordinate_until_signal(const sweep::Cells& cells, sweep::WorkerPool& pool,
                                         const Monitor& monitor) {
   const StopOnSignal stopping;
   Monitor stoppable = monitor;
@@ -45,11 +45,11 @@ sweep::Finished coordinate_until_signal(const sweep::Cells& cells, sweep::Crew& 
       throw std::runtime_error(stop_signal == SIGINT ? "stopped by Ctrl-C" : "stopped by SIGTERM");
     monitor.progress(task, done);
   };
-  return sweep::coordinate(cells, crew, stoppable);
+  return sweep::coordinate(cells, pool, stoppable);
 }
 
 /// Everything that rank 0 does.
-Answer lead(const Invocation& invocation, const sweep::Cells& cells, sweep::Crew& crew,
+Answer lead(const Invocation& invocation, const sweep::Cells& cells, sweep::WorkerPool& pool,
             const sweep::Ranks* ranks) {
   const Options& study = cells.study();
   const bool json = study.on("json");
@@ -58,11 +58,11 @@ Answer lead(const Invocation& invocation, const sweep::Cells& cells, sweep::Crew
   if (study.on("dry_run")) {
     const sweep::Forecast forecast =
         sweep::dry_run(cells, sweep::machine_for_rank(study, ranks), invocation.monitor);
-    return {(json ? sweep::forecast_json : sweep::forecast_text)(cells, forecast, crew.size())};
+    return {(json ? sweep::forecast_json : sweep::forecast_text)(cells, forecast, pool.size())};
   }
   sweep::Finished finished =
-      (invocation.embedded ? sweep::coordinate : coordinate_until_signal)(cells, crew, invocation.monitor);
-  Answer answer{(json ? sweep::results_json : sweep::results_table)(cells, finished, crew.size())};
+      (invocation.embedded ? sweep::coordinate : coordinate_until_signal)(cells, pool, invocation.monitor);
+  Answer answer{(json ? sweep::results_json : sweep::results_table)(cells, finished, pool.size())};
   if (json) answer.notes = split_list(std::get<std::string>(finished.dataset.attributes.at("notes")), '\n');
   answer.dataset = std::move(finished.dataset);
   return answer;
@@ -84,14 +84,14 @@ Answer lead(const Invocation& invocation, const sweep::Cells& cells, sweep::Crew
 Answer answer_sweep(const Invocation& invocation) {
   const sweep::Cells cells(invocation.options, invocation.argument.parent_path(), invocation.embedded);
   const std::unique_ptr<sweep::Ranks> ranks = sweep::join_ranks();
-  std::optional<sweep::Crew> crew;
+  std::optional<sweep::WorkerPool> pool;
   try {
     if (ranks && ranks->rank > 0) {
       sweep::serve_rank(cells, *ranks);
       return {};
     }
-    Answer answer = lead(invocation, cells, crew.emplace(cells, ranks.get()), ranks.get());
-    crew->dismiss();
+    Answer answer = lead(invocation, cells, pool.emplace(cells, ranks.get()), ranks.get());
+    pool->dismiss();
     return answer;
   } catch (const std::exception& error) {
     if (invocation.embedded && !ranks) throw;

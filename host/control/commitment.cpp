@@ -133,7 +133,7 @@ class CommitmentController final : public Controller {
     const double floor = installation.floor;
     const double top = floor + installation.plant.battery.store.capacity;
     Plant whole = installation.plant;
-    whole.battery.store = {installation.capacity, whole.battery.store.keep, 0};
+    whole.battery.store = {installation.capacity, whole.battery.store.retention, 0};
     StepResult<double> result = play(whole, step, floor + model_.state.stored,
                                      [&](double soc) { return std::clamp(soc, floor, top) - soc; });
     result.stored -= floor;

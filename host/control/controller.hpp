@@ -34,7 +34,7 @@ struct Fitted {
   std::size_t train_steps = 0;
   double seconds = 0;  ///< to fit, without reading
   std::vector<std::string> notes;
-  Json figures;      ///< the problem's own keys of --json
+  Json metrics;      ///< the problem's own keys of --json
   std::string text;  ///< the same, for people
 };
 

@@ -3,9 +3,9 @@
 #include "control/fits.hpp"
 #include "core/stopwatch.hpp"
 #include "jobs/commitment/model.hpp"
+#include "papers/lu/value_error.hpp"
 #include "policies/osc.hpp"
 #include "print/text_table.hpp"
-#include "solvers/value_error.hpp"
 
 namespace windkeel {
 namespace {
@@ -58,7 +58,7 @@ Fitted fitted_commitment(const Options& options, const Machine& machine) {
   const Model model = fit_model(options, site, machine);
   const double seconds = watch.seconds();
   Fitted fitted{model_dataset(model), count_complete(site.history, 0, site.train_rows), seconds, site.notes};
-  Json& found = fitted.figures = {{"value", nullptr}, {"sweeps", nullptr}, {"residual", nullptr}};
+  Json& found = fitted.metrics = {{"value", nullptr}, {"sweeps", nullptr}, {"residual", nullptr}};
   const Arrays learned = model.policy->save();
   if (!learned.contains("value") || !learned.contains("levels") || !learned.contains("sweeps")) return fitted;
   const double* value = learned.at("value").data();  // of the first phase, if there are several

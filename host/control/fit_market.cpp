@@ -8,10 +8,10 @@ namespace windkeel::market {
 namespace {
 
 /// The fitted process, by the keys that state one in a study.
-Json describe(const Process& process, double hours) {
+Json describe(const MarketProcess& process, double hours) {
   Json model;
   for (const Phase& phase : process.phases) {
-    const std::initializer_list<std::pair<const char*, double>> figures{
+    const std::initializer_list<std::pair<const char*, double>> metrics{
         {"wind_low", phase.wind.front() / hours},
         {"wind_mean", phase.mean.wind / hours},
         {"wind_high", phase.wind.back() / hours},
@@ -21,7 +21,7 @@ Json describe(const Process& process, double hours) {
         {"forward_sd", phase.deviation.forward},
         {"buy_sd", phase.deviation.buy},
         {"sell_sd", phase.deviation.sell}};
-    for (const auto& [name, value] : figures) model[name].push_back(value);
+    for (const auto& [name, value] : metrics) model[name].push_back(value);
   }
   return model;
 }
@@ -37,8 +37,8 @@ Fitted fitted_market(const Options& options, const Machine& machine) {
   const std::size_t steps =
       history.train_rows - std::ranges::count_if(std::span(history.steps).first(history.train_rows), is_gap);
   Fitted fitted{market_dataset(model), steps, seconds, history.notes};
-  fitted.figures["model"] = describe(model.venue.market.process, hours_of(history.step));
-  for (const auto& [name, value] : model.contender.trader->figures) fitted.figures[name] = value;
+  fitted.metrics["model"] = describe(model.venue.market.process, hours_of(history.step));
+  for (const auto& [name, value] : model.contender.trader->metrics) fitted.metrics[name] = value;
   return fitted;
 }
 

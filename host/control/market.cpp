@@ -3,7 +3,7 @@
 
 #include "control/fits.hpp"
 #include "jobs/market/model.hpp"
-#include "market/simulate.hpp"
+#include "papers/chowdhury/simulate.hpp"
 #include "read/time.hpp"
 
 namespace windkeel::market {
@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::string_view kKeys[] = {"time",      "wind",       "actual",          "price_forward",
                                       "price_buy", "price_sell", "price_imbalance", "soc_mwh"};
-constexpr Quote<double> kGap{kMissing, kMissing, kMissing, kMissing};
+constexpr MarketStep<double> kGap{kMissing, kMissing, kMissing, kMissing};
 
 class MarketController final : public Controller {
  public:
@@ -29,19 +29,19 @@ class MarketController final : public Controller {
   Json answer(const Json& line, std::int64_t time) override {
     const double floor = model_.venue.installation.floor;
     if (const double soc = soc_in(line, model_.venue.installation); is_number(soc))
-      model_.desk.stored = soc - floor;
-    const bool steered = is_outside_band(model_.venue.installation, model_.desk.stored);
+      model_.state.stored = soc - floor;
+    const bool steered = is_outside_band(model_.venue.installation, model_.state.stored);
     const std::int64_t clock = clock_at(time, model_.step);
-    const Quote<double> quote = quote_in(line);
+    const MarketStep<double> quote = quote_in(line);
     const Settlement step = advance(clock, quote, true);
     const double power = draw_of(market_.producer.battery, step.move) / hours_;
     Json offers = Json::array();
     for (int k = 0; k < market_.offered(clock); ++k)
-      offers.push_back(model_.desk.contracts[market_.lead - 1 + k] / hours_);
+      offers.push_back(model_.state.contracts[market_.lead - 1 + k] / hours_);
     const bool utc = model_.attributes.at("utc") != Attribute(std::int64_t{0});
     Json out{{"charge_mw", positive_part(power)},
              {"discharge_mw", positive_part(-power)},
-             {"soc_mwh", floor + model_.desk.stored},
+             {"soc_mwh", floor + model_.state.stored},
              {"contract_mw", market_.is_auction() ? offers : offers[0]},
              {"delivery_time",
               offers.empty() ? Json() : Json(format_instant(time + market_.lead * model_.step, utc))},
@@ -65,32 +65,32 @@ class MarketController final : public Controller {
     return required_in(line, name);
   }
 
-  Quote<double> quote_in(const Json& line) const {
-    const Quote<double> quote{required_in(line, line.contains("actual") ? "actual" : "wind") * hours_,
-                              price_in(line, "price_forward"), price_in(line, "price_buy"),
-                              price_in(line, "price_sell")};
+  MarketStep<double> quote_in(const Json& line) const {
+    const MarketStep<double> quote{required_in(line, line.contains("actual") ? "actual" : "wind") * hours_,
+                                   price_in(line, "price_forward"), price_in(line, "price_buy"),
+                                   price_in(line, "price_sell")};
     check_prices(quote, [] { return "price_sell and price_buy"; });
     return with_spread(quote, spread_of(model_.options));
   }
 
   /// Nothing is offered at a step that is not `answered`.
-  Settlement advance(std::int64_t clock, const Quote<double>& quote, bool answered) {
-    Desk& desk = model_.desk;
-    const bool steered = is_outside_band(model_.venue.installation, model_.desk.stored);
-    const double measured = desk.stored;
-    reveal(market_, clock, quote, desk);  // which takes the nearest level in the band
-    if (answered) model_.contender.trader->decide(clock, {&desk, 1});
-    if (!steered) return settle(market_, clock, quote, desk);
+  Settlement advance(std::int64_t clock, const MarketStep<double>& quote, bool answered) {
+    MarketState& state = model_.state;
+    const bool steered = is_outside_band(model_.venue.installation, model_.state.stored);
+    const double measured = state.stored;
+    reveal(market_, clock, quote, state);  // which takes the nearest level in the band
+    if (answered) model_.contender.trader->decide(clock, {&state, 1});
+    if (!steered) return settle(market_, clock, quote, state);
     const Installation& installation = model_.venue.installation;
     Battery whole = installation.plant.battery;
     whole.store.capacity = installation.capacity;
     const double ramp = model_.options.number("ramp") * installation.capacity;
-    desk.move = desk.stored - measured;
-    desk.stored = installation.floor + measured;
+    state.move = state.stored - measured;
+    state.stored = installation.floor + measured;
     const Settlement step =
-        settle({producer_of(whole, ramp, market_.producer.most_contract), market_.lead, market_.block}, clock,
-               quote, desk);
-    desk.stored -= installation.floor;
+        settle({producer_of(whole, ramp, market_.producer.max_contract), market_.lead, market_.block}, clock,
+               quote, state);
+    state.stored -= installation.floor;
     return step;
   }
 

@@ -21,7 +21,7 @@ Scored Batcher::score(std::span<Experiment* const> experiments, std::int64_t fir
     for (std::size_t policy = 0; policy < experiment->outline.policies.size(); ++policy) {
       const std::vector<Outcome> own = experiment->score(policy, first, count);
       scored.outcomes.insert(scored.outcomes.end(), own.begin(), own.end());
-      scored.figures.push_back(std::exchange(experiment->path_figures, {}));
+      scored.metrics.push_back(std::exchange(experiment->path_metrics, {}));
     }
   }
   return scored;

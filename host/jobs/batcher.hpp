@@ -18,7 +18,7 @@ Extent extent_of(const Experiment& experiment);
 /// A row for each policy of each experiment.
 struct Scored {
   std::vector<Outcome> outcomes;     ///< rows x paths
-  std::vector<PathFigures> figures;  ///< of each row, or of none
+  std::vector<PathMetrics> metrics;  ///< of each row, or of none
 };
 
 class Batcher {
@@ -26,12 +26,12 @@ class Batcher {
   explicit Batcher(Machine machine) : machine_(std::move(machine)) {}
   virtual ~Batcher() = default;
 
-  /// Cells of one key may be prepared together, `most_cells` at a time. They have the same paths.
-  struct Kinship {
+  /// Cells of one key may be prepared together, `max_cells` at a time. They have the same paths.
+  struct BatchKey {
     std::string key;
-    std::size_t most_cells = 1;
+    std::size_t max_cells = 1;
   };
-  virtual Kinship kinship(const Options& /*cell*/) const { return {}; }
+  virtual BatchKey batch_key(const Options& /*cell*/) const { return {}; }
 
   /// Refuses what `prepare` would, and gives the extent, as far as that takes no long work.
   virtual std::optional<Extent> check(const Options& /*cell*/) { return std::nullopt; }

@@ -13,15 +13,15 @@ namespace {
 
 /// Batches of paths double until one takes this long, so that progress shows and memory stays small.
 constexpr double kBatchSeconds = 0.2;
-constexpr std::int64_t kFewestPathsAThread = 16;
-constexpr std::int64_t kMostPathsInABatch = 1 << 18;
+constexpr std::int64_t kMinPathsAThread = 16;
+constexpr std::int64_t kMaxPathsInABatch = 1 << 18;
 
 void score_policy(PolicyScore& score, Experiment& experiment, std::size_t policy, const Machine& machine) {
   const std::int64_t paths = experiment.paths;
   const Stopwatch whole;
   score.costs.reserve(paths);
-  Figures sums;
-  for (std::int64_t first = 0, size = kFewestPathsAThread * machine.threads; first < paths;
+  Metrics sums;
+  for (std::int64_t first = 0, size = kMinPathsAThread * machine.threads; first < paths;
        first = std::ssize(score.costs)) {
     machine.monitor.progress(score.name, static_cast<double>(first) / paths);
     const Stopwatch batch;
@@ -30,11 +30,11 @@ void score_policy(PolicyScore& score, Experiment& experiment, std::size_t policy
       score.cycles += experiment.capacity > 0 ? outcome.discharged / experiment.capacity / paths : 0;
       score.curtailed += outcome.curtailed / paths;
     }
-    for (const auto& [name, values] : experiment.path_figures)
+    for (const auto& [name, values] : experiment.path_metrics)
       sums[name] = std::accumulate(values.begin(), values.end(), sums[name]);
-    if (batch.seconds() < kBatchSeconds && size < kMostPathsInABatch) size *= 2;
+    if (batch.seconds() < kBatchSeconds && size < kMaxPathsInABatch) size *= 2;
   }
-  for (const auto& [name, sum] : sums) score.figures[name] = sum / paths;
+  for (const auto& [name, sum] : sums) score.metrics[name] = sum / paths;
   score.seconds += whole.seconds();
 }
 

@@ -9,7 +9,7 @@
 namespace windkeel {
 
 /// For each name, a number for each path.
-using PathFigures = std::map<std::string, std::vector<double>>;
+using PathMetrics = std::map<std::string, std::vector<double>>;
 
 class Experiment {
  public:
@@ -31,7 +31,7 @@ class Experiment {
   std::int64_t paths = 1;
   double capacity = 0;  ///< in the unit of Outcome::discharged, to count cycles
   /// Of the latest `score`, if the problem has any. Their means become the policy's figures.
-  PathFigures path_figures;
+  PathMetrics path_metrics;
 };
 
 class Batcher;

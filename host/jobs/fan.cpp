@@ -9,11 +9,11 @@
 namespace windkeel {
 namespace {
 
-constexpr int kFewestPathsOfAFan = 5;
+constexpr int kMinPathsOfAFan = 5;
 /// A quarter of the paths are played again, within these bounds.
-constexpr std::int64_t kFewestPaths = 16;
-constexpr std::int64_t kMostPaths = 200;
-constexpr std::int64_t kMostSteps = 2'000'000;  // over all the paths
+constexpr std::int64_t kMinPaths = 16;
+constexpr std::int64_t kMaxPaths = 200;
+constexpr std::int64_t kMaxSteps = 2'000'000;  // over all the paths
 constexpr std::int64_t kStepsAtOnce = 20'000;
 constexpr double kProbabilities[] = {0.05, 0.25, 0.5, 0.75, 0.95};
 
@@ -67,16 +67,16 @@ std::vector<Variable> quantiles_of(const Levels& levels) {
 }  // namespace
 
 std::vector<Variable> fan_of(const Dataset& traces) {
-  if (slicing::length_of(traces, "traced_path") < kFewestPathsOfAFan) return {};
+  if (slicing::length_of(traces, "traced_path") < kMinPathsOfAFan) return {};
   Levels levels;
   return add_traces(levels, traces) ? quantiles_of(levels) : std::vector<Variable>();
 }
 
 std::vector<Variable> trace_fan(Experiment& experiment, const Monitor& monitor) {
   const auto steps = static_cast<std::int64_t>(experiment.outline.steps);
-  if (experiment.paths < kFewestPathsOfAFan || steps < 1 || steps > kMostSteps / kFewestPaths) return {};
-  const std::int64_t paths = std::min(
-      {experiment.paths, std::clamp(experiment.paths / 4, kFewestPaths, kMostPaths), kMostSteps / steps});
+  if (experiment.paths < kMinPathsOfAFan || steps < 1 || steps > kMaxSteps / kMinPaths) return {};
+  const std::int64_t paths =
+      std::min({experiment.paths, std::clamp(experiment.paths / 4, kMinPaths, kMaxPaths), kMaxSteps / steps});
   const std::int64_t at_once = std::max<std::int64_t>(1, kStepsAtOnce / steps);
   Levels levels;
   for (std::int64_t first = 0; first < paths; first += at_once) {

@@ -9,9 +9,9 @@
 namespace windkeel {
 
 Machine machine_of(const Options& options, const Monitor& monitor) {
-  constexpr double kMostThreads = 1024;
+  constexpr double kMaxThreads = 1024;
   const double threads = options.number_if_given("threads").value_or(default_threads());
-  if (threads > kMostThreads) options.reject("threads", fmt::format("needs to be at most {}", kMostThreads));
+  if (threads > kMaxThreads) options.reject("threads", fmt::format("needs to be at most {}", kMaxThreads));
   const BackendChoice choice{options.text("backend"),
                              static_cast<int>(std::min(options.number("device"), 1e9)),
                              static_cast<int>(threads)};

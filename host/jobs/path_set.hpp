@@ -35,7 +35,7 @@ void check_backtest(const Options& options, const Split& split, std::size_t rows
 /// --horizon, in steps.
 int horizon_steps(const Options& options, std::int64_t step);
 
-/// --paths draws of --horizon steps from a stated model, or the `usual` number of them.
+/// --paths draws of --horizon steps from a parametric model, or the `usual` number of them.
 template <class Row>
 PathSet<Row> model_paths(const Options& options, std::int64_t step, std::int64_t start, double usual) {
   return {static_cast<std::int64_t>(options.number_if_given("paths").value_or(usual)),

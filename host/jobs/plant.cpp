@@ -12,7 +12,7 @@ namespace {
 constexpr double kFadeBetweenFits = 0.01;
 
 constexpr std::size_t kFurthestSight = 100000;
-constexpr double kMostLevels = 1e6;
+constexpr double kMaxLevels = 1e6;
 
 /// Lu et al. (79) and (80). A full cycle is two capacities of mileage.
 void add_wear(const Options& options, Battery& battery, std::int64_t step) {
@@ -75,14 +75,14 @@ Installation installation_of(const Options& options, std::int64_t step,
   if (options.given("initial") && std::abs(initial - wanted) > 1e-12 * capacity) {
     options.reject("initial", "is outside the band from --soc-min to --soc-max");
   }
-  const double keep = std::exp(-options.number("self_discharge") * step);
-  if (keep < 1e-3) options.reject("self_discharge", "would empty the battery within one step");
+  const double retention = std::exp(-options.number("self_discharge") * step);
+  if (retention < 1e-3) options.reject("self_discharge", "would empty the battery within one step");
   const PriceRules prices = price_rules(options, price_columns);
-  Plant plant{.battery = {.store = {top - floor, keep, (1 - keep) * floor},
+  Plant plant{.battery = {.store = {top - floor, retention, (1 - retention) * floor},
                           .charge_efficiency = options.number("charge_efficiency"),
                           .discharge_efficiency = options.number("discharge_efficiency"),
-                          .most_charge = power_limit(options, "charge_power") * hours_of(step),
-                          .most_discharge = power_limit(options, "discharge_power") * hours_of(step)},
+                          .max_charge = power_limit(options, "charge_power") * hours_of(step),
+                          .max_discharge = power_limit(options, "discharge_power") * hours_of(step)},
               .shortage = prices.shortage.band,
               .surplus = prices.surplus.band,
               .export_limit = options.number_if_given("export_limit").value_or(kInfinity) * hours_of(step),
@@ -113,7 +113,7 @@ Setup setup_of(const Options& options, const Plant& plant, std::int64_t step, co
   const auto count = [&](const std::string& key) {
     return options.given(key) ? std::optional(static_cast<int>(options.steps(key, step))) : std::nullopt;
   };
-  if (count("levels") > kMostLevels)
+  if (count("levels") > kMaxLevels)
     options.reject("levels", "would need more memory than any machine has; ask for less");
   const std::size_t lead = commit_of(options, step).lead;
   const Sight sight{count("known_ahead") ? *count("known_ahead") : lead,

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/error.hpp"
-#include "options/owners.hpp"
+#include "options/scope.hpp"
 
 namespace windkeel {
 
@@ -29,7 +29,7 @@ void refuse_foreign_options(const Options& options) {
   const std::string problem = options.text("problem");
   for (const OptionGroup* group : option_groups()) {
     for (const Option& option : group->options) {
-      const std::vector<std::string> owners = other_owners(option.name, problem);
+      const std::vector<std::string> owners = other_problems_of(option.name, problem);
       if (owners.empty()) continue;
       refuse_options(options, {option.name},
                      fmt::format("does not apply to the {} problem; it is for --problem {}", problem,

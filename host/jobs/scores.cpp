@@ -5,8 +5,8 @@
 #include <functional>
 #include <utility>
 
-#include "jobs/figure_units.hpp"
 #include "jobs/interval.hpp"
+#include "jobs/metric_units.hpp"
 
 namespace windkeel {
 namespace {
@@ -16,15 +16,15 @@ double standard_error_of(const Summary& summary, std::size_t paths) {
   return paths > 1 ? summary.deviation / std::sqrt(paths) : kMissing;
 }
 
-void add_policy_figures(std::vector<Variable>& variables, const Scores& scores) {
+void add_policy_metrics(std::vector<Variable>& variables, const Scores& scores) {
   std::map<std::string, std::vector<double>> columns;
   for (std::size_t i = 0; i < scores.policies.size(); ++i) {
-    for (const auto& [name, value] : scores.policies[i].figures) {
+    for (const auto& [name, value] : scores.policies[i].metrics) {
       columns.try_emplace(name, scores.policies.size(), kMissing).first->second[i] = value;
     }
   }
   for (auto& [name, values] : columns) {
-    variables.push_back({"policy_" + name, {"policy"}, std::move(values), {{"units", figure_units(name)}}});
+    variables.push_back({"policy_" + name, {"policy"}, std::move(values), {{"units", metric_units(name)}}});
   }
 }
 
@@ -124,7 +124,7 @@ std::vector<Variable> take_policy_variables(Scores& scores) {
     add_summary("_p95", "95th percentile over paths", &Summary::p95, &Summary::p05);
     add_summary("_cvar95", "mean of the worst 5% of paths", &Summary::cvar95, &Summary::cvar95);
   }
-  add_policy_figures(variables, scores);
+  add_policy_metrics(variables, scores);
   return variables;
 }
 
@@ -139,8 +139,8 @@ Dataset scores_dataset(Scores scores, Attributes attributes) {
   std::string notes;
   for (const std::string& note : scores.notes) notes += note + "\n";
   attributes["notes"] = notes;
-  for (const auto& [topic, figures] : scores.figures) {
-    for (const auto& [name, value] : figures) attributes[std::string(topic).append("_").append(name)] = value;
+  for (const auto& [topic, metrics] : scores.metrics) {
+    for (const auto& [name, value] : metrics) attributes[std::string(topic).append("_").append(name)] = value;
   }
   Dataset dataset{std::move(attributes), take_policy_variables(scores)};
   std::ranges::move(scores.details, std::back_inserter(dataset.variables));

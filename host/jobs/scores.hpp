@@ -17,7 +17,7 @@ struct Saving {
 
 /// Numbers that only some problems have. A name is a JSON key, and ends in _mwh, _mw or _share
 /// unless it is money.
-using Figures = std::map<std::string, double>;
+using Metrics = std::map<std::string, double>;
 
 struct PolicyScore {
   std::string name;
@@ -26,7 +26,7 @@ struct PolicyScore {
   double curtailed = 0;       ///< MWh a path
   double seconds = 0;         ///< to fit and score
   std::string backend;        ///< where it was scored
-  Figures figures;
+  Metrics metrics;
   // From `add_statistics`:
   Summary summary;
   double standard_error = 0;
@@ -45,7 +45,7 @@ struct Scores {
   bool monte_carlo = false;
   std::vector<PolicyScore> policies;
   bool profit = false;                     ///< costs are shown as profits, with the other sign
-  std::map<std::string, Figures> figures;  ///< by topic, such as the errors of a forecast, or bounds
+  std::map<std::string, Metrics> metrics;  ///< by topic, such as the errors of a forecast, or bounds
   std::vector<std::string> notes;
   std::string gap_from = "greedy";  ///< the policies at 0% and 100% of the gap closed
   std::string gap_to = "optimal";

@@ -47,6 +47,6 @@ constexpr Option kModel[] = {
 
 extern const OptionGroup kLoadOptions{"Demand and its price, for the consumer and the portfolio", kLoad};
 extern const OptionGroup kConsumerOptions{"The consumer problem", kConsumer};
-extern const OptionGroup kConsumerModelOptions{"A stated model for the consumer problem", kModel};
+extern const OptionGroup kConsumerModelOptions{"A parametric model for the consumer problem", kModel};
 
 }  // namespace windkeel

@@ -39,7 +39,7 @@ constexpr Option kContracts[] = {
     {"contract_limit", "POWER", "", kAll, "The greatest contract: the greatest wind in training",
      parse_contract_limit},
     {"pending", "none|newsvendor", "", kAll,
-     "The contracts already made at the start: none with data, and the newsvendor's with a stated model"},
+     "The contracts already made at the start: none with data, and the newsvendor's with a parametric model"},
     {"ramp", "SHARE", "1", kAll, "The share of capacity by which stored energy may change in a step",
      parse_share},
     {"forecast", "adaptive|paper", "adaptive", kAll,
@@ -71,6 +71,6 @@ constexpr Option kModel[] = {
 
 extern const OptionGroup kWindOptions{"Wind, for the market and the portfolio", kWind};
 extern const OptionGroup kMarketOptions{"The market problem", kContracts};
-extern const OptionGroup kMarketModelOptions{"A stated model for the market problem", kModel};
+extern const OptionGroup kMarketModelOptions{"A parametric model for the market problem", kModel};
 
 }  // namespace windkeel

@@ -31,7 +31,7 @@ constexpr Option kPortfolio[] = {
     {"stepsize", "RULE:NUMBER", "bakf:0.1", kScoring, "How adp smooths its slopes: bakf:TARGET or harmonic:A",
      parse_stepsize},
     {"wind_bins", "N", "", kScoring,
-     "The ranges of wind that adp tells apart: 7 for a stated chain, and else 3", parse_count},
+     "The ranges of wind that adp tells apart: 7 for a parametric chain, and else 3", parse_count},
     {"price_bins", "N", "7", kScoring, "The ranges of price that it tells apart", parse_count},
 };
 
@@ -45,6 +45,6 @@ constexpr Option kModel[] = {
 }  // namespace
 
 extern const OptionGroup kPortfolioOptions{"The portfolio problem", kPortfolio};
-extern const OptionGroup kPortfolioModelOptions{"A stated model for the portfolio problem", kModel};
+extern const OptionGroup kPortfolioModelOptions{"A parametric model for the portfolio problem", kModel};
 
 }  // namespace windkeel

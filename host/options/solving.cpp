@@ -20,7 +20,7 @@ constexpr Option kPolicies[] = {
      parse_count},
     {"discount", "FACTOR|DURATION", "", kAll,
      "The discount a step, or a horizon H for 1 - step/H: 0.6 for osc and sosc, 1d for smpc, 30d for the "
-     "consumer, and 1 for the market; 0.99 for a stated model of either",
+     "consumer, and 1 for the market; 0.99 for a parametric model of either",
      parse_discount},
     {"backup", "levels|interpolated", "levels", kAll,
      "Whether the fit of osc and sosc moves from level to level, or by any amount"},

@@ -7,7 +7,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "options/owners.hpp"
+#include "options/scope.hpp"
 #include "options/typing.hpp"
 #include "read/text.hpp"
 
@@ -139,7 +139,7 @@ std::string resolved_study(const Options& options, std::string_view command) {
   // Another problem's defaults would be refused by any later version that changed them.
   const auto applies = [&](const Option& option) {
     return std::ranges::count(options.axes, "problem", &Options::Axis::key) > 0 ||
-           other_owners(option.name, options.text("problem")).empty();
+           other_problems_of(option.name, options.text("problem")).empty();
   };
   for (const OptionGroup* group : option_groups()) {
     for (const Option& option : group->options) {

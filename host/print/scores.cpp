@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "print/diagnostics.hpp"
 #include "print/json.hpp"
-#include "print/likeness.hpp"
 #include "print/text_table.hpp"
 
 namespace windkeel {
@@ -20,9 +20,9 @@ Summary shown(const Scores& scores, const Summary& cost) {
 
 std::string measure_of(const Scores& scores) { return scores.profit ? "profit" : "cost"; }
 
-std::string figures_line(const std::string& topic, const Figures& figures) {
+std::string metrics_line(const std::string& topic, const Metrics& metrics) {
   std::string line;
-  for (const auto& [name, value] : figures)
+  for (const auto& [name, value] : metrics)
     line += fmt::format("{} {} {}", line.empty() ? topic + ":" : ",", name,
                         std::abs(value) >= 1e4 ? grouped(value, 0) : fmt::format("{:.6g}", value));
   return line.empty() ? line : line + "\n";
@@ -46,23 +46,23 @@ std::string heading(const Scores& scores) {
 
 std::string footnotes(const Scores& scores) {
   std::string text;
-  for (const auto& [topic, figures] : scores.figures) {
-    if (!is_likeness_topic(topic)) text += figures_line(topic, figures);
+  for (const auto& [topic, metrics] : scores.metrics) {
+    if (!is_diagnostics_topic(topic)) text += metrics_line(topic, metrics);
   }
-  Figures common = scores.policies.size() > 1 ? scores.policies[0].figures : Figures{};
+  Metrics common = scores.policies.size() > 1 ? scores.policies[0].metrics : Metrics{};
   for (const PolicyScore& policy : scores.policies)
     std::erase_if(common,
-                  [&](const auto& figure) { return std::ranges::count(policy.figures, figure) == 0; });
-  text += figures_line("every policy", common);
+                  [&](const auto& metric) { return std::ranges::count(policy.metrics, metric) == 0; });
+  text += metrics_line("every policy", common);
   for (const PolicyScore& policy : scores.policies) {
-    Figures own = policy.figures;
-    std::erase_if(own, [&](const auto& figure) { return common.contains(figure.first); });
+    Metrics own = policy.metrics;
+    std::erase_if(own, [&](const auto& metric) { return common.contains(metric.first); });
     if (find_policy(scores, "none") != nullptr) own.erase("storage_value");  // the table has it as the saving
-    text += figures_line(policy.name, own);
+    text += metrics_line(policy.name, own);
     if (policy.backend != scores.backend) text += fmt::format("{} ran on the CPU.\n", policy.name);
   }
   if (std::ranges::any_of(scores.policies,
-                          [](const PolicyScore& one) { return one.figures.contains("value"); }))
+                          [](const PolicyScore& one) { return one.metrics.contains("value"); }))
     text += fmt::format("A value is the {} that the policy's model expects.\n", measure_of(scores));
   if (scores.money_discount < 1)
     text += fmt::format("Money is discounted by {:g} a step.\n", scores.money_discount);
@@ -101,7 +101,7 @@ std::string scores_table(const Scores& scores) {
          policy.gap_closed ? fmt::format("{:.1f}%", 100 * *policy.gap_closed) : "", grouped(policy.cycles, 1),
          policy.curtailed > 1e-9 ? grouped(policy.curtailed, 2) : "", grouped(policy.seconds, 2)});
   }
-  return heading(scores) + text_table(rows) + likeness_table(scores) + footnotes(scores);
+  return heading(scores) + text_table(rows) + diagnostics_table(scores) + footnotes(scores);
 }
 
 std::string scores_json(const Scores& scores) {
@@ -114,7 +114,7 @@ std::string scores_json(const Scores& scores) {
     out["paths"] = scores.policies[0].costs.size();
     out["stderr_covers"] = "only the draw of paths, not how typical the history is";
   }
-  for (const auto& [topic, figures] : scores.figures) out[topic] = figures;
+  for (const auto& [topic, metrics] : scores.metrics) out[topic] = metrics;
   for (const PolicyScore& policy : scores.policies) {
     const Summary summary = shown(scores, policy.summary);
     Json& one = out["policies"][policy.name];
@@ -123,7 +123,7 @@ std::string scores_json(const Scores& scores) {
            {"cycles", policy.cycles},
            {"curtailed_mwh", policy.curtailed},
            {"seconds", policy.seconds}};
-    for (const auto& [name, value] : policy.figures) one[name] = value;
+    for (const auto& [name, value] : policy.metrics) one[name] = value;
     if (!scores.monte_carlo) continue;
     one.update({{"stderr", policy.standard_error},
                 {"ci95", half_width_of(policy, policy.costs.size())},

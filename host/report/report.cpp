@@ -62,7 +62,7 @@ std::string money(double amount) {
 }
 
 std::vector<std::size_t> devices_shown(const Dataset& run) {
-  constexpr std::size_t kMostDevices = 6;
+  constexpr std::size_t kMaxDevices = 6;
   const Variable* array = array_over(run, "device_capacity", {"device"});
   if (array == nullptr || names_along(run, "device").size() != size_of(*array)) return {};
   const std::vector<double> capacities = numbers_of(*array);
@@ -71,7 +71,7 @@ std::vector<std::size_t> devices_shown(const Dataset& run) {
     if (capacities[i] > 0) places.push_back(i);
   }
   std::ranges::stable_sort(places, std::greater(), [&](std::size_t i) { return capacities[i]; });
-  places.resize(std::min(places.size(), kMostDevices));
+  places.resize(std::min(places.size(), kMaxDevices));
   std::ranges::sort(places);
   return places;
 }
@@ -83,9 +83,9 @@ constexpr std::string_view kPage =
     ;
 
 constexpr std::size_t kStepsOfAFansStart = 168;
-constexpr std::size_t kMostFanGroups = 120;
-constexpr std::size_t kMostLevels = 400;
-constexpr std::size_t kMostPhases = 6;
+constexpr std::size_t kMaxFanGroups = 120;
+constexpr std::size_t kMaxLevels = 400;
+constexpr std::size_t kMaxPhases = 6;
 
 /// At most `most` places along a dimension, evenly spaced from the first to the last.
 Dataset thinned(const Dataset& dataset, const std::string& dimension, std::size_t most) {
@@ -135,18 +135,18 @@ void add_fan(Json& page, const Dataset& run) {
   const double a_day = std::round(day_seconds / number_of(run.attributes, "step_seconds"));
   const std::size_t unit = a_day >= 1 && 4 * a_day <= steps ? static_cast<std::size_t>(a_day) : 1;
   page["fan"]["views"].push_back(
-      fan_view(values, steps, steps, unit * ((steps - 1) / (unit * kMostFanGroups) + 1)));
+      fan_view(values, steps, steps, unit * ((steps - 1) / (unit * kMaxFanGroups) + 1)));
 }
 
 /// A curve over the levels for some of the phases, as the mean over any other part of the state.
 void add_value(Json& page, const Dataset& run) {
   const Variable* value = array_over(run, "value", {"level"});
   if (value == nullptr || array_over(run, "level", {}) == nullptr || length_of(run, "level") < 2) return;
-  Dataset part = thinned(alone(run, *value), "level", kMostLevels);
+  Dataset part = thinned(alone(run, *value), "level", kMaxLevels);
   std::vector<std::string> kept{"level"};
   if (is_over(*value, "phase")) {
     const std::size_t phases = length_of(part, "phase");
-    std::vector<std::size_t> places(std::min(phases, kMostPhases));
+    std::vector<std::size_t> places(std::min(phases, kMaxPhases));
     for (std::size_t i = 0; i < places.size(); ++i) places[i] = i * phases / places.size();
     part = take(part, "phase", places);
     kept.insert(kept.begin(), "phase");

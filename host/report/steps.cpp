@@ -13,11 +13,11 @@ namespace {
 using namespace slicing;
 
 /// Numbers in a trace that keeps every step, and in each of the two layers of one that cannot.
-constexpr std::size_t kMostNumbers = 400'000;
+constexpr std::size_t kMaxNumbers = 400'000;
 constexpr std::size_t kNumbersALayer = 150'000;
-constexpr std::size_t kMostCumulativeGroups = 400;
+constexpr std::size_t kMaxCumulativeGroups = 400;
 constexpr int kDigits = 4;
-constexpr std::size_t kMostGaps = 1000;
+constexpr std::size_t kMaxGaps = 1000;
 constexpr std::size_t kStepsOfAWeekWithNoClock = 168;
 
 /// One line of the dispatch trace. An input has no policy.
@@ -148,7 +148,7 @@ Json trace_of(const std::vector<Line>& lines, std::size_t week_first, std::size_
                               {"units", line.units},
                               {"policy", line.policy},
                               {"device", line.device}});
-  if (steps * lines.size() <= kMostNumbers) {
+  if (steps * lines.size() <= kMaxNumbers) {
     trace["layers"].push_back(layer_of(lines, 0, steps, 1));
     return trace;
   }
@@ -171,7 +171,7 @@ std::size_t add_cumulative(Json& page, const Dataset& run, const Field& field, c
     sum.insert(sum.begin(), 0);
     std::partial_sum(sum.begin(), sum.end(), sum.begin());
   }
-  const std::size_t every = divided_up(steps, kMostCumulativeGroups);
+  const std::size_t every = divided_up(steps, kMaxCumulativeGroups);
   Json cumulative;
   std::size_t best = 0;
   for (std::size_t i = 0; i < sums.size(); ++i) {
@@ -209,7 +209,7 @@ Json gaps_of(const std::vector<Line>& lines) {
   }
   const std::size_t count = runs.size();
   std::ranges::stable_sort(runs, std::greater(), &std::pair<std::size_t, std::size_t>::second);
-  runs.resize(std::min(count, kMostGaps));
+  runs.resize(std::min(count, kMaxGaps));
   return {{"count", count}, {"steps", std::ranges::count(missing, 1)}, {"series", series}, {"runs", runs}};
 }
 

@@ -16,7 +16,7 @@ namespace {
 using namespace slicing;
 
 /// Cells times policies. A greater sweep is drawn on fewer values of its longest axes.
-constexpr std::size_t kMostPoints = 20'000;
+constexpr std::size_t kMaxPoints = 20'000;
 
 /// One policy in one cell.
 struct Point {
@@ -120,7 +120,7 @@ Dataset thinned_around(Dataset grid, const std::vector<std::string>& axes, Point
   for (;;) {
     std::size_t cells = 1;
     for (const std::string& axis : axes) cells *= length(axis);
-    if (cells == 1 || cells * length("policy") <= kMostPoints) return grid;
+    if (cells == 1 || cells * length("policy") <= kMaxPoints) return grid;
     const std::size_t i = std::ranges::max_element(axes, {}, length) - axes.begin();
     const std::size_t count = length(axes[i]);
     std::set<std::size_t> kept{best.place[i]};

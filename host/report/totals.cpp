@@ -9,14 +9,14 @@
 #include "print/text_table.hpp"
 #include "read/time.hpp"
 #include "report/parts.hpp"
-#include "sizing/resampling.hpp"
+#include "scenarios/resampling.hpp"
 
 namespace windkeel::report {
 namespace {
 
 using namespace slicing;
 
-constexpr std::size_t kMostBins = 60;
+constexpr std::size_t kMaxBins = 60;
 /// The histogram leaves out this share of paths at each end, so that one spike does not squash it.
 constexpr double kTail = 0.001;
 
@@ -62,7 +62,7 @@ void resample_days(std::vector<Total>& totals, const Dataset& run, const Field& 
     day[t] = day[t - 1] + (days_in(t) > days_in(t - 1) ? 1 : 0);
   }
   const std::size_t days = day.back() + 1;
-  if (days < kFewestDaysToResample) return;
+  if (days < kMinDaysToResample) return;
   const std::vector<double> money = summed(run, *steps, {"policy", "time"});
   std::vector daily(totals.size(), std::vector<double>(days));
   for (std::size_t i = 0; i < totals.size(); ++i) {
@@ -141,7 +141,7 @@ Json distribution_of(const std::vector<Total>& totals) {
     high = std::max(high, values.end()[-1 - tail]);
   }
   if (!(high - low > 1e-9 * std::abs(high))) return {};
-  const std::size_t bins = std::clamp<std::size_t>(std::llround(1.5 * std::sqrt(paths)), 20, kMostBins);
+  const std::size_t bins = std::clamp<std::size_t>(std::llround(1.5 * std::sqrt(paths)), 20, kMaxBins);
   std::vector counts(totals.size(), std::vector<std::int64_t>(bins));
   for (std::size_t i = 0; i < totals.size(); ++i) {
     for (const double x : totals[i].paths) {

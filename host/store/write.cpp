@@ -18,7 +18,7 @@ using h5::check;
 using h5::Handle;
 
 constexpr unsigned kOrdered = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
-constexpr hsize_t kFewestToCompress = 512;
+constexpr hsize_t kMinToCompress = 512;
 
 void write_attributes(hid_t owner, const Attributes& attributes) {
   const Handle scalar(H5Screate(H5S_SCALAR), "make a space");
@@ -68,7 +68,7 @@ Handle write_variable(hid_t file, const Dataset& dataset, const Variable& variab
     std::ranges::transform(*texts, pointers.begin(), [](const std::string& text) { return text.c_str(); });
     return write(h5::text_type(H5T_VARIABLE), static_cast<const void*>(pointers.data()));
   }
-  if (count >= kFewestToCompress) chunk = h5::set_chunks(properties, shape);
+  if (count >= kMinToCompress) chunk = h5::set_chunks(properties, shape);
   if (const auto* wholes = std::get_if<std::vector<std::int64_t>>(&variable.values))
     return write(H5T_NATIVE_INT64, wholes->data());
   return write(H5T_NATIVE_DOUBLE, std::get<std::vector<double>>(variable.values).data());

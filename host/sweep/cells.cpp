@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr double kBytesACell = 2000;
-constexpr std::size_t kMostAxes = 24;  // HDF5 allows 32 dimensions
+constexpr std::size_t kMaxAxes = 24;  // HDF5 allows 32 dimensions
 
 /// How one parser's values read as a coordinate, without and with Amount::has_unit. Null units mean whole
 /// numbers.
@@ -119,7 +119,7 @@ std::string label_of(const std::string& key, const std::string& text, const fs::
 
 Cells::Cells(Options study, const fs::path& folder, bool kept) : study_(std::move(study)), kept_(kept) {
   fold_policies(study_);
-  if (study_.axes.size() > kMostAxes) refuse("a sweep has at most {} axes; split the study", kMostAxes);
+  if (study_.axes.size() > kMaxAxes) refuse("a sweep has at most {} axes; split the study", kMaxAxes);
   double count = 1;
   for (const Options::Axis& axis : study_.axes) {
     const std::string& origin = axis.values[0].origin;

@@ -38,43 +38,44 @@ void check_resumable(const Journal& journal, const Inputs& inputs, bool resume) 
 }
 
 /// Hands out tasks as workers come free, until all is done and all are idle.
-void score_all(Ledger& ledger, Crew& crew, Journal* journal, Inputs& inputs, Effort& effort,
+void score_all(Scheduler& scheduler, WorkerPool& pool, Journal* journal, Inputs& inputs, Effort& effort,
                const Monitor& monitor) {
   std::set<int> idle;
-  for (int worker = 0; worker < crew.size(); ++worker) idle.insert(worker);
+  for (int worker = 0; worker < pool.size(); ++worker) idle.insert(worker);
   const auto hand_out = [&] {
     std::erase_if(idle, [&](int worker) {
-      const std::optional<Task> task = ledger.next(worker);
-      if (task) crew.give(worker, *task);
+      const std::optional<Task> task = scheduler.next(worker);
+      if (task) pool.give(worker, *task);
       return task.has_value();
     });
   };
-  for (hand_out(); std::ssize(idle) < crew.size();) {
-    monitor.progress("sweep", ledger.share_done());
-    const std::optional<Letter> letter = crew.wait();
+  for (hand_out(); std::ssize(idle) < pool.size();) {
+    monitor.progress("sweep", scheduler.share_done());
+    const std::optional<Message> message = pool.wait();
     const Stopwatch busy;
-    if (letter) {
-      Reply reply = decode_reply(letter->bytes);
+    if (message) {
+      Reply reply = decode_reply(message->bytes);
       for (const std::string& warning : reply.warnings) monitor.warn(warning);
       if (reply.task.step != Step::score || !reply.error.empty())
         inputs.check_unchanged();  // the others read no file
       if (reply.bad_input) throw InputError(reply.error);
       if (!reply.error.empty()) throw std::runtime_error(reply.error);
       const bool is_work = reply.task.step != Step::warm;
-      ledger.record(letter->from, std::move(reply));
-      idle.insert(letter->from);
+      scheduler.record(message->from, std::move(reply));
+      idle.insert(message->from);
       hand_out();  // first, so that the worker does not wait for the disk
-      if (journal != nullptr && is_work) journal->append(letter->bytes);
+      if (journal != nullptr && is_work) journal->append(message->bytes);
       ++effort.tasks;
-      effort.reply_bytes += std::ssize(letter->bytes);
+      effort.reply_bytes += std::ssize(message->bytes);
     }
     if (journal != nullptr) journal->sync(false);
     effort.seconds_recording += busy.seconds();
   }
-  if (!ledger.finished()) throw std::logic_error("a sweep has work left and no worker took it");
+  if (!scheduler.finished()) throw std::logic_error("a sweep has work left and no worker took it");
 }
 
-Finished complete(const Cells& cells, Crew& crew, Journal* journal, Inputs& inputs, const Monitor& monitor) {
+Finished complete(const Cells& cells, WorkerPool& pool, Journal* journal, Inputs& inputs,
+                  const Monitor& monitor) {
   const Machine host = host_machine(cells.study(), monitor);
   Options recorded = cells.study();
   if (std::ranges::count(recorded.axes, "problem", &Options::Axis::key) == 0)
@@ -83,26 +84,26 @@ Finished complete(const Cells& cells, Crew& crew, Journal* journal, Inputs& inpu
   attributes["identity"] = inputs.identity();
   const Plan plan = plan_of(cells, host);
   require_memory(bytes_for_results(costs_in(plan)), fmt::format("keeping {} cells' --paths", cells.size()));
-  Ledger ledger(cells, plan, crew.size());
+  Scheduler scheduler(cells, plan, pool.size());
   if (journal != nullptr && journal->has_work()) {
     journal->replay([&](std::string_view record) {
-      monitor.progress("reading the journal", ledger.share_done());
+      monitor.progress("reading the journal", scheduler.share_done());
       Reply reply = decode_reply(record);
       for (const std::string& warning : reply.warnings) monitor.warn(warning);
-      ledger.replay(std::move(reply));
+      scheduler.replay(std::move(reply));
     });
   } else if (journal != nullptr) {
     journal->begin(inputs.identity());
   }
-  Effort effort{.resumed_share = std::min(1.0, ledger.share_done())};
+  Effort effort{.resumed_share = std::min(1.0, scheduler.share_done())};
   const Stopwatch watch;
-  score_all(ledger, crew, journal, inputs, effort, monitor);
+  score_all(scheduler, pool, journal, inputs, effort, monitor);
   effort.seconds_scoring = watch.seconds();
-  if (ledger.backends.size() > 1)
+  if (scheduler.backends.size() > 1)
     monitor.warn(
         "this sweep ran on more than one kind of back end, so its last digits depend on which did what; give "
         "--backend");
-  Dataset dataset = dataset_of(cells, std::move(ledger), std::move(attributes), host);
+  Dataset dataset = dataset_of(cells, std::move(scheduler), std::move(attributes), host);
   if (journal != nullptr) {
     monitor.progress("writing", 0);
     write_dataset(dataset, cells.study().text("output"));
@@ -120,12 +121,12 @@ Machine host_machine(const Options& study, const Monitor& monitor) {
   return machine_of(options, monitor);
 }
 
-Finished coordinate(const Cells& cells, Crew& crew, const Monitor& monitor) {
+Finished coordinate(const Cells& cells, WorkerPool& pool, const Monitor& monitor) {
   const Options& study = cells.study();
   Inputs inputs(study);
   if (!study.given("output")) {
     if (study.on("resume")) refuse("--resume needs -o, the output of the sweep to finish");
-    return complete(cells, crew, nullptr, inputs, monitor);
+    return complete(cells, pool, nullptr, inputs, monitor);
   }
   const fs::path output = study.text("output");
   Journal journal(output, monitor);
@@ -142,7 +143,7 @@ Finished coordinate(const Cells& cells, Crew& crew, const Monitor& monitor) {
         fs::exists(output) ? fmt::format("; {} is still an earlier result", output.string()) : "");
   };
   try {
-    return complete(cells, crew, &journal, inputs, monitor);
+    return complete(cells, pool, &journal, inputs, monitor);
   } catch (const InputError& error) {
     throw InputError(with_advice(error));
   } catch (const std::runtime_error& error) {

@@ -1,7 +1,7 @@
 // A sweep from its study to its file, on rank 0.
 #pragma once
 
-#include "sweep/crew.hpp"
+#include "sweep/pool.hpp"
 
 namespace windkeel::sweep {
 
@@ -25,6 +25,6 @@ Machine host_machine(const Options& study, const Monitor& monitor);
 
 /// Runs or resumes the sweep, and writes it if the study has an output. The monitor may throw to stop it.
 /// After a throw the finished work is in the journal, and workers may still be busy.
-Finished coordinate(const Cells& cells, Crew& crew, const Monitor& monitor);
+Finished coordinate(const Cells& cells, WorkerPool& pool, const Monitor& monitor);
 
 }  // namespace windkeel::sweep

@@ -7,12 +7,12 @@
 #include "core/error.hpp"
 #include "core/memory.hpp"
 #include "sweep/coordinator.hpp"
-#include "sweep/ledger.hpp"
+#include "sweep/scheduler.hpp"
 
 namespace windkeel::sweep {
 namespace {
 
-constexpr std::size_t kMostSamples = 3;
+constexpr std::size_t kMaxSamples = 3;
 constexpr double kSampleSeconds = 0.05;
 
 /// For the statistics, compression and writing of one number, on one core.
@@ -73,7 +73,7 @@ Forecast dry_run(const Cells& cells, const Options& machine, const Monitor& moni
   Plan plan = plan_of(cells, host_machine(cells.study(), monitor));
   Worker worker(cells, machine);
   Trial trial;
-  const std::size_t samples = std::min(kMostSamples, plan.batches.size());
+  const std::size_t samples = std::min(kMaxSamples, plan.batches.size());
   for (std::size_t i = 0; i < samples; ++i) {
     monitor.progress("timing", static_cast<double>(i) / samples);
     try_batch(worker, plan.batches[(2 * i + 1) * plan.batches.size() / (2 * samples)], trial, monitor);

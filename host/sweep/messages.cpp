@@ -84,12 +84,12 @@ struct Coder {
   }
 
   void code(Variable& v) { (*this)(v.name, v.dimensions, v.values, v.attributes); }
-  void code(PolicyScore& p) { (*this)(p.name, p.figures); }
+  void code(PolicyScore& p) { (*this)(p.name, p.metrics); }
   void code(Scores& s) {
-    (*this)(s.train_steps, s.steps, s.skipped_steps, s.monte_carlo, s.policies, s.profit, s.figures, s.notes,
+    (*this)(s.train_steps, s.steps, s.skipped_steps, s.monte_carlo, s.policies, s.profit, s.metrics, s.notes,
             s.gap_from, s.gap_to, s.details, s.step, s.money_discount);
   }
-  void code(Tally& t) { (*this)(t.costs, t.discharged, t.curtailed, t.figures); }
+  void code(Tally& t) { (*this)(t.costs, t.discharged, t.curtailed, t.metrics); }
   void code(Profile& p) { (*this)(p.scores, p.paths, p.capacity); }
   void code(Task& t) { (*this)(t.step, t.batch, t.cells, t.scored, t.first, t.count); }
   void code(Reply& r) {

@@ -19,7 +19,7 @@ struct Tally {
   std::vector<double> costs;
   ExactSum discharged;
   ExactSum curtailed;
-  std::map<std::string, ExactSum> figures;
+  std::map<std::string, ExactSum> metrics;
 };
 
 /// All about a cell but its paths' results.

@@ -14,9 +14,9 @@ Plan plan_of(const Cells& cells, const Machine& host) {
   std::map<std::string, std::size_t> filling;  // the latest batch of each kinship
   for (std::int64_t cell = 0; cell < cells.size(); ++cell) {
     const Options options = cells.options(cell);
-    const Batcher::Kinship kinship = batchers.of(options).kinship(options);
-    const auto [latest, is_new] = filling.try_emplace(kinship.key);
-    if (is_new || plan.batches[latest->second].size() >= kinship.most_cells) {
+    const Batcher::BatchKey batch_key = batchers.of(options).batch_key(options);
+    const auto [latest, is_new] = filling.try_emplace(batch_key.key);
+    if (is_new || plan.batches[latest->second].size() >= batch_key.max_cells) {
       latest->second = plan.batches.size();
       plan.batches.emplace_back();
     }

@@ -6,15 +6,15 @@
 #include <cmath>
 #include <set>
 
+#include "print/diagnostics.hpp"
 #include "print/json.hpp"
-#include "print/likeness.hpp"
 #include "print/text_table.hpp"
 
 namespace windkeel::sweep {
 namespace {
 
-constexpr std::size_t kMostRows = 100;
-constexpr std::size_t kMostComparisons = 4;
+constexpr std::size_t kMaxRows = 100;
+constexpr std::size_t kMaxComparisons = 4;
 
 /// Reads the arrays of a sweep by cell and policy.
 struct View {
@@ -87,16 +87,16 @@ Json policy_json(const View& view, std::int64_t cell, std::size_t policy) {
 }
 
 /// A cell's figures of one topic, which are the arrays TOPIC_NAME over the axes alone.
-Figures figures_in(const View& view, const Cells& cells, std::int64_t cell, const std::string& topic) {
-  Figures figures;
+Metrics figures_in(const View& view, const Cells& cells, std::int64_t cell, const std::string& topic) {
+  Metrics metrics;
   for (const Variable& variable : view.dataset.variables) {
     const auto* values = std::get_if<std::vector<double>>(&variable.values);
     if (values == nullptr || !variable.name.starts_with(topic + "_") ||
         variable.dimensions.size() != cells.coordinates().size())
       continue;
-    if (!std::isnan((*values)[cell])) figures[variable.name.substr(topic.size() + 1)] = (*values)[cell];
+    if (!std::isnan((*values)[cell])) metrics[variable.name.substr(topic.size() + 1)] = (*values)[cell];
   }
-  return figures;
+  return metrics;
 }
 
 /// The first few different sets of paths, each beside its history.
@@ -106,11 +106,11 @@ std::string comparisons(const View& view, const Cells& cells) {
   for (std::int64_t cell = 0; cell < cells.size(); ++cell) {
     Scores scores;
     for (const char* topic : {"history", "scenarios"})
-      scores.figures[topic] = figures_in(view, cells, cell, topic);
-    if (scores.figures["scenarios"].empty()) continue;
-    const std::string table = likeness_table(scores);
+      scores.metrics[topic] = figures_in(view, cells, cell, topic);
+    if (scores.metrics["scenarios"].empty()) continue;
+    const std::string table = diagnostics_table(scores);
     if (!shown.insert(table).second) continue;
-    if (shown.size() > kMostComparisons)
+    if (shown.size() > kMaxComparisons)
       return text + "Other cells' paths are compared in the file's arrays history_* and scenarios_*.\n\n";
     text += cells.with_cell(cell, "Paths") + ":" + table + "\n";
   }
@@ -140,7 +140,7 @@ std::string results_table(const Cells& cells, const Finished& finished, int rank
   }
   const auto money = [&](double amount) { return grouped(amount, largest >= 1e4 ? 0 : 2); };
   std::int64_t cell = 0;
-  for (; cell < cells.size() && (rows.size() <= kMostRows || !study.given("output")); ++cell) {
+  for (; cell < cells.size() && (rows.size() <= kMaxRows || !study.given("output")); ++cell) {
     for (std::size_t policy = 0; policy < view.policies.size(); ++policy) {
       const std::string measure = view.measure(cell, policy);
       if (measure.empty()) continue;
@@ -193,8 +193,8 @@ std::string results_json(const Cells& cells, const Finished& finished, int ranks
       one["options"][axes[i].name] = out["axes"][axes[i].name][place[i]];
     for (const char* name : {"train_steps", "steps", "skipped_steps"}) one[name] = view.count(name, cell);
     for (const char* topic : {"forecast", "contracts", "bounds", "investment"}) {
-      if (const Figures figures = figures_in(view, cells, cell, topic); !figures.empty())
-        one[topic] = figures;
+      if (const Metrics metrics = figures_in(view, cells, cell, topic); !metrics.empty())
+        one[topic] = metrics;
     }
     for (std::size_t policy = 0; policy < view.policies.size(); ++policy) {
       if (!view.measure(cell, policy).empty())

@@ -7,7 +7,7 @@
 
 namespace windkeel::sweep {
 
-struct Letter {
+struct Message {
   int from = 0;
   std::string bytes;
 };
@@ -20,7 +20,7 @@ class Ranks {
   virtual void send(int to, std::string_view bytes) = 0;
 
   /// Does not wait.
-  virtual std::optional<Letter> receive() = 0;
+  virtual std::optional<Message> receive() = 0;
 
   /// Ends every rank at once.
   virtual void abort(int status) = 0;

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "backend/parallel.hpp"
-#include "jobs/figure_units.hpp"
 #include "jobs/interval.hpp"
+#include "jobs/metric_units.hpp"
 #include "sweep/stack.hpp"
 
 namespace windkeel::sweep {
@@ -33,11 +33,11 @@ void add_cell_statistics(CellResult& cell, Backend& backend) {
   add_gap_closed(scores);
 }
 
-void add_topic_figures(std::vector<Variable>& variables, const Scores& scores) {
-  for (const auto& [topic, figures] : scores.figures) {
-    for (const auto& [figure, value] : figures) {
-      const std::string name = std::string(topic).append("_").append(figure);
-      variables.push_back({name, {}, std::vector{value}, {{"units", figure_units(name)}}});
+void add_topic_metrics(std::vector<Variable>& variables, const Scores& scores) {
+  for (const auto& [topic, metrics] : scores.metrics) {
+    for (const auto& [metric, value] : metrics) {
+      const std::string name = std::string(topic).append("_").append(metric);
+      variables.push_back({name, {}, std::vector{value}, {{"units", metric_units(name)}}});
     }
   }
 }
@@ -48,8 +48,8 @@ std::vector<Variable> variables_of(CellResult& cell, Backend& backend) {
   add_cell_statistics(cell, backend);
   const std::size_t paths = cell.tallies[0].costs.size();
   for (std::size_t i = 0; i < cell.tallies.size(); ++i) {
-    for (const auto& [name, sum] : cell.tallies[i].figures)
-      scores.policies[i].figures[name] = sum.value() / paths;
+    for (const auto& [name, sum] : cell.tallies[i].metrics)
+      scores.policies[i].metrics[name] = sum.value() / paths;
     scores.policies[i].costs = std::exchange(cell.tallies[i].costs, {});
   }
   std::vector<Variable> variables = take_policy_variables(scores);
@@ -60,19 +60,19 @@ std::vector<Variable> variables_of(CellResult& cell, Backend& backend) {
     variables.push_back({name, {}, std::vector{static_cast<std::int64_t>(count)}, {{"units", "1"}}});
   variables.push_back({"step_seconds", {}, std::vector{scores.step}, {{"units", "s"}}});
   variables.push_back({"money_discount", {}, std::vector{scores.money_discount}, {{"units", "1"}}});
-  add_topic_figures(variables, scores);
+  add_topic_metrics(variables, scores);
   std::ranges::move(scores.details, std::back_inserter(variables));
   return variables;
 }
 
 }  // namespace
 
-Dataset dataset_of(const Cells& cells, Ledger ledger, Attributes attributes, const Machine& host) {
+Dataset dataset_of(const Cells& cells, Scheduler scheduler, Attributes attributes, const Machine& host) {
   const auto join = [&](const std::string& attribute, const std::string& item, const char* separator) {
     std::string& text = std::get<std::string>(attributes[attribute]);
     text.append(text.empty() ? "" : separator).append(item);
   };
-  attributes.insert({{"axes", ""}, {"notes", ""}, {"seconds", ledger.seconds}});
+  attributes.insert({{"axes", ""}, {"notes", ""}, {"seconds", scheduler.seconds}});
   for (const Variable& axis : cells.coordinates()) {
     join("axes", axis.name, ",");
     if (axis.name != "problem") continue;
@@ -80,9 +80,9 @@ Dataset dataset_of(const Cells& cells, Ledger ledger, Attributes attributes, con
     for (const std::string& problem : std::get<std::vector<std::string>>(axis.values))
       join("problem", problem, ",");
   }
-  for (const std::string& backend : ledger.backends) join("backend", backend, "+");
+  for (const std::string& backend : scheduler.backends) join("backend", backend, "+");
   std::set<std::string> noted;
-  for (const CellResult& cell : ledger.results) {
+  for (const CellResult& cell : scheduler.results) {
     for (const std::string& note : cell.profile.scores.notes) {
       if (noted.insert(note).second) join("notes", note + "\n", "");
     }
@@ -90,7 +90,7 @@ Dataset dataset_of(const Cells& cells, Ledger ledger, Attributes attributes, con
   host.monitor.progress("statistics", 0);
   std::vector<std::vector<Variable>> variables(cells.size());
   parallel_for(host.threads, cells.size(), [&](std::int64_t cell) {
-    variables[cell] = variables_of(ledger.results[cell], *host.backend);
+    variables[cell] = variables_of(scheduler.results[cell], *host.backend);
   });
   return {std::move(attributes), stack(cells.coordinates(), std::move(variables))};
 }

@@ -1,10 +1,10 @@
 // A finished sweep as labelled arrays. docs/sweeps.md gives the layout.
 #pragma once
 
-#include "sweep/ledger.hpp"
+#include "sweep/scheduler.hpp"
 
 namespace windkeel::sweep {
 
-Dataset dataset_of(const Cells& cells, Ledger ledger, Attributes attributes, const Machine& host);
+Dataset dataset_of(const Cells& cells, Scheduler scheduler, Attributes attributes, const Machine& host);
 
 }  // namespace windkeel::sweep

@@ -9,8 +9,8 @@
 namespace windkeel::sweep {
 namespace {
 
-constexpr std::int64_t kFewestPathsOfAThread = 16;
-constexpr std::int64_t kFewestPathsOfAGpu = 4096;
+constexpr std::int64_t kMinPathsOfAThread = 16;
+constexpr std::int64_t kMinPathsOfAGpu = 4096;
 
 Tally tally_of(std::span<const Outcome> outcomes) {
   Tally tally;
@@ -27,7 +27,7 @@ void score_backtest(Experiment& experiment, Scores& scores, std::vector<Tally>& 
   for (std::size_t policy = 0; policy < scores.policies.size(); ++policy) {
     PolicyScore& score = scores.policies[policy];
     score.costs = tallies.emplace_back(tally_of(experiment.score(policy, 0, 1))).costs;
-    for (const auto& [name, values] : experiment.path_figures) score.figures[name] = values[0];
+    for (const auto& [name, values] : experiment.path_metrics) score.metrics[name] = values[0];
   }
 }
 
@@ -47,7 +47,7 @@ void Worker::start() {
   monitor.warn = [this](const std::string& message) { warnings_.push_back(message); };
   const Machine machine = machine_of(choice_, monitor);
   backend_ = machine.backend->name();
-  fewest_ = backend_ == "cuda" ? kFewestPathsOfAGpu : kFewestPathsOfAThread * machine.threads;
+  fewest_ = backend_ == "cuda" ? kMinPathsOfAGpu : kMinPathsOfAThread * machine.threads;
   batchers_.emplace(machine);
 }
 
@@ -101,9 +101,9 @@ void Worker::score(Reply& reply) {
   const Scored rows = batchers_->of(options_[0]).score(scored, task.first, task.count);
   for (std::size_t from = 0; from < rows.outcomes.size(); from += task.count)
     reply.tallies.push_back(tally_of(std::span(rows.outcomes).subspan(from, task.count)));
-  for (std::size_t row = 0; row < rows.figures.size(); ++row) {
-    for (const auto& [name, values] : rows.figures[row]) {
-      ExactSum& sum = reply.tallies[row].figures[name];
+  for (std::size_t row = 0; row < rows.metrics.size(); ++row) {
+    for (const auto& [name, values] : rows.metrics[row]) {
+      ExactSum& sum = reply.tallies[row].metrics[name];
       for (const double value : values) sum.add(value);
     }
   }

@@ -41,7 +41,7 @@ struct FitSettings {
   Iteration iteration = Iteration::policy;
   SweepForm form = SweepForm::automatic;
   double tolerance = 1e-12;  ///< on the error, relative to max |F|; see has_converged
-  int most_sweeps = 200;
+  int max_sweeps = 200;
 };
 
 struct ValueFit {
@@ -131,8 +131,8 @@ class Backend {
   virtual std::vector<double> cross_products(std::span<const double> rows, int width) = 0;
 
   /// Plays episodes backward under `model`, and gives the cross products of all their samples.
-  virtual std::vector<double> play_episodes(const adaptive::ValueModel& model,
-                                            const adaptive::Episodes& episodes) = 0;
+  virtual std::vector<double> run_episodes(const adaptive::ValueModel& model,
+                                           const adaptive::Episodes& episodes) = 0;
 
   /// Always in double precision.
   virtual std::vector<Outcome> roll_out_adaptive(const PathBatch& batch, const adaptive::Frozen& frozen) = 0;

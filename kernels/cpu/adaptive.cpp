@@ -50,13 +50,13 @@ std::vector<double> cross_products(const Cpu& cpu, std::span<const double> rows,
   });
 }
 
-std::vector<double> play_episodes(const Cpu& cpu, const adaptive::ValueModel& model,
-                                  const adaptive::Episodes& episodes) {
+std::vector<double> run_episodes(const Cpu& cpu, const adaptive::ValueModel& model,
+                                 const adaptive::Episodes& episodes) {
   const std::int64_t count = samples_in_each(episodes);
   return sum_of_parts(cpu, episodes.count, adaptive::kSampleWidth, [&](double* sum, std::int64_t episode) {
     std::vector<double> samples(count * adaptive::kSampleWidth);
     dispatch(cpu.isa, [&](auto isa) {
-      play_episode<isa.value>(samples.data(), model, episodes, static_cast<int>(episode));
+      run_episode<isa.value>(samples.data(), model, episodes, static_cast<int>(episode));
     });
     add_rows(cpu.isa, sum, samples.data(), count, adaptive::kSampleWidth);
   });

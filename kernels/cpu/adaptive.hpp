@@ -17,8 +17,8 @@ void add_cross_products(double* products, const double* x, std::int64_t count, i
 
 /// Writes the samples of one episode. Lanes run over steps for the features, and over levels for the rest.
 template <Isa>
-void play_episode(double* samples, const adaptive::ValueModel& model, const adaptive::Episodes& episodes,
-                  int episode);
+void run_episode(double* samples, const adaptive::ValueModel& model, const adaptive::Episodes& episodes,
+                 int episode);
 
 /// Lanes run over paths.
 template <Isa>

@@ -60,9 +60,9 @@ class CpuBackend final : public Backend {
     return windkeel::cross_products(cpu_, rows, width);
   }
 
-  std::vector<double> play_episodes(const adaptive::ValueModel& model,
-                                    const adaptive::Episodes& episodes) override {
-    return windkeel::play_episodes(cpu_, model, episodes);
+  std::vector<double> run_episodes(const adaptive::ValueModel& model,
+                                   const adaptive::Episodes& episodes) override {
+    return windkeel::run_episodes(cpu_, model, episodes);
   }
 
   std::vector<Outcome> roll_out_adaptive(const PathBatch& batch, const adaptive::Frozen& frozen) override {

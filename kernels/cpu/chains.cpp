@@ -8,7 +8,7 @@ namespace windkeel::chains {
 namespace {
 
 /// A thread with fewer numbers of a layer than this costs more to wake than it saves.
-constexpr std::ptrdiff_t kFewestAThread = 8192;
+constexpr std::ptrdiff_t kMinAThread = 8192;
 
 class Sweeper {
  public:
@@ -16,7 +16,7 @@ class Sweeper {
       : isa_(cpu.isa),
         programme_(programme),
         size_(layer_size(programme)),
-        threads_(static_cast<int>(std::clamp<std::ptrdiff_t>(size_ / kFewestAThread, 1, cpu.threads))),
+        threads_(static_cast<int>(std::clamp<std::ptrdiff_t>(size_ / kMinAThread, 1, cpu.threads))),
         memory_(2 * size_ + kCacheLine),
         value_(cache_aligned(memory_.data())),
         spare_(value_ + size_) {}
@@ -60,7 +60,7 @@ class Sweeper {
 
   /// Overwrites the value.
   void expect(int period, double* layer) {
-    int last = kMostChains - 1;
+    int last = kMaxChains - 1;
     while (last >= 0 && programme_.chains[last].states == 1) --last;
     if (last < 0) std::copy_n(value_, size_, layer);
     for (int c = 0; c <= last; ++c) {

@@ -8,7 +8,7 @@ namespace windkeel::consumer {
 std::vector<double> roll_out(const Cpu& cpu, const Batch& batch) {
   std::vector<double> totals(total_at(tiles_of(batch) * kTile, 0));
   parallel_for(cpu.threads, tiles_of(batch), [&](std::int64_t tile) {
-    dispatch(cpu.isa, [&](auto set) { play_tile<set.value>(batch, tile, totals.data()); });
+    dispatch(cpu.isa, [&](auto set) { simulate_tile<set.value>(batch, tile, totals.data()); });
   });
   return totals;
 }

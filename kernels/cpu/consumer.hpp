@@ -14,6 +14,6 @@ std::vector<double> roll_out(const Cpu& cpu, const Batch& batch);
 
 /// `totals` is for the whole batch.
 template <Isa>
-void play_tile(const Batch& batch, std::int64_t tile, double* totals);
+void simulate_tile(const Batch& batch, std::int64_t tile, double* totals);
 
 }  // namespace windkeel::consumer

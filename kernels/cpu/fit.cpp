@@ -132,7 +132,7 @@ ValueFit fit_one(const Cpu& cpu, const ValueProblem& problem, const FitSettings&
     if (policy) image.moves.setZero(size, size);
     std::span<const Stage> todo = problem.samples;
     std::vector<Stage> left;
-    if (by_runs && sweeps <= kMostRunSweeps) {
+    if (by_runs && sweeps <= kMaxRunSweeps) {
       todo = left = sweep_by_runs(todo, stretches, {table.data(), grid.levels}, image);
     }
     if (!todo.empty()) sweep_levels(cpu, todo, grid, banded, table.data(), image);
@@ -141,7 +141,7 @@ ValueFit fit_one(const Cpu& cpu, const ValueProblem& problem, const FitSettings&
     const double residual = gap.cwiseAbs().maxCoeff();
     const bool converged =
         has_converged(residual, next.cwiseAbs().maxCoeff(), problem.discount, settings.tolerance);
-    if (converged || sweeps >= settings.most_sweeps) {
+    if (converged || sweeps >= settings.max_sweeps) {
       return {{next.data(), next.data() + size}, sweeps, residual, converged};
     }
     value = policy ? value + evaluate(image.moves, problem.discount / samples, gap) : next;

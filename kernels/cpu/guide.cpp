@@ -9,14 +9,14 @@ namespace {
 
 /// A slope that shares a bucket with a rise of F may need the full search.
 constexpr int kBucketsALevel = 128;
-constexpr int kMostBuckets = 1 << 15;
+constexpr int kMaxBuckets = 1 << 15;
 
 }  // namespace
 
 template <class T>
 Guide<T> make_guide(GuideStorage<T>& storage, const ValueTable<T>& table, double capacity) {
   const int levels = table.levels;
-  const int buckets = kBucketsALevel * std::min(levels, kMostBuckets / kBucketsALevel);
+  const int buckets = kBucketsALevel * std::min(levels, kMaxBuckets / kBucketsALevel);
   const auto [least, most] = std::minmax_element(table.rise, table.rise + levels);
   const double tie = kTie * (1 + table.scale());
   const double range = std::max<double>(*most - *least, 1000 * tie * levels);

@@ -24,7 +24,7 @@ struct Guide {
 /// Round it down for the index.
 template <class R>
 WINDKEEL_STEP R bucket_of(const Guide<ScalarOf<R>>& guide, R slope) {
-  return bounded(R(guide.start) + R(guide.per_slope) * slope, R(0), R(guide.last));
+  return clamp(R(guide.start) + R(guide.per_slope) * slope, R(0), R(guide.last));
 }
 
 template <class T>

@@ -56,7 +56,7 @@ WINDKEEL_STEP LaneWords<Doubles> lane_words(std::uint64_t seed, Purpose purpose,
 /// The paths `first`, `first` + 1, ..., for `lane_words`. Lanes beyond `count` repeat the last.
 WINDKEEL_STEP BitsOf<Vector<double>> lane_paths(std::int64_t first, int count) {
   std::uint64_t paths[kLanes];
-  for (int lane = 0; lane < kLanes; ++lane) paths[lane] = first + lesser(lane, count - 1);
+  for (int lane = 0; lane < kLanes; ++lane) paths[lane] = first + min(lane, count - 1);
   BitsOf<Vector<double>> lanes;
   std::memcpy(&lanes, paths, sizeof(lanes));
   return lanes;

@@ -18,8 +18,8 @@ std::vector<Outcome> roll_out(const Cpu& cpu, const PathBatch& batch, std::span<
 
 std::vector<double> cross_products(const Cpu& cpu, std::span<const double> rows, int width);
 
-std::vector<double> play_episodes(const Cpu& cpu, const adaptive::ValueModel& model,
-                                  const adaptive::Episodes& episodes);
+std::vector<double> run_episodes(const Cpu& cpu, const adaptive::ValueModel& model,
+                                 const adaptive::Episodes& episodes);
 
 std::vector<Outcome> roll_out_adaptive(const Cpu& cpu, const PathBatch& batch,
                                        const adaptive::Frozen& frozen);

@@ -29,7 +29,7 @@ struct PathTile {
   WINDKEEL_STEP PathTile(const Paths& paths, std::int64_t first, int count)
       : now{}, late{}, wait(paths.price_delay) {
     for (int lane = 0; lane < Count; ++lane)
-      now.rows[lane] = late.rows[lane] = start_rows(paths, first + lesser(lane, count - 1));
+      now.rows[lane] = late.rows[lane] = start_rows(paths, first + min(lane, count - 1));
   }
 
   /// Draws the next `steps` steps, at most kTileSteps.

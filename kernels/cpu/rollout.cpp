@@ -41,16 +41,16 @@ std::vector<Outcome> roll_out_as(const Cpu& cpu, const PathBatch& batch, std::sp
   });
   std::vector<Outcome> outcomes(count * batch.count);
   const std::int64_t path_groups = (batch.count + kGroupPaths - 1) / kGroupPaths;
-  const std::int64_t rollout_groups = (count + kMostRollouts - 1) / kMostRollouts;
+  const std::int64_t rollout_groups = (count + kMaxRollouts - 1) / kMaxRollouts;
   parallel_for(cpu.threads, path_groups * rollout_groups, [&](std::int64_t job) {
     const std::int64_t path = job % path_groups * kGroupPaths;
-    const std::int64_t r = job / path_groups * kMostRollouts;
+    const std::int64_t r = job / path_groups * kMaxRollouts;
     const RolloutGroup<T> group{batch.paths,
                                 batch.first + path,
                                 static_cast<int>(std::min(kGroupPaths, batch.count - path)),
                                 &rollouts[r],
                                 &tables[r],
-                                static_cast<int>(std::min<std::int64_t>(kMostRollouts, count - r)),
+                                static_cast<int>(std::min<std::int64_t>(kMaxRollouts, count - r)),
                                 &outcomes[r * batch.count + path],
                                 batch.count};
     dispatch(cpu.isa, [&](auto isa) { roll_out_group<isa.value>(group); });

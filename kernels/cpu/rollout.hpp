@@ -8,7 +8,7 @@
 namespace windkeel {
 
 /// The rollouts that share one drawing of the paths. Their totals live on the stack.
-inline constexpr int kMostRollouts = 32;
+inline constexpr int kMaxRollouts = 32;
 
 /// One phase of a value rule.
 template <class T>
@@ -24,7 +24,7 @@ struct RolloutGroup {
   int path_count;
   const Rollout* rollouts;
   const GuidedTable<T>* const* tables;  ///< for each rollout, in the order of fill_rule_tables
-  int rollout_count;                    ///< at most kMostRollouts
+  int rollout_count;                    ///< at most kMaxRollouts
   Outcome* outcomes;  ///< out: rollout r on path first_path + i is at r x outcome_stride + i
   std::int64_t outcome_stride;
 };

@@ -46,7 +46,7 @@ Stretches stretches_of(std::span<const Stage> samples, const Grid& grid) {
   Stretches stretches{.starts = {0}};
   stretches.all.reserve(4 * samples.size());
   for (const Stage& stage : samples) {
-    Stretch own[kMostStretches];
+    Stretch own[kMaxStretches];
     stretches.all.insert(stretches.all.end(), own, own + write_stretches(stage, grid, own));
     stretches.starts.push_back(stretches.all.size());
     stretches.staying.push_back(cost_of(stage, 0));

@@ -41,18 +41,18 @@ WINDKEEL_STEP Slopes<R, Pieces> slopes_of(const Plant& plant, const Step<R>& see
   if constexpr (Pieces == kPlainPieces) {
     // Discharge into a surplus, move toward balance, and charge into a shortage.
     const R mismatch = seen.actual - seen.committed;
-    const R balance = bounded(move_of(battery, mismatch), limits.lowest, limits.highest);
+    const R balance = clamp(move_of(battery, mismatch), limits.lowest, limits.highest);
     const auto up = [&](R price) {
       return R(1 / battery.charge_efficiency) * (price + R(battery.charge_wear));
     };
     const auto down = [&](R price) {
       return R(battery.discharge_efficiency) * (price - R(battery.discharge_wear));
     };
-    const R price = greater(magnitude(seen.shortage), magnitude(seen.surplus));
-    return {{limits.lowest, lesser(R(0), balance), greater(R(0), balance), limits.highest},
+    const R price = max(abs(seen.shortage), abs(seen.surplus));
+    return {{limits.lowest, min(R(0), balance), max(R(0), balance), limits.highest},
             {down(-seen.surplus), select(mismatch > R(0), up(-seen.surplus), down(seen.shortage)),
              up(seen.shortage)},
-            price * magnitude(mismatch) + R(battery.standing_wear),
+            price * abs(mismatch) + R(battery.standing_wear),
             up(price + R(battery.discharge_wear))};
   } else {
     const StageCost<R, Pieces> stage = stage_cost<Pieces>(plant, seen, limits);
@@ -62,8 +62,8 @@ WINDKEEL_STEP Slopes<R, Pieces> slopes_of(const Plant& plant, const Step<R>& see
     for (int p = 0; p < Pieces; ++p) {
       slopes.move[p + 1] = stage.move[p + 1];
       slopes.slope[p] = stage.slope[p];
-      slopes.base = greater(slopes.base, magnitude(stage.base[p]));
-      slopes.steepest = greater(slopes.steepest, magnitude(stage.slope[p]));
+      slopes.base = max(slopes.base, abs(stage.base[p]));
+      slopes.steepest = max(slopes.steepest, abs(stage.slope[p]));
     }
     return slopes;
   }
@@ -83,9 +83,9 @@ WINDKEEL_STEP SureMove<R> sure_move(const Aims<R, Pieces>& aims, double capacity
   for (int p = 0; p < Pieces; ++p) {
     const int back = Pieces - 1 - p;
     const R low = aims.aim[back].low - stored;
-    fall_ends = select(low < aims.move[back + 1], greater(low, aims.move[back]), fall_ends);
+    fall_ends = select(low < aims.move[back + 1], max(low, aims.move[back]), fall_ends);
     const R high = aims.aim[p].high - stored;
-    climb_begins = select(high > aims.move[p], lesser(high, aims.move[p + 1]), climb_begins);
+    climb_begins = select(high > aims.move[p], min(high, aims.move[p + 1]), climb_begins);
   }
   const R move = fall_ends;
 
@@ -94,15 +94,15 @@ WINDKEEL_STEP SureMove<R> sure_move(const Aims<R, Pieces>& aims, double capacity
   const R rounding = R(16 * kEpsilon<R> * capacity);
   const R x = (stored + move) * R(levels / capacity);
   const R whole(1 / kEpsilon<R>);  // adding it rounds to a whole number
-  const R to_level = magnitude(x - ((x + whole) - whole)) * width;
+  const R to_level = abs(x - ((x + whole) - whole)) * width;
   R nearest = select(to_level > rounding, to_level, width);
   WINDKEEL_UNROLL
   for (int p = 1; p < Pieces; ++p) {
-    const R to_end = magnitude(move - aims.move[p]);
-    nearest = lesser(nearest, select(to_end > rounding, to_end, width));
+    const R to_end = abs(move - aims.move[p]);
+    nearest = min(nearest, select(to_end > rounding, to_end, width));
   }
-  return {select(magnitude(move) > rounding, move, R(0)),
-          select(move == climb_begins, nearest - (aims.reach + aims.spread * magnitude(move)), R(0))};
+  return {select(abs(move) > rounding, move, R(0)),
+          select(move == climb_begins, nearest - (aims.reach + aims.spread * abs(move)), R(0))};
 }
 
 }  // namespace windkeel

@@ -95,8 +95,8 @@ WINDKEEL_STEP Vector<T> lookup(const T* table, int /*size*/, IndexOf<Vector<T> >
 // The compiler finds none of these instructions itself. vminpd and vmaxpd treat NaN as `select` would.
 #if WINDKEEL_LANES == 8
 
-WINDKEEL_STEP Doubles lesser(Doubles a, Doubles b) { return _mm512_maskz_min_pd(0xff, a.raw, b.raw); }
-WINDKEEL_STEP Doubles greater(Doubles a, Doubles b) { return _mm512_maskz_max_pd(0xff, a.raw, b.raw); }
+WINDKEEL_STEP Doubles min(Doubles a, Doubles b) { return _mm512_maskz_min_pd(0xff, a.raw, b.raw); }
+WINDKEEL_STEP Doubles max(Doubles a, Doubles b) { return _mm512_maskz_max_pd(0xff, a.raw, b.raw); }
 
 WINDKEEL_STEP Doubles lookup(const double* table, int size, Longs index) {
   const auto at = __m512i(index.raw);
@@ -110,8 +110,8 @@ WINDKEEL_STEP Doubles lookup(const double* table, int size, Longs index) {
 
 #else
 
-WINDKEEL_STEP Doubles lesser(Doubles a, Doubles b) { return _mm256_min_pd(a.raw, b.raw); }
-WINDKEEL_STEP Doubles greater(Doubles a, Doubles b) { return _mm256_max_pd(a.raw, b.raw); }
+WINDKEEL_STEP Doubles min(Doubles a, Doubles b) { return _mm256_min_pd(a.raw, b.raw); }
+WINDKEEL_STEP Doubles max(Doubles a, Doubles b) { return _mm256_max_pd(a.raw, b.raw); }
 
 // AVX2 cannot convert between doubles and 64-bit integers, but 2^52 + n has n as its low bits.
 WINDKEEL_STEP Longs to_index(Doubles x) {

@@ -17,7 +17,7 @@ using namespace adaptive;
 constexpr int kThreads = 64;
 
 // A GPU that drives a display ends any kernel that takes seconds, so a rollout is cut into launches.
-constexpr std::size_t kMostPaths = 1UL << 14;
+constexpr std::size_t kMaxPaths = 1UL << 14;
 constexpr int kStepsPerLaunch = 128;
 
 /// A thread for each step. Features are stored one after another, so that a warp writes a run of memory.
@@ -35,9 +35,9 @@ __global__ void __launch_bounds__(kThreads, 1)
 
 /// A block for each episode, and a thread for each level. All try the same moves, so none diverges.
 __global__ void __launch_bounds__(kPoints)
-    play_backward(Episodes episodes, double discount, const Stage* __restrict__ stages,
-                  const double* __restrict__ features, const double* __restrict__ values,
-                  double* __restrict__ samples) {
+    run_episodes_backward(Episodes episodes, double discount, const Stage* __restrict__ stages,
+                          const double* __restrict__ features, const double* __restrict__ values,
+                          double* __restrict__ samples) {
   __shared__ double judged[kPadded], carried[kPadded], returns[kPoints], rested[kPoints];
   const int level = static_cast<int>(threadIdx.x);
   for (int i = level; i < kPadded; i += kPoints) {
@@ -67,7 +67,7 @@ __global__ void __launch_bounds__(kPoints)
         stages[step], store.capacity, [&](int d) { return judged[kMargin + level + d]; },
         [&](int d) { return carried[kMargin + level + d]; });
     __syncthreads();
-    returns[level] = store.keep == 1 ? rested[level] : rested_return(store, rested, level);
+    returns[level] = store.retention == 1 ? rested[level] : rested_return(store, rested, level);
   }
 }
 
@@ -92,7 +92,7 @@ std::vector<double> both_triangles(const Buffer<double>& triangle, std::size_t w
 struct PathState {
   using NumbersOnly = void;
   Cursor cursor;
-  Scout scout;
+  LookaheadCursor lookahead;
   Memory<double> memory;
   Outcome totals;
 };
@@ -111,25 +111,25 @@ __device__ void copy_by_words(Numbers& to, const Numbers& from) {
 /// `frozen` is not restricted, or the compiler would hold so much of it in registers that some spill.
 template <int Pieces>
 __global__ void __launch_bounds__(kThreads, 1)
-    play_frozen(const Frozen* frozen, Paths paths, std::int64_t first, std::int64_t count, int begin, int end,
-                PathState* __restrict__ states, Outcome* __restrict__ outcomes) {
+    simulate_frozen(const Frozen* frozen, Paths paths, std::int64_t first, std::int64_t count, int begin,
+                    int end, PathState* __restrict__ states, Outcome* __restrict__ outcomes) {
   const auto path = static_cast<std::int64_t>(thread_number());
   if (path >= count) return;
   PathState state;
   if (begin == 0) {
     state.cursor = start_path(paths, first + path);
-    state.scout = start_scout(paths, first + path);
+    state.lookahead = start_lookahead(paths, first + path);
     copy_by_words(state.memory, frozen->memory);
     state.totals.stored = frozen->initial;
   } else {
     copy_by_words(state, states[path]);
   }
-  Prospect<double> prospect;
-  prospect.future.lane = 0;
+  DecisionInputs<double> inputs;
+  inputs.future.lane = 0;
   for (int t = begin; t < end; ++t) {
-    play_adaptive<Pieces>(state.totals, state.memory, prospect, *frozen,
-                          next_step<double>(paths, state.cursor),
-                          scout_ahead(state.scout, paths, frozen->model.forecaster, t));
+    simulate_adaptive_step<Pieces>(state.totals, state.memory, inputs, *frozen,
+                                   next_step<double>(paths, state.cursor),
+                                   read_ahead(state.lookahead, paths, frozen->model.forecaster, t));
   }
   copy_by_words(states[path], state);
   outcomes[path] = state.totals;
@@ -153,7 +153,7 @@ std::vector<double> cross_products(Device& device, std::span<const double> rows,
   return both_triangles(products, size);
 }
 
-std::vector<double> play_episodes(Device& device, const ValueModel& model, const Episodes& episodes) {
+std::vector<double> run_episodes(Device& device, const ValueModel& model, const Episodes& episodes) {
   const std::size_t length = episodes.steps;
   const std::size_t total = episodes.count;
   const std::size_t sampled = samples_in_each(episodes);
@@ -184,7 +184,7 @@ std::vector<double> play_episodes(Device& device, const ValueModel& model, const
                       &one, coefficients.data(), kPoints, features.data(), static_cast<int>(steps), &zero,
                       values.data(), kPoints),
           "evaluating a regression");
-    launch("playing episodes", play_backward, {count, kPoints}, part, model.discount, stages.data(),
+    launch("playing episodes", run_episodes_backward, {count, kPoints}, part, model.discount, stages.data(),
            features.data(), values.data(), samples.data());
     add_cross_products(device, products, samples.data(), count * sampled, kSampleWidth);
   }
@@ -196,7 +196,7 @@ std::vector<Outcome> roll_out_adaptive(Device& device, const PathBatch& batch, c
   if (outcomes.empty() || batch.paths.steps == 0) return outcomes;
   const Buffer<Frozen> policy(std::span(&frozen, 1));
   const std::size_t most =
-      device.batch_size(std::min(outcomes.size(), kMostPaths),
+      device.batch_size(std::min(outcomes.size(), kMaxPaths),
                         sizeof(PathState) + sizeof(Outcome) + DevicePaths::bytes_each(batch.paths), "a path");
   const Buffer<PathState> states(most);
   const Buffer<Outcome> results(most);
@@ -204,7 +204,8 @@ std::vector<Outcome> roll_out_adaptive(Device& device, const PathBatch& batch, c
     const std::size_t count = std::min(most, outcomes.size() - done);
     const DevicePaths paths(batch.paths, batch.first + done, count);
     for (int t = 0; t < batch.paths.steps; t += std::min(kStepsPerLaunch, batch.paths.steps - t)) {
-      launch("rolling out", is_plain(frozen.plant) ? play_frozen<kPlainPieces> : play_frozen<kMostPieces>,
+      launch("rolling out",
+             is_plain(frozen.plant) ? simulate_frozen<kPlainPieces> : simulate_frozen<kMaxPieces>,
              {groups_of(kThreads, count), kThreads}, policy.data(), paths.view(),
              paths.number_of(batch.first + done), count, t,
              t + std::min(kStepsPerLaunch, batch.paths.steps - t), states.data(), results.data());

@@ -63,10 +63,10 @@ class CudaBackend final : public Backend {
     return cuda::cross_products(device_, rows, width);
   }
 
-  std::vector<double> play_episodes(const adaptive::ValueModel& model,
-                                    const adaptive::Episodes& episodes) override {
+  std::vector<double> run_episodes(const adaptive::ValueModel& model,
+                                   const adaptive::Episodes& episodes) override {
     const auto turn = take_turn();
-    return cuda::play_episodes(device_, model, episodes);
+    return cuda::run_episodes(device_, model, episodes);
   }
 
   std::vector<Outcome> roll_out_adaptive(const PathBatch& batch, const adaptive::Frozen& frozen) override {

@@ -25,7 +25,7 @@ __global__ void __launch_bounds__(kLayerThreads, 1)
   const std::size_t width = chains::width_of(levels);
   const std::size_t state = i / width;
   const auto row = prepare_row(backup, period, static_cast<int>(state), expected + state * width);
-  value[i] = back_up(backup, row, lesser<double>(i - state * width, levels - 1));
+  value[i] = back_up(backup, row, min<double>(i - state * width, levels - 1));
 }
 
 /// Fills `size` numbers with copies of the first `length` of `from`.
@@ -41,7 +41,7 @@ __global__ void shift_layer(std::size_t size, double gain, double* value, double
   for (std::size_t i = threadIdx.x; i < size; i += blockDim.x) {
     fall = Largest()(fall, before[i] - value[i]);
     rise = Largest()(rise, value[i] - before[i]);
-    scale = Largest()(scale, magnitude(value[i]));
+    scale = Largest()(scale, abs(value[i]));
   }
   const Change change{-block_reduce(fall, Largest()), block_reduce(rise, Largest()),
                       block_reduce(scale, Largest())};
@@ -60,7 +60,7 @@ std::size_t copies_size(const Programme& programme, int c) {
 void expect(Device& device, const Programme& programme, int period, double*& value, double*& spare,
             double* layer, double* copies) {
   const std::ptrdiff_t size = layer_size(programme);
-  int last = chains::kMostChains - 1;
+  int last = chains::kMaxChains - 1;
   while (last >= 0 && programme.chains[last].states == 1) --last;
   if (last < 0)
     launch(kExpecting, repeat_numbers, {groups_of(kLayerThreads, size), kLayerThreads}, size, value, size,
@@ -93,15 +93,14 @@ template <class Backup>
 void solve_with(Device& device, Programme programme, Backup backup, chains::Solution& solution) {
   const std::size_t size = layer_size(programme);
   if (size > INT32_MAX) fail(kExpecting, "a period has too many states and levels for cuBLAS");
-  std::size_t most_copies = 0;
-  for (int c = 0; c < chains::kMostChains; ++c)
-    most_copies = std::max(most_copies, copies_size(programme, c));
-  device.batch_size(1, sizeof(double) * ((programme.periods + 3) * size + most_copies + backup.table_size),
+  std::size_t max_copies = 0;
+  for (int c = 0; c < chains::kMaxChains; ++c) max_copies = std::max(max_copies, copies_size(programme, c));
+  device.batch_size(1, sizeof(double) * ((programme.periods + 3) * size + max_copies + backup.table_size),
                     "the dynamic programme");
   const Buffer<double> table(std::span(backup.table, backup.table_size));
   backup.table = table.data();
-  std::array<Buffer<double>, chains::kMostChains> matrices;
-  for (int c = 0; c < chains::kMostChains; ++c) {
+  std::array<Buffer<double>, chains::kMaxChains> matrices;
+  for (int c = 0; c < chains::kMaxChains; ++c) {
     chains::Chain& chain = programme.chains[c];
     if (chain.states == 1) continue;
     matrices[c] =
@@ -110,7 +109,7 @@ void solve_with(Device& device, Programme programme, Backup backup, chains::Solu
   }
   Buffer<double> expected(programme.periods * size + chains::kSlack);
   Buffer<double> layers(3 * size);
-  const Buffer<double> copies(most_copies);
+  const Buffer<double> copies(max_copies);
   const Buffer<Change> change(1);
   expected.zero();
   layers.zero();

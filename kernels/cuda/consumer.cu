@@ -13,16 +13,16 @@ using consumer::total_at;
 
 constexpr int kPathThreads = 64;
 
-__global__ void __launch_bounds__(kPathThreads, 1) play_consumers(consumer::Batch batch, double* totals) {
+__global__ void __launch_bounds__(kPathThreads, 1) simulate_consumers(consumer::Batch batch, double* totals) {
   const auto path = static_cast<std::int64_t>(thread_number());
   if (path >= batch.count) return;
   const std::ptrdiff_t start = given_at(batch, path, 0);
-  const consumer::Account<double> account = consumer::play_path<double>(
+  const consumer::PathTotals<double> sums = consumer::simulate_path<double>(
       batch,
       [&](int step) { return lane_words(batch.seed, Purpose::scenario_model, batch.first + path, step); },
       [&](std::ptrdiff_t offset) { return batch.given[start + offset]; });
   WINDKEEL_UNROLL
-  for (int k = 0; k < kTotals; ++k) totals[total_at(path, k)] = account.total[k];
+  for (int k = 0; k < kTotals; ++k) totals[total_at(path, k)] = sums.total[k];
 }
 
 }  // namespace
@@ -48,8 +48,8 @@ std::vector<double> roll_out_consumer(Device& device, const consumer::Batch& bat
     there.first = batch.first + first * kTile;
     there.count = std::min<std::int64_t>(count * kTile, batch.count - first * kTile);
     given.upload({batch.given + first * read, count * read});
-    launch("playing consumers' paths", play_consumers, {groups_of(kPathThreads, there.count), kPathThreads},
-           there, totals.data());
+    launch("playing consumers' paths", simulate_consumers,
+           {groups_of(kPathThreads, there.count), kPathThreads}, there, totals.data());
     totals.download(std::span(results).subspan(first * found, count * found));
   }
   return results;

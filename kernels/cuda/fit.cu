@@ -23,8 +23,8 @@ __global__ void __launch_bounds__(kThreads) judge_sweep(Fits batch, FitSettings 
   double scale = 0;
   for (int k = static_cast<int>(threadIdx.x); k <= batch.levels; k += kThreads) {
     const double image = fit.image[k];
-    residual = Largest{}(residual, magnitude(image - fit.value[k]));
-    scale = Largest{}(scale, magnitude(image));
+    residual = Largest{}(residual, abs(image - fit.value[k]));
+    scale = Largest{}(scale, abs(image));
     if (settings.iteration == Iteration::value) fit.value[k] = image;
   }
   residual = block_reduce(residual, Largest{});
@@ -32,7 +32,7 @@ __global__ void __launch_bounds__(kThreads) judge_sweep(Fits batch, FitSettings 
   if (threadIdx.x != 0) return;
   const int sweeps = before.sweeps + 1;
   const bool converged = has_converged(residual, scale, fit.discount, settings.tolerance);
-  batch.progress[fit.number] = {residual, sweeps, converged, converged || sweeps >= settings.most_sweeps};
+  batch.progress[fit.number] = {residual, sweeps, converged, converged || sweeps >= settings.max_sweeps};
 }
 
 /// A thread for each entry of (I - discount x P) change = TF - F. It clears the visits for the next sweep.
@@ -114,7 +114,7 @@ struct Workspace {
   }
 };
 
-std::size_t most_samples(std::span<const ValueProblem> problems) {
+std::size_t max_samples(std::span<const ValueProblem> problems) {
   std::size_t most = 0;
   for (const ValueProblem& problem : problems) most = std::max(most, problem.samples.size());
   return most;
@@ -139,11 +139,11 @@ std::vector<ValueFit> fit_batch(Device& device, std::span<const ValueProblem> pr
   std::vector<Progress> progress(problems.size());
   Buffer<Fit> device_fits(unfinished);
   const Buffer<Progress> device_progress(progress);
-  Fits batch{device_fits.data(), device_progress.data(), unfinished.size(), most_samples(problems), levels,
+  Fits batch{device_fits.data(), device_progress.data(), unfinished.size(), max_samples(problems), levels,
              workspace.by_runs};
 
   for (;;) {
-    for (int i = 0; i < (policy ? 1 : std::clamp(settings.most_sweeps, 1, kSweepsPerLook)); ++i) {
+    for (int i = 0; i < (policy ? 1 : std::clamp(settings.max_sweeps, 1, kSweepsPerLook)); ++i) {
       sweep(batch, settings.form == SweepForm::banded);
       launch("judging a sweep", judge_sweep, {1, kThreads, 0, batch.count}, batch, settings);
     }
@@ -181,8 +181,8 @@ std::vector<ValueFit> fit_values(Device& device, std::span<const ValueProblem> p
     for (const std::size_t i : members) group.push_back(problems[i]);
     const bool policy = settings.iteration == Iteration::policy;
     if (policy) device.blas();  // it takes memory of its own, so it starts before the rest is shared out
-    const std::size_t most = device.batch_size(std::min(group.size(), kMostRows),
-                                               Workspace::bytes_each(levels, most_samples(group), policy),
+    const std::size_t most = device.batch_size(std::min(group.size(), kMaxRows),
+                                               Workspace::bytes_each(levels, max_samples(group), policy),
                                                "a value function of " + std::to_string(levels) + " levels");
     for (std::size_t first = 0; first < group.size(); first += most) {
       const auto some = std::span(group).subspan(first, std::min(most, group.size() - first));

@@ -19,10 +19,10 @@ struct LaunchSize {
   std::size_t blocks = 1;        // gridDim.x, below 2^31
   int threads = kWarp;           // blockDim.x
   std::size_t shared_bytes = 0;  // for shared_memory()
-  std::size_t rows = 1;          // gridDim.y, at most kMostRows
+  std::size_t rows = 1;          // gridDim.y, at most kMaxRows
 };
 
-inline constexpr std::size_t kMostRows = 65535;
+inline constexpr std::size_t kMaxRows = 65535;
 
 /// How many groups of `size` cover `count` items.
 __host__ __device__ constexpr std::size_t groups_of(std::size_t size, std::size_t count) {
@@ -59,7 +59,7 @@ template <class... Parameters>
 void launch(const char* doing, void (*kernel)(Parameters...), LaunchSize grid,
             const std::type_identity_t<Parameters>&... arguments) {
   if (grid.blocks == 0 || grid.rows == 0) return;
-  if (grid.blocks > INT32_MAX || grid.rows > kMostRows || grid.shared_bytes > INT32_MAX) {
+  if (grid.blocks > INT32_MAX || grid.rows > kMaxRows || grid.shared_bytes > INT32_MAX) {
     fail(doing, "the work is too large for one launch");
   }
   // A kernel must ask for more than 48 KB, static and dynamic together. This leaves 16 KB for the static

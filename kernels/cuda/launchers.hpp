@@ -16,8 +16,8 @@ std::vector<Outcome> roll_out(Device& device, const PathBatch& batch, std::span<
 
 std::vector<double> cross_products(Device& device, std::span<const double> rows, int width);
 
-std::vector<double> play_episodes(Device& device, const adaptive::ValueModel& model,
-                                  const adaptive::Episodes& episodes);
+std::vector<double> run_episodes(Device& device, const adaptive::ValueModel& model,
+                                 const adaptive::Episodes& episodes);
 
 std::vector<Outcome> roll_out_adaptive(Device& device, const PathBatch& batch,
                                        const adaptive::Frozen& frozen);

@@ -10,7 +10,7 @@ namespace {
 using market::CuttingPlanes;
 using market::PlanBatch;
 
-constexpr int kMostThreads = 128;
+constexpr int kMaxThreads = 128;
 
 /// A plan's scratch, its rows, their means, the point and the cuts.
 __host__ __device__ std::size_t work_size(const PlanBatch& batch) {
@@ -19,7 +19,7 @@ __host__ __device__ std::size_t work_size(const PlanBatch& batch) {
 }
 
 /// The first thread also runs the simplex, which is small beside the scenarios for one contract.
-__global__ void __launch_bounds__(kMostThreads, 1)
+__global__ void __launch_bounds__(kMaxThreads, 1)
     solve_plans(PlanBatch batch, double* work, double* results) {
   __shared__ bool going;
   const std::ptrdiff_t plan = blockIdx.x;
@@ -70,7 +70,7 @@ std::vector<double> plan_contracts(Device& device, const PlanBatch& batch) {
   there.stored = stored.data();
   there.contracts = contracts.data();
   const int threads =
-      static_cast<int>(std::min<std::size_t>(kMostThreads, groups_of(kWarp, batch.scenarios) * kWarp));
+      static_cast<int>(std::min<std::size_t>(kMaxThreads, groups_of(kWarp, batch.scenarios) * kWarp));
   for (std::size_t first = 0; first < plans; first += most) {
     const std::size_t count = std::min(most, plans - first);
     quotes.upload({batch.quotes + first * quoted, count * quoted});

@@ -40,7 +40,7 @@ void DevicePaths::send_rows(const Paths& paths) {
 
 void DevicePaths::send_model(const Paths& paths) {
   const PathModel& own = *paths.model;
-  PathModel model{own.phases, own.link, own.least_wind, own.most_wind, own.factors};
+  PathModel model{own.phases, own.link, own.min_wind, own.max_wind, own.factors};
   if (paths.kind == PathKind::autoregressive) {
     marginals_ = Buffer<Marginal>(std::span(own.marginal, kFactors));
     model.marginal = marginals_.data();

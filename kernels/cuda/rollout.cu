@@ -15,7 +15,7 @@ constexpr std::size_t kSharedTableBytes = 16UL << 10;  // any more would cost re
 // A GPU that drives a display ends any kernel that takes seconds, so a launch is cut to about this many steps
 // in all, but not to so few paths that it leaves the GPU idle.
 constexpr std::size_t kStepsPerLaunch = 1UL << 29;
-constexpr std::size_t kFewestPaths = 1UL << 15;
+constexpr std::size_t kMinPaths = 1UL << 15;
 
 /// A step's numbers side by side, in the precision of the rollout. The lanes of a bootstrap are at unrelated
 /// rows, so each fetches one or two sectors with 16-byte loads, where six columns would take six.
@@ -52,7 +52,7 @@ struct PackedPaths {
 };
 
 template <class T>
-struct Player {
+struct DeviceRollout {
   Rollout rollout;
   const T* tables;  ///< from fill_rule_tables
   std::size_t table_numbers;
@@ -63,14 +63,15 @@ struct Player {
 /// Asking for only one resident block keeps ptxas from spilling registers to fit one more.
 template <int Pieces, bool Packed, class T>
 __global__ void __launch_bounds__(kThreads, 1)
-    play_paths(Paths paths, const PackedStep<T>* __restrict__ steps, std::int64_t first, std::int64_t count,
-               const Player<T>* __restrict__ players, Outcome* __restrict__ outcomes) {
-  const Player<T> player = players[blockIdx.y];
-  const T* const tables = share_if_room(player.tables, player.table_numbers, kSharedTableBytes / sizeof(T));
+    simulate_paths(Paths paths, const PackedStep<T>* __restrict__ steps, std::int64_t first,
+                   std::int64_t count, const DeviceRollout<T>* __restrict__ jobs,
+                   Outcome* __restrict__ outcomes) {
+  const DeviceRollout<T> job = jobs[blockIdx.y];
+  const T* const tables = share_if_room(job.tables, job.table_numbers, kSharedTableBytes / sizeof(T));
   const auto path = static_cast<std::int64_t>(thread_number());
   if (path >= count) return;
 
-  const Rollout& rollout = player.rollout;
+  const Rollout& rollout = job.rollout;
   const ValueRule& value = rollout.rule.value;
   const std::ptrdiff_t size = table_size(value.levels);
   Cursor cursor = start_path(paths, first + path);
@@ -88,12 +89,12 @@ __global__ void __launch_bounds__(kThreads, 1)
       const ValueTable<T> table(tables + phase * size, value.levels);
       return rule_move<Pieces>(rollout.rule, table, rollout.plant, seen, limits, rested);
     };
-    const StepResult<T> result = play_step<Pieces>(rollout.plant, now.step, stored, decide);
+    const StepResult<T> result = simulate_step<Pieces>(rollout.plant, now.step, stored, decide);
     add_step(totals, result);
     stored = result.stored;
     phase = phase + 1 == value.phases ? 0 : phase + 1;
   }
-  outcomes[player.row * count + path] = totals;
+  outcomes[job.row * count + path] = totals;
 }
 
 std::size_t table_numbers(const Rule& rule) {
@@ -103,14 +104,14 @@ std::size_t table_numbers(const Rule& rule) {
 
 /// Rollouts on the device, with those of plain plants first.
 template <class T>
-class Players {
+class DeviceRollouts {
  public:
-  explicit Players(std::span<const Rollout> rollouts) {
+  explicit DeviceRollouts(std::span<const Rollout> rollouts) {
     std::size_t total = 0;
     for (const Rollout& rollout : rollouts) total += table_numbers(rollout.rule);
     tables_ = Buffer<T>(std::max<std::size_t>(total, 1));
     std::vector<T> tables(total);
-    std::vector<Player<T>> players;
+    std::vector<DeviceRollout<T>> jobs;
     std::size_t place = 0;
     for (Rollout rollout : rollouts) {
       const std::size_t numbers = table_numbers(rollout.rule);
@@ -119,34 +120,36 @@ class Players {
         shared_bytes_ = std::max(shared_bytes_, numbers * sizeof(T));
       rollout.rule.value.value = nullptr;  // host memory
       if (numbers == 0) rollout.rule.value = {};
-      players.push_back({rollout, tables_.data() + place, numbers, players.size()});
+      jobs.push_back({rollout, tables_.data() + place, numbers, jobs.size()});
       place += numbers;
     }
-    const auto plain = [](const Player<T>& player) { return is_plain(player.rollout.plant); };
-    plain_ = std::partition(players.begin(), players.end(), plain) - players.begin();
+    const auto plain = [](const DeviceRollout<T>& job) { return is_plain(job.rollout.plant); };
+    plain_ = std::partition(jobs.begin(), jobs.end(), plain) - jobs.begin();
     tables_.upload(tables);
-    players_ = Buffer<Player<T>>(players);
+    jobs_ = Buffer<DeviceRollout<T>>(jobs);
   }
 
   /// Queues every rollout on `count` paths, for outcomes as rollouts x count.
-  void play(const PackedPaths<T>& paths, std::int64_t first, std::int64_t count, Outcome* outcomes) const {
+  void simulate(const PackedPaths<T>& paths, std::int64_t first, std::int64_t count,
+                Outcome* outcomes) const {
     const Paths& view = paths.source.view();
-    const std::size_t most =
-        std::clamp<std::size_t>(kStepsPerLaunch / (count * view.steps + 1), 1, kMostRows);
-    for (std::size_t r = 0; r < players_.size();) {
-      const std::size_t rows = std::min(most, (r < plain_ ? plain_ : players_.size()) - r);
-      const auto packed = r < plain_ ? play_paths<kPlainPieces, true, T> : play_paths<kMostPieces, true, T>;
-      const auto drawn = r < plain_ ? play_paths<kPlainPieces, false, T> : play_paths<kMostPieces, false, T>;
+    const std::size_t most = std::clamp<std::size_t>(kStepsPerLaunch / (count * view.steps + 1), 1, kMaxRows);
+    for (std::size_t r = 0; r < jobs_.size();) {
+      const std::size_t rows = std::min(most, (r < plain_ ? plain_ : jobs_.size()) - r);
+      const auto packed =
+          r < plain_ ? simulate_paths<kPlainPieces, true, T> : simulate_paths<kMaxPieces, true, T>;
+      const auto drawn =
+          r < plain_ ? simulate_paths<kPlainPieces, false, T> : simulate_paths<kMaxPieces, false, T>;
       launch("rolling out", is_packed(view) ? packed : drawn,
              {groups_of(kThreads, count), kThreads, shared_bytes_, rows}, view, paths.steps.data(),
-             paths.source.number_of(first), count, players_.data() + r, outcomes);
+             paths.source.number_of(first), count, jobs_.data() + r, outcomes);
       r += rows;
     }
   }
 
  private:
   Buffer<T> tables_;
-  Buffer<Player<T>> players_;
+  Buffer<DeviceRollout<T>> jobs_;
   std::size_t plain_ = 0;
   std::size_t shared_bytes_ = 0;
 };
@@ -157,12 +160,12 @@ void roll_out_together(Device& device, const PathBatch& batch, std::span<const R
                        std::span<Outcome> outcomes) {
   const Paths& paths = batch.paths;
   const bool given = paths.kind == PathKind::given;
-  const Players<T> players(rollouts);
+  const DeviceRollouts<T> jobs(rollouts);
   std::optional<PackedPaths<T>> packed;
   if (!given) packed.emplace(paths, batch.first, batch.count);
 
   const std::size_t total = batch.count;
-  const std::size_t wanted = std::min(total, std::max(kFewestPaths, kStepsPerLaunch / (paths.steps + 1UL)));
+  const std::size_t wanted = std::min(total, std::max(kMinPaths, kStepsPerLaunch / (paths.steps + 1UL)));
   const std::size_t bytes_each = rollouts.size() * sizeof(Outcome) + DevicePaths::bytes_each(paths) +
                                  (given ? paths.steps * sizeof(PackedStep<T>) : 0);
   const std::size_t most = device.batch_size(wanted, bytes_each, "a path");
@@ -170,7 +173,7 @@ void roll_out_together(Device& device, const PathBatch& batch, std::span<const R
   for (std::size_t done = 0; done < total; done += most) {
     const std::size_t count = std::min(most, total - done);
     if (given) packed.emplace(paths, batch.first + done, count);
-    players.play(*packed, batch.first + done, count, results.data());
+    jobs.simulate(*packed, batch.first + done, count, results.data());
     if (count == total) return results.download(outcomes);
     for (std::size_t r = 0; r < rollouts.size(); ++r) {
       results.download(outcomes.subspan(r * total + done, count), r * count);
@@ -186,7 +189,7 @@ std::vector<Outcome> roll_out_as(Device& device, const PathBatch& batch, std::sp
   for (const Rollout& rollout : rollouts) numbers = std::max(numbers, table_numbers(rollout.rule));
   // Counted twice, which leaves half of the memory for paths and outcomes.
   const std::size_t most =
-      device.batch_size(rollouts.size(), 2 * (sizeof(Player<T>) + numbers * sizeof(T)), "a policy");
+      device.batch_size(rollouts.size(), 2 * (sizeof(DeviceRollout<T>) + numbers * sizeof(T)), "a policy");
   for (std::size_t first = 0; first < rollouts.size(); first += most) {
     const std::size_t count = std::min(most, rollouts.size() - first);
     roll_out_together<T>(device, batch, rollouts.subspan(first, count),

@@ -61,8 +61,8 @@ __global__ void __launch_bounds__(kThreads, 1) mark_runs(Fits batch) {
   double staying = 0;
   if (number < fit.sample_count) {
     const ValueTable<double> table(fit.table, batch.levels);
-    Stretch stretches[kMostStretches];
-    int aims[kMostStretches];
+    Stretch stretches[kMaxStretches];
+    int aims[kMaxStretches];
     const int count = write_stretches(fit.samples[number], fit.grid, stretches);
     for (int s = 0; s < count; ++s)
       aims[s] = aim_of(table, stretches[s].gain, to_index(table.first_low(stretches[s].gain)));
@@ -158,8 +158,7 @@ Runs RunSpace::share(std::size_t fit, std::size_t chunk, std::span<const Stage> 
   double most = 1e-200;
   for (const Stage& stage : samples) {
     for (int p = 0; p < stage.pieces; ++p)
-      most =
-          std::max({most, magnitude(stage.slope[p]) * grid.store.capacity, 1e-9 * magnitude(stage.base[p])});
+      most = std::max({most, abs(stage.slope[p]) * grid.store.capacity, 1e-9 * abs(stage.base[p])});
   }
   // Each word has the bits that 32 terms a sample leave free. Powers of two make the division exact.
   const int bits = 57 - static_cast<int>(std::bit_width(samples.size()));
@@ -177,7 +176,7 @@ void sweep_runs(const Fits& batch) {
   const auto threads = [&](std::size_t count) {
     return LaunchSize{groups_of(kThreads, count), kThreads, 0, batch.count};
   };
-  launch("marking runs", mark_runs, threads(batch.most_samples), batch);
+  launch("marking runs", mark_runs, threads(batch.max_samples), batch);
   launch("joining runs", join_runs, threads(size + 2), batch);
   launch("counting runs", count_runs, threads(size * kWarp), batch);
 }

@@ -24,7 +24,7 @@ class RunSpace {
 };
 
 WINDKEEL_STEP bool goes_by_runs(const Fit& fit, const Progress& progress) {
-  return fit.runs.marks != nullptr && !progress.finished && progress.sweeps < kMostRunSweeps;
+  return fit.runs.marks != nullptr && !progress.finished && progress.sweeps < kMaxRunSweeps;
 }
 
 /// Queues the work that sets `sums`, `visits` and `runs.left` of each fit that goes by runs.

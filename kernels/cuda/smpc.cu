@@ -14,7 +14,7 @@ using namespace smpc;
 constexpr int kThreads = 128;
 constexpr int kWarps = kThreads / kWarp;
 /// The most that a block may have on every supported GPU.
-constexpr std::size_t kMostSharedBytes = 64UL << 10;
+constexpr std::size_t kMaxSharedBytes = 64UL << 10;
 /// Keeps a launch short, since a GPU that drives a display ends any that takes seconds.
 constexpr std::size_t kBackupsPerLaunch = 1UL << 28;
 
@@ -28,7 +28,7 @@ __device__ void back_up(const Plant& plant, const Grid& grid, const Step<double>
   // A lane keeps to its own levels, so nothing is handed between lanes until the end.
   const auto improve = [&](LevelRange from, auto value_from) {
     for (int k = from.first / kWarp * kWarp + lane; k <= from.last; k += kWarp)
-      next[k] = lesser(next[k], value_from(k));
+      next[k] = min(next[k], value_from(k));
   };
   const GridStage<Pieces> stage = grid_stage<Pieces>(plant, grid, step);
   for (int k = lane; k <= levels; k += kWarp) next[k] = stage.staying + value[k];
@@ -44,7 +44,7 @@ __device__ void back_up(const Plant& plant, const Grid& grid, const Step<double>
       const unsigned falls = __ballot_sync(kAllLanes, j < levels && value[j + 1] - value[j] < even);
       if (falls != 0) turns[p].last_fall = from + kWarp - 1 - __clz(static_cast<int>(falls));
       if (~falls != 0)
-        turns[p].first_rise = lesser(turns[p].first_rise, from + __ffs(static_cast<int>(~falls)) - 1);
+        turns[p].first_rise = min(turns[p].first_rise, from + __ffs(static_cast<int>(~falls)) - 1);
       for (unsigned lows = ~falls & ~(~falls << 1 | rose); lows != 0; lows &= lows - 1) {
         const int low = from + __ffs(static_cast<int>(lows)) - 1;
         improve(levels_reaching(piece, low, levels),
@@ -89,7 +89,7 @@ __global__ void __launch_bounds__(kThreads, 1)
   __syncwarp();
   for (int h = planner.steps - 1; h >= 0; --h) {
     back_up<Pieces>(planner.plant, grid, steps[job * planner.steps + h], value, next);
-    if (grid.store.keep == 1) {
+    if (grid.store.retention == 1) {
       double* const spare = value;
       value = next;
       next = spare;
@@ -135,7 +135,7 @@ __global__ void __launch_bounds__(kThreads)
 }
 
 bool fits_shared(const Planner& planner) {
-  return 2 * sizeof(double) * kWarps * (planner.levels + 1) <= kMostSharedBytes;
+  return 2 * sizeof(double) * kWarps * (planner.levels + 1) <= kMaxSharedBytes;
 }
 
 /// A planner on the device, with room for some paths.
@@ -178,7 +178,7 @@ struct Workspace {
     launch("drawing scenarios", draw_scenarios, {groups_of(kThreads, jobs), kThreads}, planner, walks.data(),
            ahead.data(), jobs, steps.data());
     launch("solving scenarios",
-           is_plain(planner.plant) ? solve_scenarios<kPlainPieces> : solve_scenarios<kMostPieces>,
+           is_plain(planner.plant) ? solve_scenarios<kPlainPieces> : solve_scenarios<kMaxPieces>,
            {groups_of(kWarps, jobs), kThreads, shared ? 2 * sizeof(double) * kWarps * size : 0}, planner,
            walks.data(), steps.data(), jobs, shared ? nullptr : spill.data(), values.data());
     launch("averaging scenarios", average_scenarios, {groups_of(kThreads, paths * size), kThreads},

@@ -48,19 +48,19 @@ __device__ void count_visit(unsigned long long* visits, std::size_t size, int le
 /// share out the pieces, and search F once for each. Then all of them walk the same pieces, as broadcasts.
 template <bool Banded>
 __global__ void __launch_bounds__(kThreads, 8) back_up(Fits batch, unsigned tiles) {
-  __shared__ SharedPiece pieces[kChunk][kMostPieces];
+  __shared__ SharedPiece pieces[kChunk][kMaxPieces];
   __shared__ int piece_counts[kChunk];
   const Fit fit = batch.fits[blockIdx.y];
   const std::size_t chunk = blockIdx.x / tiles;
   if (batch.progress[fit.number].finished || chunk * kChunk >= fit.sample_count) return;
-  const int samples = static_cast<int>(lesser<std::size_t>(kChunk, fit.sample_count - chunk * kChunk));
+  const int samples = static_cast<int>(min<std::size_t>(kChunk, fit.sample_count - chunk * kChunk));
   const bool after_runs = goes_by_runs(fit, batch.progress[fit.number]);
   const unsigned left = after_runs ? fit.runs.left[chunk] : kAllLanes;
   if (left == 0) return;
   const ValueTable<double> table(share_if_room(fit.table, table_size(batch.levels), kSharedTable),
                                  batch.levels);
 
-  for (unsigned i = threadIdx.x; i < kChunk * kMostPieces; i += blockDim.x) {
+  for (unsigned i = threadIdx.x; i < kChunk * kMaxPieces; i += blockDim.x) {
     const int s = static_cast<int>(i % kChunk);  // a warp has one piece number, so unused ones cost nothing
     const int p = static_cast<int>(i / kChunk);
     if (s >= samples || (left >> s & 1) == 0) continue;
@@ -122,7 +122,7 @@ void sweep(const Fits& batch, bool banded) {
   const std::size_t shared_bytes = numbers <= kSharedTable ? numbers * sizeof(double) : 0;
   const int threads = static_cast<int>(std::min<std::size_t>(kThreads, groups_of(kWarp, size) * kWarp));
   const auto tiles = static_cast<unsigned>(groups_of(threads, size));
-  const std::size_t blocks = groups_of(kChunk, batch.most_samples) * tiles;
+  const std::size_t blocks = groups_of(kChunk, batch.max_samples) * tiles;
   launch("tabulating F", fill_tables, {1, kWarp, shared_bytes, batch.count}, batch);
   if (batch.by_runs) sweep_runs(batch);
   launch("sweeping", banded ? back_up<true> : back_up<false>, {blocks, threads, shared_bytes, batch.count},

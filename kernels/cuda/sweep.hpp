@@ -54,7 +54,7 @@ struct Fits {
   const Fit* fits;
   Progress* progress;  ///< by Fit::number
   std::size_t count;
-  std::size_t most_samples;
+  std::size_t max_samples;
   int levels;
   bool by_runs;  ///< some of them
 };

@@ -35,7 +35,7 @@ struct Episodes {
   int steps = 0;   ///< at least 2
   int stride = 1;  ///< steps 0, stride, 2 x stride, ... are samples, but never the last
   double lambda = 0;
-  double most_slope = kInfinity;  ///< targets are cut to this many price scales
+  double max_slope = kInfinity;  ///< targets are cut to this many price scales
 };
 
 /// A sample is its features, then the slope of G in each cell against the price scale, then a zero.
@@ -66,13 +66,13 @@ WINDKEEL_STEP R return_of_best(const Stage& stage, double capacity, Judged&& jud
   const auto offer = [&](double cost, R future, R then) __attribute__((always_inline)) {
     const R objective = R(cost) + future;
     result = select(objective < least, R(cost) + then, result);
-    least = lesser(objective, least);
+    least = min(objective, least);
   };
   const double per_capacity = 1 / capacity;
   const double per_width = kLevels * per_capacity;
   offer(cost_of(stage, 0) * per_capacity, judged(0), carried(0));
   for (int p = 0; p <= stage.pieces; ++p) {
-    const int piece = lesser(p, stage.pieces - 1);
+    const int piece = min(p, stage.pieces - 1);
     const double base = stage.base[piece] * per_capacity;
     const double slope = stage.slope[piece] * (1.0 / kLevels);
     const double end = stage.move[p] * per_width;
@@ -93,13 +93,13 @@ WINDKEEL_STEP R return_of_best(const Stage& stage, double capacity, Judged&& jud
 /// G at a level, from the returns after self-discharge.
 WINDKEEL_STEP double rested_return(const Store& store, const double* returns, int level) {
   const double x = rested_level(Grid{store, kLevels}, static_cast<double>(level));
-  const int cell = lesser(to_index(x), kLevels - 1);
+  const int cell = min(to_index(x), kLevels - 1);
   return returns[cell] + (x - cell) * (returns[cell + 1] - returns[cell]);
 }
 
 WINDKEEL_STEP double slope_target(const Episodes& episodes, const double* returns, int cell, double scale) {
   if (cell == kLevels) return 0;
-  return within((returns[cell + 1] - returns[cell]) * (kLevels / scale), episodes.most_slope);
+  return within((returns[cell + 1] - returns[cell]) * (kLevels / scale), episodes.max_slope);
 }
 
 }  // namespace windkeel::adaptive

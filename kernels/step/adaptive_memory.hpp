@@ -82,7 +82,7 @@ struct Rates {
 
 template <class R>
 WINDKEEL_STEP R within(R x, R limit) {
-  return bounded(x, -limit, limit);
+  return clamp(x, -limit, limit);
 }
 
 /// NaN leaves the average as it is.
@@ -103,8 +103,8 @@ WINDKEEL_STEP void remember_wind(WindMemory<R>& memory, const Rates& rates, R ac
   const R mismatch = select(known, within(actual - committed, R(rates.reach)), R(kMissing));
   blend(memory.wind, wind, rates.wind);
   blend(memory.mismatch, mismatch, rates.mismatch);
-  blend(memory.size, magnitude(mismatch), rates.size);
-  blend(memory.gust, magnitude(wind - memory.actual), rates.gust);
+  blend(memory.size, abs(mismatch), rates.size);
+  blend(memory.gust, abs(wind - memory.actual), rates.gust);
   memory.actual = select(known, actual, memory.actual);
   memory.committed = select(known, committed, memory.committed);
 }
@@ -112,7 +112,7 @@ WINDKEEL_STEP void remember_wind(WindMemory<R>& memory, const Rates& rates, R ac
 template <class R>
 WINDKEEL_STEP void remember_price(PriceMemory<R>& memory, const Rates& rates, R price) {
   const auto known = is_number(price);
-  blend(memory.level, magnitude(price), rates.level);
+  blend(memory.level, abs(price), rates.level);
   blend(memory.mean, price, rates.mean);
   const R base = within(price, R(kBaseEnd) * memory.level);
   const R with_spike = within(price, R(kSpikeEnd) * memory.level);

@@ -19,8 +19,8 @@ inline constexpr int kParts = 2;  ///< of a price forecast: the base, and all ab
 
 /// The part of a forecaster that comes from data.
 struct ForecastFit {
-  double usual_wind;   ///< MWh a step, above 0
-  double least_scale;  ///< per MWh, above 0: the plant's own fixed prices, and a floor
+  double usual_wind;  ///< MWh a step, above 0
+  double min_scale;   ///< per MWh, above 0: the plant's own fixed prices, and a floor
   double wind_weight[kWindForecasts][kWindInputs];
   double price_weight[kSides][kPresent + 1][kParts][kPriceInputs];
 };
@@ -83,10 +83,10 @@ WINDKEEL_STEP void wind_inputs(R (&inputs)[kWindInputs], const Forecaster& forec
   const R now[] = {R(1),
                    past.actual - past.committed,
                    mismatch,
-                   magnitude(mismatch),
+                   abs(mismatch),
                    past.actual,
-                   lesser(past.actual, R(forecaster.fitted.usual_wind)),
-                   lesser(past.actual, R(forecaster.fitted.usual_wind / 4)),
+                   min(past.actual, R(forecaster.fitted.usual_wind)),
+                   min(past.actual, R(forecaster.fitted.usual_wind / 4)),
                    past.gust,
                    clock.cosine,
                    clock.sine,
@@ -104,7 +104,7 @@ WINDKEEL_STEP void wind_inputs(R (&inputs)[kWindInputs], const Forecaster& forec
     const R in_reach = within(coming, R(forecaster.rates.reach));
     inputs[i++] = coming;
     inputs[i++] = in_reach;
-    inputs[i++] = magnitude(in_reach);
+    inputs[i++] = abs(in_reach);
   }
 }
 
@@ -124,7 +124,7 @@ WINDKEEL_STEP WindOutlook<R> wind_outlook(const Forecaster& forecaster, const Me
 
 template <class R>
 WINDKEEL_STEP R price_scale(const Forecaster& forecaster, const Memory<R>& memory) {
-  return memory.price[0].level + memory.price[1].level + R(forecaster.fitted.least_scale);
+  return memory.price[0].level + memory.price[1].level + R(forecaster.fitted.min_scale);
 }
 
 /// The mean of one daily shape over a window.

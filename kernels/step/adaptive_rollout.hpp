@@ -15,7 +15,7 @@ struct Frozen {
 };
 
 /// Reads a path's commitments ahead, with a running sum at the edge of each window.
-struct Scout {
+struct LookaheadCursor {
   struct Edge {
     Cursor cursor;
     int taken = 0;
@@ -25,23 +25,23 @@ struct Scout {
   Edge edge[kAheadWindows + 1];
 };
 
-WINDKEEL_STEP Scout start_scout(const Paths& paths, std::int64_t path) {
-  Scout scout;
-  for (Scout::Edge& edge : scout.edge) edge.cursor = start_path(paths, path);
-  return scout;
+WINDKEEL_STEP LookaheadCursor start_lookahead(const Paths& paths, std::int64_t path) {
+  LookaheadCursor lookahead;
+  for (LookaheadCursor::Edge& edge : lookahead.edge) edge.cursor = start_path(paths, path);
+  return lookahead;
 }
 
 /// The commitments known at step t, for t = 0, 1, 2, ... in turn.
-WINDKEEL_STEP Ahead<double> scout_ahead(Scout& scout, const Paths& paths, const Forecaster& forecaster,
-                                        int t) {
+WINDKEEL_STEP Ahead<double> read_ahead(LookaheadCursor& lookahead, const Paths& paths,
+                                       const Forecaster& forecaster, int t) {
   Ahead<double> ahead;
   for (double& mean : ahead.mean) mean = kMissing;
   WINDKEEL_ROLLED
   for (int j = 0; j <= kAheadWindows; ++j) {
     if (j > 0 && forecaster.ahead_edge[j] == forecaster.ahead_edge[j - 1]) break;  // as are all after it
-    Scout::Edge& edge = scout.edge[j];
+    LookaheadCursor::Edge& edge = lookahead.edge[j];
     const int wanted = t + 1 + forecaster.ahead_edge[j];
-    const int end = paths.kind == PathKind::given ? lesser(wanted, paths.steps) : wanted;
+    const int end = paths.kind == PathKind::given ? min(wanted, paths.steps) : wanted;
     for (; edge.taken < end; ++edge.taken) {
       const double committed = next_step<double>(paths, edge.cursor).billed.committed;
       if (!is_number(committed)) continue;
@@ -49,24 +49,25 @@ WINDKEEL_STEP Ahead<double> scout_ahead(Scout& scout, const Paths& paths, const 
       ++edge.known;
     }
     if (j == 0) continue;
-    const Scout::Edge& nearer = scout.edge[j - 1];
+    const LookaheadCursor::Edge& nearer = lookahead.edge[j - 1];
     if (edge.known > nearer.known) ahead.mean[j - 1] = (edge.sum - nearer.sum) / (edge.known - nearer.known);
   }
   return ahead;
 }
 
-/// `prospect` is room to work in, with `future.lane` set.
+/// `inputs` is room to work in, with `future.lane` set.
 template <int Pieces, class R>
-WINDKEEL_STEP void play_adaptive(Totals<R>& totals, Memory<R>& memory, Prospect<R>& prospect,
-                                 const Frozen& frozen, const PathStep<R>& step, const Ahead<R>& ahead) {
+WINDKEEL_STEP void simulate_adaptive_step(Totals<R>& totals, Memory<R>& memory, DecisionInputs<R>& inputs,
+                                          const Frozen& frozen, const PathStep<R>& step,
+                                          const Ahead<R>& ahead) {
   const Forecaster& forecaster = frozen.model.forecaster;
   remember(memory, forecaster.rates, forecaster.prices_late ? seen_of(step) : step.billed);
-  look_ahead(prospect, frozen.model, frozen.plant.battery.store.capacity, memory, ahead, seen_of(step));
+  look_ahead(inputs, frozen.model, frozen.plant.battery.store.capacity, memory, ahead, seen_of(step));
   const auto decide = [&](const Step<R>& /*seen*/, const Limits<R>& limits, R stored)
                           __attribute__((always_inline)) {
-                            return adaptive_move<Pieces>(frozen.plant, prospect, limits, stored);
+                            return adaptive_move<Pieces>(frozen.plant, inputs, limits, stored);
                           };
-  add_step(totals, play_step<Pieces>(frozen.plant, step, totals.stored, decide));
+  add_step(totals, simulate_step<Pieces>(frozen.plant, step, totals.stored, decide));
 }
 
 }  // namespace windkeel::adaptive

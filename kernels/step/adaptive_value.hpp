@@ -82,7 +82,7 @@ WINDKEEL_STEP void features_of(R (&features)[kFeatures], const Basis& basis, con
     for (int part = 0; part < kParts; ++part) {
       for (int w = 0; w < kPriceWindows; ++w) {
         off[w][part] = prices.price[side][w][part] - R(basis.centre.price[side][w][part]);
-        signals[signal++] = R(1.4) * off[w][part] / (R(1) + magnitude(off[w][part]));
+        signals[signal++] = R(1.4) * off[w][part] / (R(1) + abs(off[w][part]));
       }
       level[side][part] = (off[2][part] + off[3][part] + off[4][part]) * R(1.0 / 3);
     }
@@ -102,8 +102,8 @@ WINDKEEL_STEP void features_of(R (&features)[kFeatures], const Basis& basis, con
                                   weighted_sum(basis.hinge_price[h], signals));
   }
   const R soon = squashed(wind.mismatch[kHorizons - 2]);
-  const R situations[kSituations] = {R(1), squashed(wind.mismatch[0]), soon, magnitude(soon) - R(0.5),
-                                     lesser(R(2) * wind.wind, R(1)) - R(0.7)};
+  const R situations[kSituations] = {R(1), squashed(wind.mismatch[0]), soon, abs(soon) - R(0.5),
+                                     min(R(2) * wind.wind, R(1)) - R(0.7)};
   for (const R& situation : situations) {
     for (const R& slope : slopes) features[k++] = situation * slope;
   }
@@ -119,7 +119,7 @@ struct Future : Unsearchable {
   R value[kPoints];
 
   WINDKEEL_STEP R at(R x) const {
-    const R cell = lesser(from_index<R>(to_index(x)), R(kLevels - 1));
+    const R cell = min(from_index<R>(to_index(x)), R(kLevels - 1));
     const auto place = to_index(cell * R(kLaneCount) + lane);
     const auto* const numbers = reinterpret_cast<const double*>(value);
     const R below = lookup(numbers, kPoints * kLaneCount, place);
@@ -155,24 +155,24 @@ struct Model {
 
 /// What a step's move is chosen by.
 template <class R>
-struct Prospect {
+struct DecisionInputs {
   Step<R> expected;  ///< the step as seen, with forecasts in place of prices that have not come
   Future<R> future;
 };
 
 /// `memory` has taken in this step. The caller sets `future.lane`.
 template <class R>
-WINDKEEL_STEP void look_ahead(Prospect<R>& prospect, const Model& model, double capacity,
+WINDKEEL_STEP void look_ahead(DecisionInputs<R>& inputs, const Model& model, double capacity,
                               const Memory<R>& memory, const Ahead<R>& ahead, const Step<R>& seen) {
-  prospect.expected = seen;
-  const PriceOutlook<R> prices = price_outlook(model.forecaster, memory, prospect.expected);
-  evaluate(prospect.future, model.value, capacity, wind_outlook(model.forecaster, memory, ahead), prices);
+  inputs.expected = seen;
+  const PriceOutlook<R> prices = price_outlook(model.forecaster, memory, inputs.expected);
+  evaluate(inputs.future, model.value, capacity, wind_outlook(model.forecaster, memory, ahead), prices);
 }
 
 template <int Pieces, class R>
-WINDKEEL_STEP R adaptive_move(const Plant& plant, const Prospect<R>& prospect, const Limits<R>& limits,
+WINDKEEL_STEP R adaptive_move(const Plant& plant, const DecisionInputs<R>& inputs, const Limits<R>& limits,
                               R stored) {
-  return best_move(stage_cost<Pieces>(plant, prospect.expected, limits), prospect.future,
+  return best_move(stage_cost<Pieces>(plant, inputs.expected, limits), inputs.future,
                    plant.battery.store.capacity, stored)
       .move;
 }

@@ -42,7 +42,7 @@ struct Marginal {
 template <class R>
 WINDKEEL_STEP R value_at_score(const Marginal& marginal, R score) {
   const R place =
-      bounded(score * R(Marginal::kKnotsAUnit) + R(Marginal::kMiddle), R(0), R(Marginal::kKnots - 1));
+      clamp(score * R(Marginal::kKnotsAUnit) + R(Marginal::kMiddle), R(0), R(Marginal::kKnots - 1));
   const IndexOf<R> knot = to_index(place);
   return lookup(marginal.value, Marginal::kKnots, knot) +
          lookup(marginal.rise, Marginal::kKnots, knot) * (place - from_index<R>(knot));
@@ -51,7 +51,7 @@ WINDKEEL_STEP R value_at_score(const Marginal& marginal, R score) {
 /// Spikes on two prices, which jump together and then fade: y' = keep y + a jump, with probability `rate`.
 struct PriceJumps {
   double rate = 0;
-  double keep[2] = {};
+  double retention[2] = {};
   double mean[2] = {};  ///< of y in the long run, where a path starts
   int count = 0;
   const double* size = nullptr;  ///< count x 2, each pair as likely
@@ -61,10 +61,10 @@ struct PriceJumps {
 template <class R>
 WINDKEEL_STEP void step_jumps(const PriceJumps& jumps, bool first, R chance, R (&y)[2]) {
   WINDKEEL_UNROLL
-  for (int i = 0; i < 2; ++i) y[i] = R(jumps.keep[i]) * (first ? R(jumps.mean[i]) : y[i]);
+  for (int i = 0; i < 2; ++i) y[i] = R(jumps.retention[i]) * (first ? R(jumps.mean[i]) : y[i]);
   const auto jumping = chance < R(jumps.rate);
   if (!any(jumping)) return;
-  const IndexOf<R> which = to_index(lesser(chance * R(jumps.count / jumps.rate), R(jumps.count - 1)));
+  const IndexOf<R> which = to_index(min(chance * R(jumps.count / jumps.rate), R(jumps.count - 1)));
   WINDKEEL_UNROLL
   for (int i = 0; i < 2; ++i)
     y[i] = select(jumping, y[i] + lookup(jumps.size + i, INT32_MAX, which + which), y[i]);

@@ -48,7 +48,8 @@ WINDKEEL_STEP double move_cost(const Stage& stage, const Grid& grid, int move) {
 /// Where level k stands after self-discharge.
 template <class R>
 WINDKEEL_STEP R rested_level(const Grid& grid, R level) {
-  return positive_part(R(grid.store.keep) * level - R(grid.store.leak * grid.levels / grid.store.capacity));
+  return positive_part(R(grid.store.retention) * level -
+                       R(grid.store.leak * grid.levels / grid.store.capacity));
 }
 
 /// The best found so far for one sample and level.
@@ -61,7 +62,7 @@ struct Backup {
 template <class R>
 WINDKEEL_STEP void improve(Backup<R>& best, R target, R value) {
   best.target = select(value < best.value, target, best.target);
-  best.value = lesser(value, best.value);
+  best.value = min(value, best.value);
 }
 
 /// The targets that a piece reaches from a position. If there are none, `base` is infinite.
@@ -75,7 +76,7 @@ struct Window {
 template <class R>
 WINDKEEL_STEP Window<R> window_of(const GridPiece& piece, int levels, R from) {
   const R first = positive_part(from + R(piece.first));
-  const R last = lesser(from + R(piece.last), R(levels));
+  const R last = min(from + R(piece.last), R(levels));
   return {first, positive_part(last), select(first <= last, R(piece.base), R(kInfinity))};
 }
 
@@ -84,7 +85,7 @@ WINDKEEL_STEP Window<R> window_of(const GridPiece& piece, int levels, R from) {
 WINDKEEL_STEP void back_up_piece(Backup<double>& best, const GridPiece& piece, double first_low,
                                  const ValueTable<double>& table, double from) {
   const Window<double> window = window_of(piece, table.levels, from);
-  for (double x = bounded(first_low, window.first, window.last);; x = lesser(floor(x) + 1, window.last)) {
+  for (double x = clamp(first_low, window.first, window.last);; x = min(floor(x) + 1, window.last)) {
     improve(best, x, window.base - piece.gain * (x - from) + table.at(x));
     if (x >= window.last || !table.may_fall(x, piece.gain)) break;
   }

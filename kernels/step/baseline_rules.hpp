@@ -9,7 +9,7 @@ namespace windkeel {
 /// Cancel the mismatch. What the export limit keeps from being delivered counts as surplus.
 template <class R>
 WINDKEEL_STEP R greedy_move(const Plant& plant, const Step<R>& seen) {
-  return move_of(plant.battery, seen.actual - lesser(seen.committed, R(plant.export_limit)));
+  return move_of(plant.battery, seen.actual - min(seen.committed, R(plant.export_limit)));
 }
 
 struct Lyapunov {
@@ -25,8 +25,8 @@ WINDKEEL_STEP R lyapunov_move(const Lyapunov& rule, const StageCost<R, Pieces>& 
   Choice<R> choice;
   WINDKEEL_UNROLL
   for (int p = 0; p < Pieces; ++p) {
-    const R low = greater(stage.move[p], -stored);
-    const R high = lesser(stage.move[p + 1], R(capacity) - stored);
+    const R low = max(stage.move[p], -stored);
+    const R high = min(stage.move[p + 1], R(capacity) - stored);
     const R base = select(low <= high, stage.base[p], R(kInfinity));
     consider(choice, low, base + (stage.slope[p] + drift) * low);
     consider(choice, high, base + (stage.slope[p] + drift) * high);
@@ -43,8 +43,7 @@ struct Threshold {
 template <class R>
 WINDKEEL_STEP R threshold_move(const Threshold& rule, const Plant& plant, const Step<R>& seen, R stored) {
   const R greedy = greedy_move(plant, seen);
-  return select(seen.shortage > R(rule.price), greedy,
-                greater(greedy, positive_part(R(rule.level) - stored)));
+  return select(seen.shortage > R(rule.price), greedy, max(greedy, positive_part(R(rule.level) - stored)));
 }
 
 }  // namespace windkeel

@@ -10,8 +10,8 @@ struct Battery {
   Store store;
   double charge_efficiency = 1;
   double discharge_efficiency = 1;
-  double most_charge = kInfinity;  ///< per step, at the terminals
-  double most_discharge = kInfinity;
+  double max_charge = kInfinity;  ///< per step, at the terminals
+  double max_discharge = kInfinity;
   double charge_wear = 0;  ///< cost per unit of energy through the terminals
   double discharge_wear = 0;
   double standing_wear = 0;  ///< cost of a step, used or not

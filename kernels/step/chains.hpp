@@ -21,7 +21,7 @@ struct Backup;
 
 namespace windkeel::chains {
 
-inline constexpr int kMostChains = 3;
+inline constexpr int kMaxChains = 3;
 /// Numbers after the last row of a table, which `lookup` may read.
 inline constexpr int kSlack = 32;
 
@@ -35,12 +35,12 @@ struct Chain {
 struct Programme {
   int periods = 1;
   int levels = 1;  ///< points of the storage mesh, in any order that the backup likes
-  Chain chains[kMostChains];
+  Chain chains[kMaxChains];
   /// Whether period 0 follows the last for ever. Otherwise the value after the last period is 0.
   bool cyclic = false;
   double discount = 1;       ///< that the backup applies in a period; below 1 if cyclic
   double tolerance = 1e-11;  ///< on the error of a cyclic value, relative to its greatest magnitude
-  int most_sweeps = 2000;
+  int max_sweeps = 2000;
   /// One backup is set. step/chains_backups.hpp says what a backup is.
   const consumer::Backup* consumer = nullptr;
   const portfolio::Backup* portfolio = nullptr;
@@ -60,7 +60,7 @@ WINDKEEL_STEP int width_of(int levels) { return (levels + 7) / 8 * 8; }
 /// The joint states of the chains from `first` on.
 WINDKEEL_STEP int states_of(const Programme& programme, int first = 0) {
   int states = 1;
-  for (int c = first; c < kMostChains; ++c) states *= programme.chains[c].states;
+  for (int c = first; c < kMaxChains; ++c) states *= programme.chains[c].states;
   return states;
 }
 
@@ -104,11 +104,11 @@ void iterate(const Programme& programme, Solution& solution, Sweep sweep, Shift 
     if (!programme.cyclic) return;
     const double gain = gain_of(programme);
     const Change change = shift(gain);
-    const double moved = greater(change.most, -change.least);  // the shift too: `expected` has not had it
+    const double moved = max(change.most, -change.least);  // the shift too: `expected` has not had it
     solution.residual = gain * moved;
     solution.converged = solution.residual <= programme.tolerance * change.scale ||
                          moved <= 16 * DBL_EPSILON * change.scale;  // rounding allows no better
-  } while (!solution.converged && is_number(solution.residual) && solution.sweeps < programme.most_sweeps);
+  } while (!solution.converged && is_number(solution.residual) && solution.sweeps < programme.max_sweeps);
 }
 
 }  // namespace windkeel::chains

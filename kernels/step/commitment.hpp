@@ -57,7 +57,7 @@ WINDKEEL_STEP R penalty_price(const Band& band, R price) {
 
 template <class R>
 WINDKEEL_STEP R band_width(const Band& band, R committed) {
-  return R(band.tolerance) * magnitude(committed);
+  return R(band.tolerance) * abs(committed);
 }
 
 /// What the plant may do in a step, whatever it has stored.
@@ -68,14 +68,14 @@ struct Limits {
   R ceiling;  ///< delivery beyond this is curtailed
 };
 
-// Below, Pieces is kPlainPieces for a plain plant and kMostPieces for any.
+// Below, Pieces is kPlainPieces for a plain plant and kMaxPieces for any.
 
 /// The battery charges from the wind alone, and never discharges into curtailment.
 template <int Pieces, class R>
 WINDKEEL_STEP Limits<R> limits_of(const Plant& plant, const Step<R>& seen) {
   const Battery& battery = plant.battery;
   R ceiling = R(plant.export_limit);
-  R discharge = R(battery.most_discharge);
+  R discharge = R(battery.max_discharge);
   if constexpr (Pieces != kPlainPieces) {
     if (plant.curtail) {
       const R within = energy_price(plant.surplus, seen.surplus);
@@ -83,20 +83,20 @@ WINDKEEL_STEP Limits<R> limits_of(const Plant& plant, const Step<R>& seen) {
       const R allowed =
           select(within > R(plant.curtail_cost), R(0), band_width(plant.surplus, seen.committed));
       const R wanted = select(beyond > R(plant.curtail_cost), seen.committed + allowed, ceiling);
-      ceiling = bounded(wanted, R(0), ceiling);
+      ceiling = clamp(wanted, R(0), ceiling);
     }
-    discharge = lesser(discharge, positive_part(ceiling - seen.actual));
+    discharge = min(discharge, positive_part(ceiling - seen.actual));
   }
-  const R charge = lesser(R(battery.most_charge), positive_part(seen.actual));
+  const R charge = min(R(battery.max_charge), positive_part(seen.actual));
   const R capacity = R(battery.store.capacity);
-  return {-lesser(discharge * R(1 / battery.discharge_efficiency), capacity),
-          lesser(charge * R(battery.charge_efficiency), capacity), ceiling};
+  return {-min(discharge * R(1 / battery.discharge_efficiency), capacity),
+          min(charge * R(battery.charge_efficiency), capacity), ceiling};
 }
 
 /// The move nearest to `move` that the limits and the stored energy allow.
 template <class R>
 WINDKEEL_STEP R feasible_move(const Store& store, const Limits<R>& limits, R stored, R move) {
-  return bounded(move, greater(limits.lowest, -stored), lesser(limits.highest, R(store.capacity) - stored));
+  return clamp(move, max(limits.lowest, -stored), min(limits.highest, R(store.capacity) - stored));
 }
 
 template <class R>
@@ -150,9 +150,9 @@ WINDKEEL_STEP StageCost<R, Pieces> stage_cost(const Plant& plant, const Step<R>&
     kink[0] = mismatch;
   } else {
     kink[0] = step.actual - limits.ceiling;
-    kink[1] = greater(kink[0], mismatch - band_width(plant.surplus, step.committed));
-    kink[2] = greater(kink[0], mismatch);
-    kink[3] = greater(kink[0], mismatch + band_width(plant.shortage, step.committed));
+    kink[1] = max(kink[0], mismatch - band_width(plant.surplus, step.committed));
+    kink[2] = max(kink[0], mismatch);
+    kink[3] = max(kink[0], mismatch + band_width(plant.shortage, step.committed));
   }
   StageCost<R, Pieces> stage;
   stage.move[0] = limits.lowest;
@@ -160,9 +160,9 @@ WINDKEEL_STEP StageCost<R, Pieces> stage_cost(const Plant& plant, const Step<R>&
   R carried(0);  // an insertion sort of no move into the kinks
   WINDKEEL_UNROLL
   for (int k = 0; k < Pieces - 2; ++k) {
-    const R move = bounded(move_of(battery, kink[k]), limits.lowest, limits.highest);
-    stage.move[k + 1] = lesser(carried, move);
-    carried = greater(carried, move);
+    const R move = clamp(move_of(battery, kink[k]), limits.lowest, limits.highest);
+    stage.move[k + 1] = min(carried, move);
+    carried = max(carried, move);
   }
   stage.move[Pieces - 1] = carried;
   WINDKEEL_UNROLL
@@ -189,7 +189,7 @@ WINDKEEL_STEP Stage stage_of(const Plant& plant, const Step<double>& step) {
   if (is_plain(plant)) {
     return without_empty_pieces(stage_cost<kPlainPieces>(plant, step, limits_of<kPlainPieces>(plant, step)));
   }
-  return without_empty_pieces(stage_cost<kMostPieces>(plant, step, limits_of<kMostPieces>(plant, step)));
+  return without_empty_pieces(stage_cost<kMaxPieces>(plant, step, limits_of<kMaxPieces>(plant, step)));
 }
 
 }  // namespace windkeel

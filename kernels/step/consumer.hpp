@@ -11,7 +11,7 @@ inline constexpr int kSeries = 3;
 
 /// What a step offers a battery that holds `stored` after self-discharge.
 template <class R>
-struct Choice {
+struct MoveRange {
   R net;  ///< demand less solar
   R price;
   R stored;
@@ -21,29 +21,28 @@ struct Choice {
 };
 
 template <class R>
-WINDKEEL_STEP Choice<R> choice_of(const Battery& battery, R net, R price, R stored) {
-  const R high =
-      lesser(R(battery.most_charge * battery.charge_efficiency), R(battery.store.capacity) - stored);
-  const R balanced = move_of(battery, greater(-net, R(-battery.most_discharge)));
-  return {net, price, stored, lesser(high, greater(balanced, -stored)), high};
+WINDKEEL_STEP MoveRange<R> move_range(const Battery& battery, R net, R price, R stored) {
+  const R high = min(R(battery.max_charge * battery.charge_efficiency), R(battery.store.capacity) - stored);
+  const R balanced = move_of(battery, max(-net, R(-battery.max_discharge)));
+  return {net, price, stored, min(high, max(balanced, -stored)), high};
 }
 
 /// The lowest move that the battery can make, useful or not.
 template <class R>
 WINDKEEL_STEP R deepest_move(const Battery& battery, R stored) {
-  return -lesser(R(battery.most_discharge / battery.discharge_efficiency), stored);
+  return -min(R(battery.max_discharge / battery.discharge_efficiency), stored);
 }
 
 template <class R>
-WINDKEEL_STEP R bill_of(const Battery& battery, const Choice<R>& choice, R move) {
-  return choice.price * positive_part(choice.net + draw_of(battery, move));
+WINDKEEL_STEP R bill_of(const Battery& battery, const MoveRange<R>& range, R move) {
+  return range.price * positive_part(range.net + draw_of(battery, move));
 }
 
 /// Move `k` of `count`, from the lowest to the highest, with draws evenly spaced.
 template <class R>
-WINDKEEL_STEP R spaced_move(const Battery& battery, const Choice<R>& choice, int k, int count) {
-  const R low = draw_of(battery, choice.low);
-  return move_of(battery, low + (draw_of(battery, choice.high) - low) * R(k / (count - 1.0)));
+WINDKEEL_STEP R spaced_move(const Battery& battery, const MoveRange<R>& range, int k, int count) {
+  const R low = draw_of(battery, range.low);
+  return move_of(battery, low + (draw_of(battery, range.high) - low) * R(k / (count - 1.0)));
 }
 
 /// How values on evenly spaced levels are read and searched.
@@ -62,7 +61,7 @@ WINDKEEL_STEP Mesh mesh_of(double capacity, int intervals, double discount) {
 
 /// The expected cost-to-go of each lane's state: the row that starts at table[start].
 template <class R>
-struct Outlook {
+struct CostToGoRow {
   const double* table;
   int size;
   R start;
@@ -72,21 +71,21 @@ struct Outlook {
 
 template <class R>
 WINDKEEL_STEP R level_below(const Mesh& mesh, R stored) {
-  return from_index<R>(to_index(bounded(stored * R(mesh.per_energy), R(0), R(mesh.intervals - 1))));
+  return from_index<R>(to_index(clamp(stored * R(mesh.per_energy), R(0), R(mesh.intervals - 1))));
 }
 
 /// Linear between levels. Rounding to the nearest would invent energy.
 template <class R>
-WINDKEEL_STEP R cost_to_go(const Mesh& mesh, const Outlook<R>& outlook, R stored) {
+WINDKEEL_STEP R cost_to_go(const Mesh& mesh, const CostToGoRow<R>& future, R stored) {
   const R below = level_below(mesh, stored);
-  const R left = outlook.at(below);
-  return left + (outlook.at(below + R(1)) - left) * (stored * R(mesh.per_energy) - below);
+  const R left = future.at(below);
+  return left + (future.at(below + R(1)) - left) * (stored * R(mesh.per_energy) - below);
 }
 
 template <class R>
-WINDKEEL_STEP R total_of(const Battery& battery, const Mesh& mesh, const Outlook<R>& outlook,
-                         const Choice<R>& choice, R move) {
-  return bill_of(battery, choice, move) + R(mesh.discount) * cost_to_go(mesh, outlook, choice.stored + move);
+WINDKEEL_STEP R total_of(const Battery& battery, const Mesh& mesh, const CostToGoRow<R>& future,
+                         const MoveRange<R>& range, R move) {
+  return bill_of(battery, range, move) + R(mesh.discount) * cost_to_go(mesh, future, range.stored + move);
 }
 
 /// It pays to charge up to the first, and to discharge down to the second.
@@ -98,27 +97,27 @@ struct Thresholds {
 
 /// Where the water value of a convex row falls to `worth`.
 template <class R>
-WINDKEEL_STEP R threshold_of(const Mesh& mesh, const Outlook<R>& outlook, R worth) {
+WINDKEEL_STEP R threshold_of(const Mesh& mesh, const CostToGoRow<R>& future, R worth) {
   const R enough = worth * R(mesh.spacing);
   R level(0);
   for (int left = mesh.intervals + 1; left > 1; left -= left / 2) {
     const R above = level + R(left >> 1);
-    level = select(R(mesh.discount) * (outlook.at(above - R(1)) - outlook.at(above)) > enough, above, level);
+    level = select(R(mesh.discount) * (future.at(above - R(1)) - future.at(above)) > enough, above, level);
   }
   return level * R(mesh.spacing);
 }
 
 template <class R>
-WINDKEEL_STEP Thresholds<R> thresholds_of(const Battery& battery, const Mesh& mesh, const Outlook<R>& outlook,
-                                          R price) {
-  return {threshold_of(mesh, outlook, price * R(1 / battery.charge_efficiency)),
-          threshold_of(mesh, outlook, price * R(battery.discharge_efficiency))};
+WINDKEEL_STEP Thresholds<R> thresholds_of(const Battery& battery, const Mesh& mesh,
+                                          const CostToGoRow<R>& future, R price) {
+  return {threshold_of(mesh, future, price * R(1 / battery.charge_efficiency)),
+          threshold_of(mesh, future, price * R(battery.discharge_efficiency))};
 }
 
 template <class R>
-WINDKEEL_STEP R threshold_move(const Thresholds<R>& thresholds, const Choice<R>& choice) {
-  const R target = greater(lesser(choice.stored, thresholds.drain_to), thresholds.fill_to);
-  return bounded(target - choice.stored, choice.low, choice.high);
+WINDKEEL_STEP R threshold_move(const Thresholds<R>& thresholds, const MoveRange<R>& range) {
+  const R target = max(min(range.stored, thresholds.drain_to), thresholds.fill_to);
+  return clamp(target - range.stored, range.low, range.high);
 }
 
 template <class R>
@@ -136,21 +135,21 @@ struct Best {
 
 /// For any row and any price. The best move is a limit, no move, or a move onto a level.
 template <class R>
-WINDKEEL_STEP Best<R> search_moves(const Battery& battery, const Mesh& mesh, const Outlook<R>& outlook,
-                                   const Choice<R>& choice) {
-  Best<R> best{choice.low, R(kInfinity)};
+WINDKEEL_STEP Best<R> search_moves(const Battery& battery, const Mesh& mesh, const CostToGoRow<R>& future,
+                                   const MoveRange<R>& range) {
+  Best<R> best{range.low, R(kInfinity)};
   for (int k = 0; k < (mesh.actions > 0 ? mesh.actions : 3); ++k) {
-    R move = k == 0 ? positive_part(choice.low) : k == 1 ? choice.low : choice.high;
-    if (mesh.actions > 0) move = spaced_move(battery, choice, k, mesh.actions);
-    best.consider(move, total_of(battery, mesh, outlook, choice, move));
+    R move = k == 0 ? positive_part(range.low) : k == 1 ? range.low : range.high;
+    if (mesh.actions > 0) move = spaced_move(battery, range, k, mesh.actions);
+    best.consider(move, total_of(battery, mesh, future, range, move));
   }
   if (mesh.actions > 0) return best;
-  const R last = level_below(mesh, choice.stored + choice.high);
-  R level = level_below(mesh, choice.stored + choice.low);
+  const R last = level_below(mesh, range.stored + range.high);
+  R level = level_below(mesh, range.stored + range.low);
   while (any(level < last)) {
     level = level + R(1);
-    const R move = level * R(mesh.spacing) - choice.stored;
-    const R total = bill_of(battery, choice, move) + R(mesh.discount) * outlook.at(lesser(level, last));
+    const R move = level * R(mesh.spacing) - range.stored;
+    const R total = bill_of(battery, range, move) + R(mesh.discount) * future.at(min(level, last));
     best.consider(move, select(level <= last, total, R(kInfinity)));
   }
   return best;

@@ -32,12 +32,12 @@ template <class R>
 WINDKEEL_STEP R back_up(const Backup& backup, const BackupRow& row, R level) {
   const Battery& battery = backup.battery;
   const Mesh& mesh = backup.mesh;
-  const Outlook<R> outlook{row.expected, mesh.intervals + 1, R(0)};
-  const Choice<R> choice =
-      choice_of(battery, R(row.net), R(row.price), after_rest(battery.store, level * R(mesh.spacing)));
-  if (!mesh.convex) return search_moves(battery, mesh, outlook, choice).total;
+  const CostToGoRow<R> future{row.expected, mesh.intervals + 1, R(0)};
+  const MoveRange<R> range = move_range(battery, R(row.net), R(row.price),
+                                        after_self_discharge(battery.store, level * R(mesh.spacing)));
+  if (!mesh.convex) return search_moves(battery, mesh, future, range).total;
   const Thresholds<R> thresholds{R(row.thresholds.fill_to), R(row.thresholds.drain_to)};
-  return total_of(battery, mesh, outlook, choice, threshold_move(thresholds, choice));
+  return total_of(battery, mesh, future, range, threshold_move(thresholds, range));
 }
 
 }  // namespace windkeel::consumer

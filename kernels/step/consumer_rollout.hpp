@@ -14,7 +14,7 @@ enum Total { kCost, kDischarged, kDiscarded, kStored, kSolarOnly, kGridOnly, kTo
 
 struct Batch {
   Battery battery;
-  Process process;
+  ChainProcess process;
   Rule rule;
   double initial = 0;   ///< stored energy
   double discount = 1;  ///< of the bill, a step
@@ -49,8 +49,8 @@ WINDKEEL_STEP double next_weight(const Batch& batch, double weight) {
 
 /// Before a path's first step, each state is `process.states`.
 template <class R>
-WINDKEEL_STEP void draw_step(const Process& process, int phase, const LaneWords<R>& words,
-                             Revealed<R>& seen) {
+WINDKEEL_STEP void draw_step(const ChainProcess& process, int phase, const LaneWords<R>& words,
+                             ConsumerStep<R>& seen) {
   WINDKEEL_UNROLL
   for (int s = 0; s < kSeries; ++s) {
     const ChainView chain{.states = process.states, .cumulative = process.cumulative(phase, s)};
@@ -60,35 +60,35 @@ WINDKEEL_STEP void draw_step(const Process& process, int phase, const LaneWords<
 }
 
 template <class R>
-struct Account {
+struct PathTotals {
   R total[kTotals];
   R move;  ///< of the latest step
   R bill;
 };
 
 template <class R>
-WINDKEEL_STEP Account<R> open_account(double initial) {
+WINDKEEL_STEP PathTotals<R> starting_totals(double initial) {
   return {{R(0), R(0), R(0), R(initial), R(0), R(0)}, R(0), R(0)};
 }
 
-/// Rests, makes as much as it can of the move that `decide(choice)` wants, and pays `weight` times the bill.
+/// Rests, makes as much as it can of the move that `decide(range)` wants, and pays `weight` times the bill.
 /// In a gap the battery stands still, and nothing is billed.
 template <class R, class Decide>
-WINDKEEL_STEP void settle_step(const Battery& battery, const Revealed<R>& seen, double weight,
-                               Account<R>& account, Decide decide) {
+WINDKEEL_STEP void settle_step(const Battery& battery, const ConsumerStep<R>& seen, double weight,
+                               PathTotals<R>& totals, Decide decide) {
   const auto complete = is_number(seen.value[kDemand] - seen.value[kSolar] + seen.value[kPrice]);
   const R demand = select(complete, seen.value[kDemand], R(0));
   const R net = demand - select(complete, seen.value[kSolar], R(0));
   const R price = select(complete, seen.value[kPrice], R(0));
-  R* const total = account.total;
-  const Choice<R> choice = choice_of(battery, net, price, after_rest(battery.store, total[kStored]));
-  account.move =
-      select(complete, bounded(decide(choice), deepest_move(battery, choice.stored), choice.high), R(0));
-  account.bill = R(weight) * bill_of(battery, choice, account.move);
-  total[kCost] = total[kCost] + account.bill;
-  total[kDischarged] = total[kDischarged] + positive_part(-account.move);
-  total[kDiscarded] = total[kDiscarded] + positive_part(-net - draw_of(battery, account.move));
-  total[kStored] = lesser(choice.stored + account.move, R(battery.store.capacity));
+  R* const total = totals.total;
+  const MoveRange<R> range =
+      move_range(battery, net, price, after_self_discharge(battery.store, total[kStored]));
+  totals.move = select(complete, clamp(decide(range), deepest_move(battery, range.stored), range.high), R(0));
+  totals.bill = R(weight) * bill_of(battery, range, totals.move);
+  total[kCost] = total[kCost] + totals.bill;
+  total[kDischarged] = total[kDischarged] + positive_part(-totals.move);
+  total[kDiscarded] = total[kDiscarded] + positive_part(-net - draw_of(battery, totals.move));
+  total[kStored] = min(range.stored + totals.move, R(battery.store.capacity));
   total[kSolarOnly] = total[kSolarOnly] + R(weight) * (price * positive_part(net));
   total[kGridOnly] = total[kGridOnly] + R(weight) * (price * positive_part(demand));
 }
@@ -96,10 +96,10 @@ WINDKEEL_STEP void settle_step(const Battery& battery, const Revealed<R>& seen, 
 /// `words_at(step)` gives the paths' random words, and `read(offset)` their numbers in `batch.given`, counted
 /// from the first step's first.
 template <class R, class Words, class Read>
-WINDKEEL_STEP Account<R> play_path(const Batch& batch, Words words_at, Read read) {
-  Account<R> account = open_account<R>(batch.initial);
+WINDKEEL_STEP PathTotals<R> simulate_path(const Batch& batch, Words words_at, Read read) {
+  PathTotals<R> totals = starting_totals<R>(batch.initial);
   const R before(batch.process.states);
-  Revealed<R> seen{{R(0), R(0), R(0)}, {before, before, before}};
+  ConsumerStep<R> seen{{R(0), R(0), R(0)}, {before, before, before}};
   double weight = 1;
   for (int t = 0, phase = batch.first_phase; t < batch.steps; ++t, phase = batch.process.after(phase)) {
     if (batch.given == nullptr) {
@@ -111,12 +111,12 @@ WINDKEEL_STEP Account<R> play_path(const Batch& batch, Words words_at, Read read
         seen.state[s] = read(given_at(batch, 0, t) + (kSeries + s) * kTile);
       }
     }
-    settle_step(batch.battery, seen, weight, account, [&](const Choice<R>& choice) {
-      return wanted_move(batch.rule, batch.battery, batch.process, phase, seen, choice);
+    settle_step(batch.battery, seen, weight, totals, [&](const MoveRange<R>& range) {
+      return wanted_move(batch.rule, batch.battery, batch.process, phase, seen, range);
     });
     weight = next_weight(batch, weight);
   }
-  return account;
+  return totals;
 }
 
 }  // namespace windkeel::consumer

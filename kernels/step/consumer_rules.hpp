@@ -7,9 +7,10 @@
 
 namespace windkeel::consumer {
 
-/// The three chains, as src/consumer/model.hpp lays them out: for each phase and series, the states' values,
-/// the matrix that leads to the next phase, and the running sums that a state of this phase is drawn from.
-struct Process {
+/// The three chains, as src/papers/kwon/model.hpp lays them out: for each phase and series, the states'
+/// values, the matrix that leads to the next phase, and the running sums that a state of this phase is drawn
+/// from.
+struct ChainProcess {
   int phases = 1;
   int states = 2;  ///< of each chain
   const double* table = nullptr;
@@ -31,7 +32,7 @@ enum Series { kDemand, kSolar, kPrice };
 
 /// What a step reveals. A NaN among the values marks a gap.
 template <class R>
-struct Revealed {
+struct ConsumerStep {
   R value[kSeries];
   R state[kSeries];
 };
@@ -57,26 +58,25 @@ inline constexpr int kActions = 7;
 inline constexpr double kActionMargin = 1e-9;
 
 template <class R>
-WINDKEEL_STEP R action_of(const Battery& battery, const Choice<R>& choice, int k) {
-  return k == 0 ? positive_part(choice.low) : spaced_move(battery, choice, k - 1, kActions - 1);
+WINDKEEL_STEP R action_of(const Battery& battery, const MoveRange<R>& range, int k) {
+  return k == 0 ? positive_part(range.low) : spaced_move(battery, range, k - 1, kActions - 1);
 }
 
 /// The next step is taken for the last: all that is stored then meets its demand.
 template <class R>
-WINDKEEL_STEP R look_ahead_move(const Rule& rule, const Battery& battery, const Process& process, int phase,
-                                const Revealed<R>& seen, const Choice<R>& choice) {
+WINDKEEL_STEP R look_ahead_move(const Rule& rule, const Battery& battery, const ChainProcess& process,
+                                int phase, const ConsumerStep<R>& seen, const MoveRange<R>& range) {
   const int n = process.states;
   const int next = process.after(phase);
   const auto chance = [&](int series, int to) {
     return lookup(process.matrix(phase, series), n * n, to_index(seen.state[series] * R(n) + R(to)));
   };
-  const R most(rule.kind == Kind::ola ? kInfinity : battery.most_discharge);
+  const R most(rule.kind == Kind::ola ? kInfinity : battery.max_discharge);
   R supply[kActions];
   R unmet[kActions];
   WINDKEEL_UNROLL
   for (int k = 0; k < kActions; ++k) {
-    supply[k] =
-        lesser(most, R(battery.discharge_efficiency) * (choice.stored + action_of(battery, choice, k)));
+    supply[k] = min(most, R(battery.discharge_efficiency) * (range.stored + action_of(battery, range, k)));
     unmet[k] = R(0);
   }
   R price(0);
@@ -90,83 +90,83 @@ WINDKEEL_STEP R look_ahead_move(const Rule& rule, const Battery& battery, const 
       for (int k = 0; k < kActions; ++k) unmet[k] = unmet[k] + both * positive_part(net - supply[k]);
     }
   }
-  Best<R> best{choice.low, R(kInfinity)};
+  Best<R> best{range.low, R(kInfinity)};
   WINDKEEL_UNROLL
   for (int k = 0; k < kActions; ++k) {
-    const R move = action_of(battery, choice, k);
-    best.consider(move, bill_of(battery, choice, move) + R(rule.mesh.discount) * price * unmet[k],
+    const R move = action_of(battery, range, k);
+    best.consider(move, bill_of(battery, range, move) + R(rule.mesh.discount) * price * unmet[k],
                   kActionMargin);
   }
   return best.move;
 }
 
 template <class R>
-WINDKEEL_STEP R tabled_move(const Rule& rule, const Battery& battery, const Process& process, int phase,
-                            const Revealed<R>& seen, const Choice<R>& choice) {
+WINDKEEL_STEP R tabled_move(const Rule& rule, const Battery& battery, const ChainProcess& process, int phase,
+                            const ConsumerStep<R>& seen, const MoveRange<R>& range) {
   const Mesh& mesh = rule.mesh;
   const R n(process.states);
   const int width = chains::width_of(mesh.intervals + 1);
   const int size = process.states * process.states * process.states * width;
-  const Outlook<R> outlook{
+  const CostToGoRow<R> future{
       rule.table + std::ptrdiff_t{phase} * size, size,
       ((seen.state[kDemand] * n + seen.state[kSolar]) * n + seen.state[kPrice]) * R(width)};
   if (rule.kind == Kind::mdp) {
-    return mesh.convex ? threshold_move(thresholds_of(battery, mesh, outlook, choice.price), choice)
-                       : search_moves(battery, mesh, outlook, choice).move;
+    return mesh.convex ? threshold_move(thresholds_of(battery, mesh, future, range.price), range)
+                       : search_moves(battery, mesh, future, range).move;
   }
-  Best<R> best{choice.low, R(kInfinity)};
+  Best<R> best{range.low, R(kInfinity)};
   for (int k = 0; k < kActions; ++k) {
-    const R move = action_of(battery, choice, k);
-    best.consider(move, total_of(battery, mesh, outlook, choice, move), kActionMargin);
+    const R move = action_of(battery, range, k);
+    best.consider(move, total_of(battery, mesh, future, range, move), kActionMargin);
   }
   return best.move;
 }
 
 template <class R>
-WINDKEEL_STEP R planned_move(const Rule& rule, const Battery& battery, int phase, const Choice<R>& choice) {
+WINDKEEL_STEP R planned_move(const Rule& rule, const Battery& battery, int phase, const MoveRange<R>& range) {
   const double* const plan = rule.table + std::ptrdiff_t{phase} * kPlanColumns;
   if (rule.kind == Kind::uce) return move_of(battery, R(plan[kPlannedDraw]));
   if (rule.kind != Kind::noa) {
-    const R move = R(plan[kNextLevel]) - choice.stored;
-    return rule.kind == Kind::tba ? move : greater(move, choice.low);
+    const R move = R(plan[kNextLevel]) - range.stored;
+    return rule.kind == Kind::tba ? move : max(move, range.low);
   }
-  const R draw = select(choice.net > R(plan[kHighNet]), R(plan[kPlannedPurchase]) - choice.net,
-                        greater(-choice.net, R(plan[kPlannedDraw])));
-  return select(choice.price < R(rule.cheap_price), choice.high, move_of(battery, draw));
+  const R draw = select(range.net > R(plan[kHighNet]), R(plan[kPlannedPurchase]) - range.net,
+                        max(-range.net, R(plan[kPlannedDraw])));
+  return select(range.price < R(rule.cheap_price), range.high, move_of(battery, draw));
 }
 
 /// The closed form of Huang, Walrand and Ramchandran's drift-plus-penalty programme.
 template <class R>
-WINDKEEL_STEP R queue_move(const Rule& rule, const Battery& battery, const Choice<R>& choice) {
+WINDKEEL_STEP R queue_move(const Rule& rule, const Battery& battery, const MoveRange<R>& range) {
   const R zero(1e-12 * battery.store.capacity);
-  const R excess = choice.stored - R(rule.queue_level);
-  const R weighted = R(rule.price_weight) * choice.price;
+  const R excess = range.stored - R(rule.queue_level);
+  const R weighted = R(rule.price_weight) * range.price;
   const auto gives = excess * R(1 / battery.discharge_efficiency) + weighted > zero;
   const R move =
-      select(gives, lesser(choice.low, R(0)), R(0)) + select(excess < -zero, positive_part(choice.low), R(0));
-  return select(excess * R(battery.charge_efficiency) + weighted < -zero, choice.high, move);
+      select(gives, min(range.low, R(0)), R(0)) + select(excess < -zero, positive_part(range.low), R(0));
+  return select(excess * R(battery.charge_efficiency) + weighted < -zero, range.high, move);
 }
 
 /// It may be beyond what the battery can do.
 template <class R>
-WINDKEEL_STEP R wanted_move(const Rule& rule, const Battery& battery, const Process& process, int phase,
-                            const Revealed<R>& seen, const Choice<R>& choice) {
+WINDKEEL_STEP R wanted_move(const Rule& rule, const Battery& battery, const ChainProcess& process, int phase,
+                            const ConsumerStep<R>& seen, const MoveRange<R>& range) {
   switch (rule.kind) {
     case Kind::greedy:
-      return choice.low;
+      return range.low;
     case Kind::uce:
     case Kind::tba:
     case Kind::tba_clipped:
     case Kind::noa:
-      return planned_move(rule, battery, phase, choice);
+      return planned_move(rule, battery, phase, range);
     case Kind::hwr:
-      return queue_move(rule, battery, choice);
+      return queue_move(rule, battery, range);
     case Kind::ola:
     case Kind::ola_rate_limited:
-      return look_ahead_move(rule, battery, process, phase, seen, choice);
+      return look_ahead_move(rule, battery, process, phase, seen, range);
     case Kind::ora:
     case Kind::mdp:
-      return tabled_move(rule, battery, process, phase, seen, choice);
+      return tabled_move(rule, battery, process, phase, seen, range);
     case Kind::none:
       break;
   }

@@ -17,7 +17,7 @@ struct ChainView {
 };
 
 /// The length of `cumulative`, with the 32 entries that `lookup` may read.
-WINDKEEL_STEP int cumulative_size(int states) { return greater((states + 1) * states, 32); }
+WINDKEEL_STEP int cumulative_size(int states) { return max((states + 1) * states, 32); }
 
 /// The first state whose cumulative probability exceeds the uniform `u`. Before a path's first step, the
 /// state is `chain.states`.

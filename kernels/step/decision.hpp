@@ -15,7 +15,7 @@ inline constexpr double kTie = 1e-9;
 /// `offset` is what has been taken out of the objectives to keep their digits.
 template <class R>
 WINDKEEL_STEP R tie_limit(R least, R offset) {
-  return least + (R(kTie) * greater(R(1), magnitude(least + offset)) + R(4 * kEpsilon<R>) * magnitude(least));
+  return least + (R(kTie) * max(R(1), abs(least + offset)) + R(4 * kEpsilon<R>) * abs(least));
 }
 
 /// Applies the tie rule to moves as they come. If `least` starts at the true minimum, their order is no
@@ -30,10 +30,10 @@ struct Choice {
 
 template <class R>
 WINDKEEL_STEP void consider(Choice<R>& choice, R move, R objective) {
-  choice.least = lesser(choice.least, objective);
+  choice.least = min(choice.least, objective);
   const R tied = tie_limit(choice.least, choice.offset);
-  const R rival = select(choice.objective <= tied, magnitude(choice.move), R(kInfinity));
-  const auto take = select(objective <= tied, magnitude(move), R(kInfinity)) < rival;
+  const R rival = select(choice.objective <= tied, abs(choice.move), R(kInfinity));
+  const auto take = select(objective <= tied, abs(move), R(kInfinity)) < rival;
   choice.move = select(take, move, choice.move);
   choice.objective = select(take, objective, choice.objective);
 }
@@ -48,10 +48,10 @@ struct Leader {
 
 template <class R>
 WINDKEEL_STEP void consider(Leader<R>& leader, R move, R objective) {
-  const R beaten = lesser(leader.runner_up, greater(objective, leader.least));
+  const R beaten = min(leader.runner_up, max(objective, leader.least));
   leader.runner_up = select(move == leader.move, leader.runner_up, beaten);
   leader.move = select(objective < leader.least, move, leader.move);
-  leader.least = lesser(objective, leader.least);
+  leader.least = min(objective, leader.least);
 }
 
 /// Base for a future that offers only `levels` and `at`: every breakpoint in reach is then tried.
@@ -81,16 +81,16 @@ WINDKEEL_STEP void try_breakpoints(Judge& judge, const StageCost<R, Pieces>& sta
   WINDKEEL_UNROLL
   for (int p = 0; p < Pieces; ++p) {
     if (p >= pieces) break;
-    const R low = greater(stage.move[p], -stored);
-    const R high = lesser(stage.move[p + 1], room);
+    const R low = max(stage.move[p], -stored);
+    const R high = min(stage.move[p + 1], room);
     const R base = select(low <= high, stage.base[p], R(kInfinity));
-    const R first = bounded((stored + low) * per_width, R(0), top);
-    const R last = bounded((stored + high) * per_width, R(0), top);
+    const R first = clamp((stored + low) * per_width, R(0), top);
+    const R last = clamp((stored + high) * per_width, R(0), top);
     const R gain = -stage.slope[p] * width;
     // No tie on this piece is wider than this.
-    const R margin = R(kTie) * (R(1 + future.scale()) + magnitude(stage.base[p]) + magnitude(gain) * top);
-    R x = bounded(future.first_low(gain - margin), first, last);
-    if constexpr (Wide) x = greater(first, from_index<R>(to_index(x)) - R(1));
+    const R margin = R(kTie) * (R(1 + future.scale()) + abs(stage.base[p]) + abs(gain) * top);
+    R x = clamp(future.first_low(gain - margin), first, last);
+    if constexpr (Wide) x = max(first, from_index<R>(to_index(x)) - R(1));
     auto falling = x >= R(0);  // as of the last breakpoint
     R move = select(x <= first, low, select(x < last, x * width - stored, high));
     for (;;) {
@@ -99,7 +99,7 @@ WINDKEEL_STEP void try_breakpoints(Judge& judge, const StageCost<R, Pieces>& sta
       const auto more = (x < last) & (Wide ? falling : falls);
       if (!any(more)) break;
       falling = falling & falls;
-      x = select(more, lesser(from_index<R>(to_index(x)) + R(1), last), x);
+      x = select(more, min(from_index<R>(to_index(x)) + R(1), last), x);
       move = select(more, select(x < last, x * width - stored, high), move);
     }
   }
@@ -120,7 +120,7 @@ WINDKEEL_STEP R objective_nearer(const StageCost<R, Pieces>& stage, const Future
   R size = positive_part(sign * (from_index<R>(to_index(positive_part(x))) * width - stored));
   WINDKEEL_UNROLL
   for (int p = 1; p < Pieces; ++p) {
-    if (p < pieces) size = greater(size, select(sign * stage.move[p] < limit, sign * stage.move[p], R(0)));
+    if (p < pieces) size = max(size, select(sign * stage.move[p] < limit, sign * stage.move[p], R(0)));
   }
   const R nearer = sign * size;
   R cost = stage.base[0] + stage.slope[0] * nearer;
@@ -128,7 +128,7 @@ WINDKEEL_STEP R objective_nearer(const StageCost<R, Pieces>& stage, const Future
   for (int p = 1; p < Pieces; ++p) {
     if (p < pieces) cost = select(nearer > stage.move[p], stage.base[p] + stage.slope[p] * nearer, cost);
   }
-  const R later = future.at(bounded((stored + nearer) * per_width, R(0), R(future.levels)));
+  const R later = future.at(clamp((stored + nearer) * per_width, R(0), R(future.levels)));
   return select(limit > R(0), cost + later, R(kInfinity));
 }
 
@@ -140,7 +140,7 @@ WINDKEEL_STEP Choice<R> best_move(const StageCost<R, Pieces>& stage, const Futur
   try_breakpoints<false>(leader, stage, future, capacity, stored, pieces);
   R rival = leader.runner_up;
   if constexpr (!std::is_base_of_v<Unsearchable, Future>) {
-    rival = lesser(rival, objective_nearer(stage, future, capacity, stored, leader.move, pieces));
+    rival = min(rival, objective_nearer(stage, future, capacity, stored, leader.move, pieces));
   }
   const R offset = R(future.offset());
   const auto tied = rival <= tie_limit(leader.least, offset);
@@ -153,7 +153,7 @@ WINDKEEL_STEP Choice<R> best_move(const StageCost<R, Pieces>& stage, const Futur
 template <class Future>
 WINDKEEL_STEP Choice<double> best_move(const Stage& stage, const Future& future, double capacity,
                                        double stored) {
-  return best_move<double, kMostPieces>(stage, future, capacity, stored, stage.pieces);
+  return best_move<double, kMaxPieces>(stage, future, capacity, stored, stage.pieces);
 }
 
 }  // namespace windkeel

@@ -52,24 +52,24 @@ WINDKEEL_STEP R select_parameter(Condition condition, double yes, double no) {
 WINDKEEL_STEP bool any(bool condition) { return condition; }
 
 template <class R>
-WINDKEEL_STEP R lesser(R a, R b) {
+WINDKEEL_STEP R min(R a, R b) {
   return select(a < b, a, b);
 }
 template <class R>
-WINDKEEL_STEP R greater(R a, R b) {
+WINDKEEL_STEP R max(R a, R b) {
   return select(a > b, a, b);
 }
 template <class R>
-WINDKEEL_STEP R bounded(R x, R low, R high) {
-  return lesser(greater(x, low), high);
+WINDKEEL_STEP R clamp(R x, R low, R high) {
+  return min(max(x, low), high);
 }
 template <class R>
 WINDKEEL_STEP R positive_part(R x) {
-  return greater(x, R(0));
+  return max(x, R(0));
 }
 template <class R>
-WINDKEEL_STEP R magnitude(R x) {
-  return greater(x, -x);
+WINDKEEL_STEP R abs(R x) {
+  return max(x, -x);
 }
 /// False for NaN, which marks a gap.
 template <class R>

@@ -8,15 +8,14 @@ namespace windkeel::market {
 
 struct Producer {
   Battery battery;
-  double most_rise =
-      0;  ///< of stored energy in a step, under the ramp and power limits; at most the capacity
-  double most_fall = 0;
-  double most_contract = 0;  ///< energy a step
+  double max_rise = 0;  ///< of stored energy in a step, under the ramp and power limits; at most the capacity
+  double max_fall = 0;
+  double max_contract = 0;  ///< energy a step
 };
 
 /// What a step reveals: the wind's energy, and prices with sell <= buy.
 template <class R>
-struct Quote {
+struct MarketStep {
   R wind;
   R forward;
   R buy;
@@ -28,7 +27,7 @@ WINDKEEL_STEP bool is_lossless(const Battery& battery) {
 }
 
 template <class R>
-WINDKEEL_STEP R real_time_cost(const Quote<R>& quote, R shortfall) {
+WINDKEEL_STEP R real_time_cost(const MarketStep<R>& quote, R shortfall) {
   return shortfall * select(shortfall > R(0), quote.buy, quote.sell);
 }
 
@@ -41,7 +40,7 @@ WINDKEEL_STEP R wear_of(const Battery& battery, R draw) {
 /// delivered in this step. The contract is `fixed`, plus any amount up to `free` at that price.
 template <class R>
 struct Delivery {
-  Quote<R> quote;
+  MarketStep<R> quote;
   R fixed;
   double free;
   double discount;  ///< for the wear
@@ -50,19 +49,19 @@ struct Delivery {
 /// The best free contract, given the shortfall without it.
 WINDKEEL_STEP double best_contract(const Delivery<double>& step, double shortfall) {
   if (step.quote.forward > step.quote.buy) return step.free;
-  return step.quote.forward > step.quote.sell ? bounded(-shortfall, 0.0, step.free) : 0;
+  return step.quote.forward > step.quote.sell ? clamp(-shortfall, 0.0, step.free) : 0;
 }
 
 /// The cost of a move under the best free contract. A surplus fills that contract first, and is then sold.
 template <class R>
 WINDKEEL_STEP R delivery_cost(const Battery& battery, const Delivery<R>& step, R move) {
-  const Quote<R>& quote = step.quote;
+  const MarketStep<R>& quote = step.quote;
   const R draw = draw_of(battery, move);
   const R need = step.fixed + draw - quote.wind;
   const R free(step.free);
-  return lesser(R(0), (quote.buy - quote.forward) * free) + quote.buy * positive_part(need) +
-         bounded(quote.forward, quote.sell, quote.buy) * bounded(need, -free, R(0)) +
-         quote.sell * lesser(need + free, R(0)) + R(step.discount) * wear_of(battery, draw);
+  return min(R(0), (quote.buy - quote.forward) * free) + quote.buy * positive_part(need) +
+         clamp(quote.forward, quote.sell, quote.buy) * clamp(need, -free, R(0)) +
+         quote.sell * min(need + free, R(0)) + R(step.discount) * wear_of(battery, draw);
 }
 
 inline constexpr int kDeliveryPieces = 4;
@@ -73,19 +72,19 @@ template <class R>
 WINDKEEL_STEP void delivery_pieces(const Producer& producer, const Delivery<R>& step, bool split,
                                    StageCost<R, kDeliveryPieces>& cost) {
   const Battery& battery = producer.battery;
-  const Quote<R>& quote = step.quote;
-  const R low(-producer.most_fall);
-  const R high(producer.most_rise);
+  const MarketStep<R>& quote = step.quote;
+  const R low(-producer.max_fall);
+  const R high(producer.max_rise);
   const R surplus = quote.wind - step.fixed;
-  const R filled = bounded(move_of(battery, surplus - R(step.free)), low, high);
-  const R balanced = bounded(move_of(battery, surplus), low, high);
+  const R filled = clamp(move_of(battery, surplus - R(step.free)), low, high);
+  const R balanced = clamp(move_of(battery, surplus), low, high);
   const R rest = split ? R(0) : high;
   cost.move[0] = low;
-  cost.move[1] = lesser(filled, rest);
-  cost.move[2] = bounded(rest, filled, balanced);
-  cost.move[3] = greater(balanced, rest);
+  cost.move[1] = min(filled, rest);
+  cost.move[2] = clamp(rest, filled, balanced);
+  cost.move[3] = max(balanced, rest);
   cost.move[4] = high;
-  const R between = bounded(quote.forward, quote.sell, quote.buy);
+  const R between = clamp(quote.forward, quote.sell, quote.buy);
   WINDKEEL_UNROLL
   for (int p = 0; p < kDeliveryPieces; ++p) {
     const R top = cost.move[p + 1];

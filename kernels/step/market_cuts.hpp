@@ -13,7 +13,7 @@ class CuttingPlanes {
  public:
   WINDKEEL_STEP static std::ptrdiff_t memory_size(const PlanBatch& batch) {
     const std::ptrdiff_t size = batch.offered + 2;
-    return size * (size + 4) + (2 * size + batch.most_cuts) * (size + 1);
+    return size * (size + 4) + (2 * size + batch.max_cuts) * (size + 1);
   }
 
   /// `result` will always hold the best point so far.
@@ -30,19 +30,18 @@ class CuttingPlanes {
   WINDKEEL_STEP void start() {
     const Producer& producer = batch_.producer;
     const double stored = batch_.stored[plan_];
-    least_move_ = -lesser(producer.most_fall, stored);
-    move_range_ = lesser(producer.most_rise, producer.battery.store.capacity - stored) - least_move_;
+    least_move_ = -min(producer.max_fall, stored);
+    move_range_ = min(producer.max_rise, producer.battery.store.capacity - stored) - least_move_;
     double price = 0;
     for (int stage = 0; stage < batch_.stages; ++stage) {
-      for (int series = 1; series < 4; ++series)
-        price = greater(price, magnitude(first().number(stage, series)));
+      for (int series = 1; series < 4; ++series) price = max(price, abs(first().number(stage, series)));
     }
-    scale_ = price * greater(move_range_, batch_.offered > 0 ? producer.most_contract : 0);
+    scale_ = price * max(move_range_, batch_.offered > 0 ? producer.max_contract : 0);
     if (scale_ <= 0) scale_ = 1;
     for (int v = 0; v < size_ - 1; ++v) {
       const double guess =
           v == 0 ? 0 : batch_.contracts[plan_ * (batch_.covered + batch_.offered) + batch_.covered + v - 1];
-      point_[v] = bounded(guess, low(v), low(v) + range(v));
+      point_[v] = clamp(guess, low(v), low(v) + range(v));
       trial()[v] = range(v) > 0 ? (point_[v] - low(v)) / range(v) : 0;
       for (int c = 0; c <= size_; ++c) row(2L * v)[c] = row(2 * v + 1)[c] = 0;
       row(2L * v)[v] = 1;
@@ -75,12 +74,12 @@ class CuttingPlanes {
     const double gap = result_[kPlanCost] - origin_ - z()[last] * scale_;
     result_[kPlanGap] = positive_part(gap);
     result_[kPlanCuts] = cuts_;
-    const double allowed = batch_.tolerance * scale_ + 64 * DBL_EPSILON * magnitude(origin_);
-    if ((solved && gap <= allowed) || cuts_ == batch_.most_cuts) return false;
+    const double allowed = batch_.tolerance * scale_ + 64 * DBL_EPSILON * abs(origin_);
+    if ((solved && gap <= allowed) || cuts_ == batch_.max_cuts) return false;
     // With many unknowns the lowest point leaps about, and cuts near the best point teach far more.
     const double stride = batch_.offered > 1 ? kStride : 1;
     for (int v = 0; v < last; ++v) {
-      trial()[v] = bounded((1 - stride) * best()[v] + stride * z()[v], 0.0, 1.0);
+      trial()[v] = clamp((1 - stride) * best()[v] + stride * z()[v], 0.0, 1.0);
       point_[v] = low(v) + range(v) * trial()[v];
     }
     return true;
@@ -90,12 +89,12 @@ class CuttingPlanes {
   static constexpr int kCutsBetweenRestarts =
       64;  // each clears the rounding that pivots leave in the inverse
   static constexpr double kStride = 0.15;
-  static constexpr double kLeastViolation = 1e-13;
-  static constexpr double kLeastPivot = 1e-11;
+  static constexpr double kMinViolation = 1e-13;
+  static constexpr double kMinPivot = 1e-11;
 
   WINDKEEL_STEP PlanLanes<double> first() const { return {batch_, plan_, 0, nullptr, 0}; }
   WINDKEEL_STEP double low(int v) const { return v == 0 ? least_move_ : 0; }
-  WINDKEEL_STEP double range(int v) const { return v == 0 ? move_range_ : batch_.producer.most_contract; }
+  WINDKEEL_STEP double range(int v) const { return v == 0 ? move_range_ : batch_.producer.max_contract; }
 
   /// A column of the inverse of the active rows. Its last entry is that row's multiplier.
   WINDKEEL_STEP double* column(std::ptrdiff_t i) const { return memory_ + i * size_; }
@@ -131,7 +130,7 @@ class CuttingPlanes {
     for (int v = 0; v < last; ++v) {
       z()[v] = cut[v] > 0 ? 1 : 0;
       column(v)[v] = 1 - 2 * z()[v];
-      column(v)[last] = magnitude(cut[v]);
+      column(v)[last] = abs(cut[v]);
       z()[last] -= cut[v] * z()[v];
     }
   }
@@ -140,7 +139,7 @@ class CuttingPlanes {
   WINDKEEL_STEP bool solve(int rows) const {
     for (int pivots = 0; pivots < 100 * size_; ++pivots) {
       int entering = -1;
-      double violation = kLeastViolation;
+      double violation = kMinViolation;
       for (int r = 0; r < rows; ++r) {
         const double excess = row(r)[size_] - dot(row(r), z());
         if (excess <= violation) continue;
@@ -159,11 +158,10 @@ class CuttingPlanes {
     double reach = kInfinity;
     for (int i = 0; i < size_; ++i) {
       const double weight = weights()[i] = dot(entering, column(i));
-      if (weight > kLeastPivot)
-        reach = lesser(reach, (positive_part(column(i)[last]) + kLeastViolation) / weight);
+      if (weight > kMinPivot) reach = min(reach, (positive_part(column(i)[last]) + kMinViolation) / weight);
     }
     int leaving = -1;
-    double greatest = kLeastPivot;
+    double greatest = kMinPivot;
     for (int i = 0; i < size_; ++i) {
       if (weights()[i] <= greatest || column(i)[last] > reach * weights()[i]) continue;
       greatest = weights()[i];

@@ -24,7 +24,7 @@ struct PlanBatch {
   const double* contracts = nullptr;  ///< plans x (covered + offered); those offered are first guesses
   double terminal_worth = 0;          ///< of each unit left after the last stage, discounted
   double tolerance = 1e-11;           ///< on the cost, relative to the greatest price x the widest decision
-  int most_cuts = 100;
+  int max_cuts = 100;
 };
 
 /// A plan's result is a row of these, and then its contracts. The least cost is at most the gap below the
@@ -72,7 +72,7 @@ struct PlanLanes {
                                                : 0;
     return {{number(stage, 0), number(stage, 1), number(stage, 2), number(stage, 3)},
             R(fixed),
-            stage < made ? 0 : batch.producer.most_contract,
+            stage < made ? 0 : batch.producer.max_contract,
             batch.discounts[stage]};
   }
 
@@ -111,8 +111,8 @@ WINDKEEL_STEP R marginal_price(const Producer& producer, const Delivery<R>& step
   const R move = move_of(battery, surplus);
   const R own = worth / draw_per_move(battery, move) - R(step.discount) * wear_per_draw(battery, move);
   return select(
-      move > R(producer.most_rise), step.quote.sell,
-      select(move < R(-producer.most_fall), step.quote.buy, bounded(own, step.quote.sell, step.quote.buy)));
+      move > R(producer.max_rise), step.quote.sell,
+      select(move < R(-producer.max_fall), step.quote.buy, clamp(own, step.quote.sell, step.quote.buy)));
 }
 
 /// Writes rows of `width_of` numbers: the cost of stages 1 onwards at `point` (the first move, then the
@@ -140,8 +140,8 @@ WINDKEEL_STEP void evaluate_scenarios(const PlanLanes<R>& lanes, const double* p
   write(1, -worth);
   // A water value changes only where the store is empty or full, and then to the nearest that the stage has.
   for (int stage = 1; stage < lanes.tail_start(); ++stage) {
-    worth = bounded(worth, lanes.worth_range(stage, 0), lanes.worth_range(stage, 1)) *
-            R(1 / producer.battery.store.keep);
+    worth = clamp(worth, lanes.worth_range(stage, 0), lanes.worth_range(stage, 1)) *
+            R(1 / producer.battery.store.retention);
     if (stage < batch.covered) continue;
     const Delivery<R> step = lanes.delivery(stage, point + 1);
     cost = cost - step.quote.forward * step.fixed;

@@ -31,12 +31,12 @@ WINDKEEL_STEP void insert_segment(WaterValues<R>& list, R worth, R length) {
   for (int k = 0; k < list.count; ++k) {
     const R own_worth = list.worth(k);
     const R own_end = list.end(k);
-    list.worth(k) = greater(own_worth, lesser(worth_before, worth));
+    list.worth(k) = max(own_worth, min(worth_before, worth));
     list.end(k) = select(own_worth >= worth, own_end, end_before + length);
     worth_before = own_worth;
     end_before = own_end;
   }
-  list.worth(list.count) = lesser(worth_before, worth);
+  list.worth(list.count) = min(worth_before, worth);
   list.end(list.count++) = end_before + length;
 }
 
@@ -67,7 +67,7 @@ WINDKEEL_STEP void drop_front(WaterValues<R>& list, R dead) {
 template <class R>
 WINDKEEL_STEP R back_up_delivery(const Producer& producer, const Delivery<R>& step, WaterValues<R>& list) {
   const Battery& battery = producer.battery;
-  list.at_empty = list.at_empty + delivery_cost(battery, step, R(producer.most_rise));
+  list.at_empty = list.at_empty + delivery_cost(battery, step, R(producer.max_rise));
   if (battery.store.capacity <= 0) return R(0);
   StageCost<R, kDeliveryPieces> cost;
   delivery_pieces(producer, step, !is_lossless(battery) || battery.charge_wear + battery.discharge_wear > 0,
@@ -77,10 +77,10 @@ WINDKEEL_STEP R back_up_delivery(const Producer& producer, const Delivery<R>& st
     const R length = cost.move[p + 1] - cost.move[p];
     if (any(length > R(0))) insert_segment(list, cost.slope[p], length);
   }
-  const R rise(producer.most_rise);
+  const R rise(producer.max_rise);
   const R full(battery.store.capacity);
-  const R keep(battery.store.keep);
-  const R stretch(1 / battery.store.keep);
+  const R retention(battery.store.retention);
+  const R stretch(1 / battery.store.retention);
   R dropped(0);
   R dead(0);
   R before(0);
@@ -88,12 +88,12 @@ WINDKEEL_STEP R back_up_delivery(const Producer& producer, const Delivery<R>& st
   R at_empty = list.at_empty;
   for (int k = 0; k < list.count; ++k) {
     const R worth = list.worth(k);
-    const R cut = lesser(list.end(k), rise);
-    const R end = lesser((list.end(k) - cut) * stretch, full);
+    const R cut = min(list.end(k), rise);
+    const R end = min((list.end(k) - cut) * stretch, full);
     at_empty = at_empty - worth * (cut - dropped);
     dead = select(end > R(0), dead, dead + R(1));
-    least = select(end > before, worth * keep, least);
-    list.worth(k) = select((before < full) & (worth > R(kPadding)), worth * keep, R(kPadding));
+    least = select(end > before, worth * retention, least);
+    list.worth(k) = select((before < full) & (worth > R(kPadding)), worth * retention, R(kPadding));
     list.end(k) = end;
     dropped = cut;
     before = end;
@@ -111,7 +111,7 @@ WINDKEEL_STEP R cost_at_level(const WaterValues<R>& list, R level, R& worth) {
   R before(0);
   worth = list.worth(0);
   for (int k = 0; k < list.count; ++k) {
-    const R end = lesser(list.end(k), level);
+    const R end = min(list.end(k), level);
     cost = cost - list.worth(k) * (end - before);
     worth = select(end > before, list.worth(k), worth);
     before = end;

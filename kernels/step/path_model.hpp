@@ -13,8 +13,8 @@ struct PathModel {
   int phases = 1;  ///< of the daily cycle
   double link =
       0;  ///< 1 where the two prices are nearly opposite, so that their small sum is what is modelled
-  double least_wind = 0;
-  double most_wind = 0;
+  double min_wind = 0;
+  double max_wind = 0;
 
   // Autoregressive: a series is its marginal at the score profile + factor, and prices have spikes on top.
   CorrelatedFactors factors;
@@ -36,8 +36,8 @@ struct ModelState {
 template <class R>
 WINDKEEL_STEP Step<R> step_of_series(const PathModel& model, const R (&series)[kFactors]) {
   const R error = series[0];
-  const R committed = bounded(series[3], R(model.least_wind) - error, R(model.most_wind) - error);
-  return {bounded(committed + error, R(model.least_wind), R(model.most_wind)), committed, series[1],
+  const R committed = clamp(series[3], R(model.min_wind) - error, R(model.max_wind) - error);
+  return {clamp(committed + error, R(model.min_wind), R(model.max_wind)), committed, series[1],
           series[2] - R(model.link) * series[1]};
 }
 

@@ -11,8 +11,8 @@ struct Device {
   double capacity = 0;
   double charge_efficiency = 1;
   double discharge_efficiency = 1;
-  double most_charge = 0;
-  double most_withdrawal = 0;
+  double max_charge = 0;
+  double max_withdrawal = 0;
   double holding_cost = 0;  ///< of each MWh in store at the end of a step
   double initial = 0;
   // Its value function is concave, with a slope on each of `segments` intervals of length `mesh`.
@@ -23,7 +23,7 @@ struct Device {
 
 /// What a step reveals. NaN in any of them marks a gap.
 template <class R>
-struct Outside {
+struct PortfolioStep {
   R wind, demand, price;
 };
 
@@ -47,8 +47,8 @@ WINDKEEL_STEP Terms<R> terms_of(R net_wind, R price) {
 
 /// The profit with no storage.
 template <class R>
-WINDKEEL_STEP R base_profit(const Outside<R>& outside) {
-  return positive_part(outside.price) * lesser(outside.wind, outside.demand);
+WINDKEEL_STEP R base_profit(const PortfolioStep<R>& outside) {
+  return positive_part(outside.price) * min(outside.wind, outside.demand);
 }
 
 /// What storage adds to that, before holding costs, from the sums over all devices.
@@ -60,14 +60,14 @@ WINDKEEL_STEP R trade_profit(const Terms<R>& terms, R charged, R delivered) {
 /// Equations (1) and (3) to (5). Neither flow makes room for the other within a step.
 template <class R>
 WINDKEEL_STEP Flows<R> limits_of(const Device& device, R stored) {
-  return {bounded(R(device.capacity) - stored, R(0), R(device.most_charge)),
-          lesser(stored, R(device.most_withdrawal))};
+  return {clamp(R(device.capacity) - stored, R(0), R(device.max_charge)),
+          min(stored, R(device.max_withdrawal))};
 }
 
 template <class R>
 WINDKEEL_STEP R stored_after(const Device& device, R stored, const Flows<R>& flows) {
-  return bounded(stored - flows.withdrawal + R(device.charge_efficiency) * flows.charge, R(0),
-                 R(device.capacity));
+  return clamp(stored - flows.withdrawal + R(device.charge_efficiency) * flows.charge, R(0),
+               R(device.capacity));
 }
 
 /// What a unit of charge earns if it replaces energy that is sold in the same step.
@@ -88,14 +88,14 @@ WINDKEEL_STEP R charge_wanted(const Device& device, R stored, R price, R cost, R
   const Flows<R> most = limits_of(device, stored);
   const R rise = level - stored;
   const R wanted = select(sale_bid(device, price) > cost, rise + most.withdrawal, rise);
-  return bounded(wanted / R(device.charge_efficiency), R(0), most.charge);
+  return clamp(wanted / R(device.charge_efficiency), R(0), most.charge);
 }
 
 /// Whatever would end above `kept` is sold.
 template <class R>
 WINDKEEL_STEP Flows<R> flows_with(const Device& device, R stored, R charge, R kept) {
-  return {charge, bounded(stored - kept + R(device.charge_efficiency) * charge, R(0),
-                          limits_of(device, stored).withdrawal)};
+  return {charge, clamp(stored - kept + R(device.charge_efficiency) * charge, R(0),
+                        limits_of(device, stored).withdrawal)};
 }
 
 /// The levels up to which a lone device's storage bids beat a sale, the price, and the cost of surplus wind.
@@ -108,8 +108,8 @@ template <class R>
 WINDKEEL_STEP Flows<R> decide_alone(const Device& device, R stored, const Terms<R>& terms,
                                     const Thresholds<R>& up_to) {
   const R bought = charge_wanted(device, stored, terms.price, terms.price, up_to.bought);
-  const R free = charge_wanted(device, stored, terms.price, lesser(terms.price, R(0)), up_to.free);
-  return flows_with(device, stored, greater(bought, lesser(free, terms.surplus)), up_to.kept);
+  const R free = charge_wanted(device, stored, terms.price, min(terms.price, R(0)), up_to.free);
+  return flows_with(device, stored, max(bought, min(free, terms.surplus)), up_to.kept);
 }
 
 /// How many of table[first], ..., table[first + size - 1] have scale x (entry - shift) > bar. Those that do

@@ -50,7 +50,7 @@ WINDKEEL_STEP BackupRow prepare_row(const Backup& backup, int period, int state,
           terms,
           {level_worth_more(device, expected, sale_bid(device, terms.price)),
            level_worth_more(device, expected, terms.price),
-           level_worth_more(device, expected, lesser(terms.price, 0.0))}};
+           level_worth_more(device, expected, min(terms.price, 0.0))}};
 }
 
 template <class R>
@@ -68,7 +68,7 @@ WINDKEEL_STEP R back_up(const Backup& backup, const BackupRow& row, R level) {
       decide_alone(device, stored, terms, {R(row.up_to.kept), R(row.up_to.bought), R(row.up_to.free)});
   const R after = stored_after(device, stored, flows);
   const R place = after * R(1 / device.mesh);
-  const IndexOf<R> below = to_index(lesser(place, R(device.segments - 1)));
+  const IndexOf<R> below = to_index(min(place, R(device.segments - 1)));
   const R low = lookup(row.expected, device.segments, below);
   const R high = lookup(row.expected + 1, device.segments, below);
   return trade_profit(terms, flows.charge, flows.withdrawal * R(device.discharge_efficiency)) -

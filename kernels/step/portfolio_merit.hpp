@@ -28,7 +28,7 @@ WINDKEEL_STEP R level_above(const Device& device, const Slopes<R>& slopes, R cos
 template <class R>
 WINDKEEL_STEP Thresholds<R> thresholds_of(const Device& device, const Slopes<R>& slopes, R price) {
   return {level_above(device, slopes, sale_bid(device, price)), level_above(device, slopes, price),
-          level_above(device, slopes, lesser(price, R(0)))};
+          level_above(device, slopes, min(price, R(0)))};
 }
 
 /// The devices and what they hold: device m has stored[m x stride].
@@ -46,8 +46,8 @@ struct Probe {
   R wanted, bid_above, bid_below;
 
   WINDKEEL_STEP void meet(R bid, R cost) {
-    bid_above = select(bid > cost, lesser(bid, bid_above), bid_above);
-    bid_below = select(bid > cost, bid_below, greater(bid, bid_below));
+    bid_above = select(bid > cost, min(bid, bid_above), bid_above);
+    bid_below = select(bid > cost, bid_below, max(bid, bid_below));
   }
 };
 
@@ -62,7 +62,7 @@ WINDKEEL_STEP Probe<R> probe_at(const Stores<R>& stores, const Slopes<R>& slopes
     probe.meet(sale_bid(device, price), cost);
     WINDKEEL_UNROLL
     for (int side = -1; side <= 0; ++side) {
-      const R segment = bounded(above + R(side), R(0), R(device.segments - 1));
+      const R segment = clamp(above + R(side), R(0), R(device.segments - 1));
       const R slope = lookup(slopes.table + device.first, INT32_MAX, to_index(slopes.row + segment));
       probe.meet(storage_bid(device, slope), cost);
     }
@@ -79,7 +79,7 @@ struct Clearing {
 template <class R>
 WINDKEEL_STEP Clearing<R> clear_surplus(const Stores<R>& stores, const Slopes<R>& slopes,
                                         const Terms<R>& terms) {
-  Clearing<R> clearing{lesser(terms.price, R(0)), terms.price, R(0)};
+  Clearing<R> clearing{min(terms.price, R(0)), terms.price, R(0)};
   if (!any(terms.surplus > R(0))) return clearing;
   const Probe<R> top = probe_at(stores, slopes, terms.price, clearing.high);
   clearing.left = positive_part(terms.surplus - top.wanted);
@@ -110,7 +110,7 @@ WINDKEEL_STEP Flows<R> take_share(const Device& device, R stored, const Slopes<R
   if (any(clearing.left > R(0))) {
     const R most =
         charge_wanted(device, stored, price, clearing.low, level_above(device, slopes, clearing.low));
-    const R share = bounded(most - charge, R(0), clearing.left);
+    const R share = clamp(most - charge, R(0), clearing.left);
     clearing.left = clearing.left - share;
     charge = charge + share;
   }

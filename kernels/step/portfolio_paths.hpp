@@ -1,4 +1,4 @@
-// Wind, demand and prices drawn from a stated model, a step at a time.
+// Wind, demand and prices drawn from a parametric model, a step at a time.
 #pragma once
 
 #include "step/cyclic_chain.hpp"
@@ -34,7 +34,7 @@ struct Series {
 inline constexpr int kSeries = 3;
 
 struct Draws {
-  Series series[kSeries];  ///< in the order of Outside
+  Series series[kSeries];  ///< in the order of PortfolioStep
   std::uint64_t seed = 0;
   Purpose purpose = Purpose::scenario_model;
 };
@@ -62,12 +62,13 @@ WINDKEEL_STEP R draw_series(const Draws& draws, int which, BitsOf<R> path, int t
   const R base = process.power > 1 ? positive_part(state) : state;
   R value = R(process.scale);
   for (int i = 0; i < process.power; ++i) value = value * base;
-  return bounded(value, R(process.low), R(process.high));
+  return clamp(value, R(process.low), R(process.high));
 }
 
 /// Call it for t = 0, 1, ... with the same `states`.
 template <class R>
-WINDKEEL_STEP Outside<R> draw_step(const Draws& draws, BitsOf<R> path, int t, Outside<R>& states) {
+WINDKEEL_STEP PortfolioStep<R> draw_step(const Draws& draws, BitsOf<R> path, int t,
+                                         PortfolioStep<R>& states) {
   return {draw_series(draws, 0, path, t, states.wind), draw_series(draws, 1, path, t, states.demand),
           draw_series(draws, 2, path, t, states.price)};
 }

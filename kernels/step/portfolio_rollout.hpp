@@ -81,7 +81,7 @@ class Accounts {
   }
 
   /// Starts step t. In a gap nothing flows and nothing is paid.
-  WINDKEEL_STEP Terms<R> open(int t, const Outside<R>& seen) {
+  WINDKEEL_STEP Terms<R> open(int t, const PortfolioStep<R>& seen) {
     const auto known = is_number(seen.wind + seen.demand + seen.price);
     outside = {select(known, seen.wind, R(0)), select(known, seen.demand, R(0)),
                select(known, seen.price, R(0))};
@@ -124,7 +124,7 @@ class Accounts {
   }
 
   Stores<R> stores;
-  Outside<R> outside{R(0), R(0), R(0)};
+  PortfolioStep<R> outside{R(0), R(0), R(0)};
 
  private:
   R* results_;
@@ -139,9 +139,9 @@ template <class R>
 WINDKEEL_STEP void roll_out_path(const Batch& batch, R place, BitsOf<R> path, R* results,
                                  std::ptrdiff_t stride) {
   Accounts<R> accounts(batch.devices, batch.device_count, batch.traced, results, stride);
-  Outside<R> states{R(0), R(0), R(0)};
+  PortfolioStep<R> states{R(0), R(0), R(0)};
   for (int t = 0, period = batch.first_period; t < batch.steps; ++t) {
-    Outside<R> seen = states;
+    PortfolioStep<R> seen = states;
     if (batch.recorded != nullptr) {
       const IndexOf<R> at = to_index((place * R(batch.steps) + R(t)) * R(kSeries));
       seen = {lookup(batch.recorded, INT32_MAX, at), lookup(batch.recorded + 1, INT32_MAX, at),

@@ -66,16 +66,16 @@ struct StepResult {
 /// `decide(seen, limits, stored)` gives the move that the policy wants. On a skipped step it is called with
 /// whatever is there, NaN included, and its answer is dropped.
 template <int Pieces, class R, class Decide>
-WINDKEEL_STEP StepResult<R> play_step(const Plant& plant, const PathStep<R>& step, R stored,
-                                      Decide&& decide) {
+WINDKEEL_STEP StepResult<R> simulate_step(const Plant& plant, const PathStep<R>& step, R stored,
+                                          Decide&& decide) {
   const Store& store = plant.battery.store;
   const Step<R> seen = seen_of(step);
-  const R rested = after_rest(store, stored);
+  const R rested = after_self_discharge(store, stored);
   const Limits<R> limits = limits_of<Pieces>(plant, seen);
   const auto complete = is_complete(step.billed);
   const R move = select(complete, feasible_move(store, limits, rested, decide(seen, limits, rested)), R(0));
   const Bill<R> bill = settle<Pieces>(plant, step.billed, limits.ceiling, draw_of(plant.battery, move));
-  return {lesser(rested + move, R(store.capacity)), move, select(complete, bill.cost, R(0)),
+  return {min(rested + move, R(store.capacity)), move, select(complete, bill.cost, R(0)),
           select(complete, bill.curtailed, R(0))};
 }
 

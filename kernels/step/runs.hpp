@@ -11,7 +11,7 @@ namespace windkeel {
 
 /// Sums along runs round a little differently for each choice among ties, which could keep a residual from
 /// settling, so later sweeps back up every level. Policy iteration rarely needs half as many.
-inline constexpr int kMostRunSweeps = 24;
+inline constexpr int kMaxRunSweeps = 24;
 
 /// Whole moves from `first` to `last` > `first`, all on one side of no move. Each level more earns `gain`.
 struct Stretch {
@@ -21,7 +21,7 @@ struct Stretch {
 };
 
 /// One for each piece, and one for each step from a piece to the next.
-inline constexpr int kMostStretches = 2 * kMostPieces - 1;
+inline constexpr int kMaxStretches = 2 * kMaxPieces - 1;
 
 /// Writes a stage cost on whole moves, as stretches that join up in rising order. Returns how many.
 WINDKEEL_STEP int write_stretches(const Stage& stage, const Grid& grid, Stretch* stretches) {
@@ -30,8 +30,8 @@ WINDKEEL_STEP int write_stretches(const Stage& stage, const Grid& grid, Stretch*
   double cost = 0;
   for (int p = 0; p < stage.pieces; ++p) {
     const GridPiece piece = grid_piece(stage, p, grid);
-    const double low = greater<double>(piece.first, -grid.levels);
-    const double high = lesser<double>(piece.last, grid.levels);
+    const double low = max<double>(piece.first, -grid.levels);
+    const double high = min<double>(piece.last, grid.levels);
     if (low > high) continue;
     const int first = static_cast<int>(low);
     const int last = static_cast<int>(high);
@@ -70,7 +70,7 @@ struct Aimed {
 template <class Marks>
 WINDKEEL_STEP void mark_switch(const Marks& marks, int levels, const Stretch& stretch, int aim, int sign) {
   const int move = sign > 0 ? stretch.last : stretch.first;
-  const int level = bounded(aim - move, 0, levels + 1);
+  const int level = clamp(aim - move, 0, levels + 1);
   marks.to_target(level, aim, sign);
   marks.by_move(level, move, -sign);
   marks.bend(stretch.last > 0, level, sign * stretch.gain);
@@ -88,13 +88,13 @@ WINDKEEL_STEP void settle_peak(const Marks& marks, const Aimed& sample, int abov
   double upper_cost = 0;
   for (int s = 0; s < above; ++s) {
     const Stretch& stretch = sample.stretches[s];
-    const int further = bounded(sample.aim[s] - level, stretch.first, stretch.last) - stretch.last;
+    const int further = clamp(sample.aim[s] - level, stretch.first, stretch.last) - stretch.last;
     lower += further;
     lower_cost -= stretch.gain * further;
   }
   for (int s = above; s < sample.count; ++s) {
     const Stretch& stretch = sample.stretches[s];
-    const int further = bounded(sample.aim[s] - level, stretch.first, stretch.last) - stretch.first;
+    const int further = clamp(sample.aim[s] - level, stretch.first, stretch.last) - stretch.first;
     upper += further;
     upper_cost -= stretch.gain * further;
   }
@@ -122,8 +122,8 @@ WINDKEEL_STEP bool mark_sample(const Marks& marks, const ValueTable<double>& tab
   }
   if (peaks != 0) {
     const int move = sample.stretches[above].first;
-    const int first = greater(sample.aim[above - 1] + 1 - move, 0);
-    const int end = lesser(sample.aim[above] - move, levels + 1);
+    const int first = max(sample.aim[above - 1] + 1 - move, 0);
+    const int end = min(sample.aim[above] - move, levels + 1);
     if (peaks > 1 || end - first > 8 + levels / 4) return false;
     for (int level = first; level < end; ++level) settle_peak(marks, sample, above, table.value, level);
   }

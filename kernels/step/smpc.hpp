@@ -44,7 +44,7 @@ struct Corner {
 };
 
 WINDKEEL_STEP Corner corner_of(double move, double cost, int levels) {
-  const double within = bounded<double>(move, -levels, levels);
+  const double within = clamp<double>(move, -levels, levels);
   const double shift = floor(within);
   return {static_cast<int>(shift), within - shift, cost};
 }
@@ -57,7 +57,7 @@ WINDKEEL_STEP R via_corner(const Corner& corner, R lower, R upper) {
 /// The rise of V that a piece must gain. Where V has the piece's own slope, as it often does, rounding would
 /// make a minimum of every other level; the margin leaves only the first.
 WINDKEEL_STEP double break_even(const GridPiece& piece, double empty, double full) {
-  return piece.gain - 1e-13 * (magnitude(empty) + magnitude(full) + 100 * magnitude(piece.gain));
+  return piece.gain - 1e-13 * (abs(empty) + abs(full) + 100 * abs(piece.gain));
 }
 
 struct LevelRange {
@@ -68,7 +68,7 @@ struct LevelRange {
 /// At least the levels from which this piece reaches `low`.
 WINDKEEL_STEP LevelRange levels_reaching(const GridPiece& piece, int low, int levels) {
   return {to_index(positive_part(low - piece.last)),
-          to_index(bounded<double>(low - piece.first + 1, 0, levels))};
+          to_index(clamp<double>(low - piece.first + 1, 0, levels))};
 }
 
 template <class R>
@@ -122,8 +122,7 @@ WINDKEEL_STEP void for_corners(const GridStage<Pieces>& stage, const Turns (&tur
     if (move != 0) {
       const Corner corner = corner_of(move, piece.base - piece.gain * move, levels);
       const int first_rise = above == p ? turns[p].first_rise : 0;
-      visit(corner,
-            LevelRange{greater(first_rise - corner.shift, 0), lesser(last_fall + 1 - corner.shift, levels)});
+      visit(corner, LevelRange{max(first_rise - corner.shift, 0), min(last_fall + 1 - corner.shift, levels)});
     }
     last_fall = turns[p].last_fall;
   }
@@ -137,7 +136,7 @@ struct Levels : Unsearchable {
   WINDKEEL_STEP Levels(const double* values, int count) : value(values), levels(count) {}
 
   WINDKEEL_STEP double at(double x) const {
-    const int cell = lesser(to_index(x), levels - 1);
+    const int cell = min(to_index(x), levels - 1);
     return value[cell] + (x - cell) * (value[cell + 1] - value[cell]);
   }
 };
@@ -146,8 +145,8 @@ struct Levels : Unsearchable {
 WINDKEEL_STEP Choice<double> first_move(const Planner& planner, const Present& now, const Step<double>& seen,
                                         const double* mean, double stored) {
   const Plant& plant = planner.plant;
-  const auto stage = stage_cost<kMostPieces>(plant, expected_step(planner.model, now, seen),
-                                             limits_of<kMostPieces>(plant, seen));
+  const auto stage = stage_cost<kMaxPieces>(plant, expected_step(planner.model, now, seen),
+                                            limits_of<kMaxPieces>(plant, seen));
   return best_move(stage, Levels(mean, planner.levels), plant.battery.store.capacity, stored);
 }
 
@@ -155,8 +154,8 @@ WINDKEEL_STEP Choice<double> first_move(const Planner& planner, const Present& n
 /// `end_step`.
 struct Walk {
   Cursor cursor;
-  Cursor scout;  ///< `known_ahead` steps further on
-  int scouted;
+  Cursor lookahead;  ///< `known_ahead` steps further on
+  int read_so_far;
   std::uint32_t path;
   Present present;
   PathStep<double> step;
@@ -164,28 +163,28 @@ struct Walk {
 };
 
 /// A given path has no commitments past its end.
-WINDKEEL_STEP double scout_next(const Paths& paths, Walk& walk) {
-  if (paths.kind == PathKind::given && walk.scouted == paths.steps) return kMissing;
-  ++walk.scouted;
-  return next_step<double>(paths, walk.scout).billed.committed;
+WINDKEEL_STEP double next_commitment(const Paths& paths, Walk& walk) {
+  if (paths.kind == PathKind::given && walk.read_so_far == paths.steps) return kMissing;
+  ++walk.read_so_far;
+  return next_step<double>(paths, walk.lookahead).billed.committed;
 }
 
 /// `number` is the path's in `paths`, and `path` the one that keys its scenarios. `ahead` has room for
 /// known_ahead + 1 commitments: the present one, and those after it.
 WINDKEEL_STEP void start_walk(Walk& walk, const Start& start, const Paths& paths, std::int64_t number,
                               std::int64_t path, double* ahead) {
-  walk.cursor = walk.scout = start_path(paths, number);
-  walk.scouted = 0;
+  walk.cursor = walk.lookahead = start_path(paths, number);
+  walk.read_so_far = 0;
   walk.path = static_cast<std::uint32_t>(path);
   walk.present = start.present;
   walk.totals = {0, 0, 0, start.stored};
-  for (int k = 1; k <= start.planner.known_ahead; ++k) ahead[k] = scout_next(paths, walk);
+  for (int k = 1; k <= start.planner.known_ahead; ++k) ahead[k] = next_commitment(paths, walk);
 }
 
 WINDKEEL_STEP void begin_step(Walk& walk, const Start& start, const Paths& paths, int t, double* ahead) {
   const int known = start.planner.known_ahead;
   for (int k = 0; k < known; ++k) ahead[k] = ahead[k + 1];
-  ahead[known] = scout_next(paths, walk);
+  ahead[known] = next_commitment(paths, walk);
   walk.step = next_step<double>(paths, walk.cursor);
   const Step<double> seen = seen_of(walk.step);
   if (is_number(seen.shortage + seen.surplus))
@@ -196,11 +195,12 @@ WINDKEEL_STEP void end_step(Walk& walk, const Planner& planner, const double* me
   const Store& store = planner.plant.battery.store;
   double move = 0;
   if (is_complete(walk.step.billed)) {
-    move = first_move(planner, walk.present, seen_of(walk.step), mean, after_rest(store, walk.totals.stored))
+    move = first_move(planner, walk.present, seen_of(walk.step), mean,
+                      after_self_discharge(store, walk.totals.stored))
                .move;
   }
   const auto decided = [move](const Step<double>&, const Limits<double>&, double) { return move; };
-  add_step(walk.totals, play_step<kMostPieces>(planner.plant, walk.step, walk.totals.stored, decided));
+  add_step(walk.totals, simulate_step<kMaxPieces>(planner.plant, walk.step, walk.totals.stored, decided));
 }
 
 }  // namespace windkeel::smpc

@@ -65,8 +65,8 @@ WINDKEEL_STEP void observe(const ScenarioModel& model, Present& now, const Step<
 }
 
 WINDKEEL_STEP double price_of(const ScenarioModel& model, const Present& now, int side) {
-  return greater(model.shape[2 * now.slot + side] + now.level[side] + now.deviation[side],
-                 model.price[side].least + lesser(now.level[side], 0.0));
+  return max(model.shape[2 * now.slot + side] + now.level[side] + now.deviation[side],
+             model.price[side].least + min(now.level[side], 0.0));
 }
 
 /// The present step, with late prices brought up to date.
@@ -92,7 +92,7 @@ WINDKEEL_STEP void draw_scenario(const ScenarioModel& model, Present now, const 
     } else {
       now.mismatch = model.blind * now.mismatch + residual.blind;
     }
-    now.mismatch = greater(now.mismatch, -now.committed);
+    now.mismatch = max(now.mismatch, -now.committed);
     now.slot = now.slot + 1 == model.day ? 0 : now.slot + 1;
     WINDKEEL_UNROLL
     for (int side = 0; side < 2; ++side) {

@@ -9,14 +9,14 @@ namespace windkeel {
 /// Stored energy is counted from the floor of the charge band, so it lies in [0, capacity].
 struct Store {
   double capacity = 0;
-  double keep = 1;  ///< share that survives a step's self-discharge
-  double leak = 0;  ///< what the energy below the floor loses in a step: (1 - keep) x floor
+  double retention = 1;  ///< share that survives a step's self-discharge
+  double leak = 0;       ///< what the energy below the floor loses in a step: (1 - keep) x floor
 };
 
 /// What is left to move from, after self-discharge. It stops at the floor.
 template <class R>
-WINDKEEL_STEP R after_rest(const Store& store, R stored) {
-  return bounded(R(store.keep) * stored - R(store.leak), R(0), R(store.capacity));
+WINDKEEL_STEP R after_self_discharge(const Store& store, R stored) {
+  return clamp(R(store.retention) * stored - R(store.leak), R(0), R(store.capacity));
 }
 
 /// On piece p, move[p] <= move <= move[p + 1] and the cost is base[p] + slope[p] x move. The cost is
@@ -28,10 +28,10 @@ struct StageCost {
   R base[Pieces];
 };
 
-inline constexpr int kMostPieces = 6;
+inline constexpr int kMaxPieces = 6;
 
 /// A stage cost as the solvers take it, with no empty piece unless it is the only one.
-struct Stage : StageCost<double, kMostPieces> {
+struct Stage : StageCost<double, kMaxPieces> {
   int pieces;
 };
 
@@ -46,7 +46,7 @@ WINDKEEL_STEP Stage without_empty_pieces(const StageCost<double, Pieces>& cost) 
     stage.base[stage.pieces] = cost.base[p];
     stage.move[++stage.pieces] = cost.move[p + 1];
   }
-  stage.pieces = greater(stage.pieces, 1);
+  stage.pieces = max(stage.pieces, 1);
   return stage;
 }
 

@@ -80,23 +80,23 @@ WINDKEEL_STEP void fill_table(T* table, const double* value, int levels, double 
   T* const future = steepest + stride;
   T* const rise = future + stride;
   T* const flattest = rise + stride;
-  for (int j = 0; j < stride; ++j) future[j] = T(discount * (value[lesser(j, levels)] - offset));
+  for (int j = 0; j < stride; ++j) future[j] = T(discount * (value[min(j, levels)] - offset));
   for (int j = 0; j < stride; ++j) rise[j] = j < levels ? future[j + 1] - future[j] : T(0);
   T most(-kInfinity);
   steepest[0] = most;  // the root is node 1
   for (int j = 0; j + 1 < stride; ++j) {
-    most = j < levels ? greater(most, rise[j]) : T(kInfinity);
+    most = j < levels ? max(most, rise[j]) : T(kInfinity);
     int node = stride + j + 1;  // the node that comes j-th in order: climb from the gap after it
     while (node % 2 == 0) node /= 2;
     steepest[node / 2] = most;
   }
   T least(kInfinity);
   for (int j = stride - 1; j >= 0; --j) {
-    if (j < levels) least = lesser(least, rise[j]);
+    if (j < levels) least = min(least, rise[j]);
     flattest[j] = least;
   }
   double scale = 0;
-  for (int j = 0; j <= levels; ++j) scale = greater(scale, magnitude(value[j]));
+  for (int j = 0; j <= levels; ++j) scale = max(scale, abs(value[j]));
   flattest[stride] = T(discount * offset);
   flattest[stride + 1] = T(discount * scale);
 }

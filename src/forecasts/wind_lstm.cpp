@@ -16,7 +16,7 @@ namespace {
 // Training and forecasting then cost the same per example at any step length.
 constexpr int blocks = 12;
 constexpr int features = 5;
-constexpr std::size_t fewest_examples = 48;
+constexpr std::size_t min_examples = 48;
 constexpr std::ptrdiff_t forecasts_at_once = 32;
 
 /// Turns the wind up to a step into the network's input. The network answers with the change from `latest`.
@@ -70,10 +70,10 @@ Lstm train(const Encoder& encoder, std::ptrdiff_t known) {
     examples.targets.push_back(static_cast<float>(change / encoder.change));
   }
   const std::size_t count = examples.targets.size();
-  if (count < fewest_examples)
+  if (count < min_examples)
     refuse(
         "--commit lstm has {} training examples and needs at least {}: lengthen --train, or use persistence",
-        count, fewest_examples);
+        count, min_examples);
   Draws draws(settings.seed, DrawsFor::weights);
   Lstm network = make_lstm(static_cast<int>(encoder.edges.size()) - 1, features, settings.units, draws);
   // Imbalance is billed by its size and not its square, so the loss turns linear early.

@@ -6,8 +6,8 @@
 namespace windkeel {
 namespace {
 
-constexpr std::size_t runs = 30;             // long runs, because neighbours in time are nearly one example
-constexpr std::size_t most_held_out = 1000;  // more would cost more than the training
+constexpr std::size_t runs = 30;            // long runs, because neighbours in time are nearly one example
+constexpr std::size_t max_held_out = 1000;  // more would cost more than the training
 constexpr int checks = 10;
 
 template <class Network>
@@ -41,7 +41,7 @@ void regress(Network& network, const Examples& examples, const TrainingPlan& pla
   for (std::size_t i = 0; i < count; ++i) (i * runs / count % 5 == 4 ? spared : taught).push_back(i);
   if (spared.empty()) return;
   Examples held_out;
-  for (std::size_t i = 0; i < spared.size(); i += 1 + spared.size() / most_held_out)
+  for (std::size_t i = 0; i < spared.size(); i += 1 + spared.size() / max_held_out)
     append(network, examples, spared[i], held_out);
 
   Tape tape;

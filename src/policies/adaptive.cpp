@@ -13,11 +13,11 @@ namespace {
 
 using namespace adaptive;
 
-constexpr std::size_t kFewestDays = 3;  // of complete steps; until then it acts as `greedy`
-constexpr std::size_t kFewestSteps = 48;
+constexpr std::size_t kMinDays = 3;  // of complete steps; until then it acts as `greedy`
+constexpr std::size_t kMinSteps = 48;
 constexpr std::size_t kRefitDays = 14;  // or sooner, once the history has grown by a quarter
-constexpr std::size_t kMostDays = 730;
-constexpr std::size_t kMostSteps = 220000;
+constexpr std::size_t kMaxDays = 730;
+constexpr std::size_t kMaxSteps = 220000;
 
 /// A struct of doubles as an array, and back.
 template <class Numbers>
@@ -46,7 +46,7 @@ class Adaptive final : public Policy, public TracesPaths {
     if (!fitted() && capacity() > 0) {
       setup_.monitor.warn(
           fmt::format("adaptive acts as greedy until it has seen {} complete steps, and --train gives it {}",
-                      fewest_steps(), count_complete(history_, 0, history_.size())));
+                      min_steps(), count_complete(history_, 0, history_.size())));
     }
   }
 
@@ -83,13 +83,13 @@ class Adaptive final : public Policy, public TracesPaths {
   double decide(const Observation& now, double stored) override {
     const Plant& plant = setup_.plant;
     if (!fitted()) return greedy_move(plant, now.seen);
-    Prospect<double> prospect{};
-    look_ahead(prospect, model_, capacity(), memory_, ahead_of(model_.forecaster, now.committed_ahead),
+    DecisionInputs<double> inputs{};
+    look_ahead(inputs, model_, capacity(), memory_, ahead_of(model_.forecaster, now.committed_ahead),
                now.seen);
     if (is_plain(plant)) {
-      return adaptive_move<kPlainPieces>(plant, prospect, limits_of<kPlainPieces>(plant, now.seen), stored);
+      return adaptive_move<kPlainPieces>(plant, inputs, limits_of<kPlainPieces>(plant, now.seen), stored);
     }
-    return adaptive_move<kMostPieces>(plant, prospect, limits_of<kMostPieces>(plant, now.seen), stored);
+    return adaptive_move<kMaxPieces>(plant, inputs, limits_of<kMaxPieces>(plant, now.seen), stored);
   }
 
   Arrays save() const override {
@@ -121,18 +121,18 @@ class Adaptive final : public Policy, public TracesPaths {
               double initial) const override {
     const std::unique_ptr<Frozen> frozen = freeze(start, initial);
     Cursor cursor = start_path(paths, path);
-    Scout scout = start_scout(paths, path);
-    Prospect<double> prospect{};
+    LookaheadCursor lookahead = start_lookahead(paths, path);
+    DecisionInputs<double> inputs{};
     Trace steps;
     for (int t = 0; t < paths.steps; ++t) {
       Outcome one{.stored = t == 0 ? initial : steps.stored.back()};
-      const double rested = after_rest(setup.plant.battery.store, one.stored);
+      const double rested = after_self_discharge(setup.plant.battery.store, one.stored);
       const PathStep<double> step = next_step<double>(paths, cursor);
-      const Ahead<double> ahead = scout_ahead(scout, paths, model_.forecaster, t);
+      const Ahead<double> ahead = read_ahead(lookahead, paths, model_.forecaster, t);
       if (is_plain(setup.plant)) {
-        play_adaptive<kPlainPieces>(one, frozen->memory, prospect, *frozen, step, ahead);
+        simulate_adaptive_step<kPlainPieces>(one, frozen->memory, inputs, *frozen, step, ahead);
       } else {
-        play_adaptive<kMostPieces>(one, frozen->memory, prospect, *frozen, step, ahead);
+        simulate_adaptive_step<kMaxPieces>(one, frozen->memory, inputs, *frozen, step, ahead);
       }
       steps.stored.push_back(one.stored);
       steps.move.push_back(one.stored - rested);
@@ -155,20 +155,18 @@ class Adaptive final : public Policy, public TracesPaths {
 
   double capacity() const { return setup_.plant.battery.store.capacity; }
   bool fitted() const { return learning_.rounds > 0; }
-  std::size_t fewest_steps() const {
-    return std::max(kFewestSteps, kFewestDays * steps_per_day(setup_.step));
-  }
+  std::size_t min_steps() const { return std::max(kMinSteps, kMinDays * steps_per_day(setup_.step)); }
 
   /// Makes the memory anew too, from the whole history.
   void refit() {
     const std::size_t day = steps_per_day(setup_.step);
-    if (const std::size_t most = std::min(kMostDays * day, kMostSteps); history_.size() > most) {
+    if (const std::size_t most = std::min(kMaxDays * day, kMaxSteps); history_.size() > most) {
       history_ = slice(history_, history_.size() - most, history_.size());
     }
     const std::size_t complete = count_complete(history_, 0, history_.size());
     until_refit_ = std::clamp(complete / 4, day, kRefitDays * day);
-    if (capacity() <= 0 || complete < fewest_steps()) return;
-    const Survey seen = survey(setup_, history_);
+    if (capacity() <= 0 || complete < min_steps()) return;
+    const TrainingSet seen = training_set_of(setup_, history_);
     model_.forecaster = seen.forecaster;
     memory_ = seen.memory;
     learn(model_.value, learning_, setup_, seen);

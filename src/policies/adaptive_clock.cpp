@@ -31,7 +31,7 @@ Rates rates_for(const Setup& setup) {
               .shape = {over(shape / 3 * kDays), over(shape * 1.5 * kDays), over(shape * kDays)}};
   for (int h = 0; h < kHarmonics; ++h) rates.turn[h] = turn_in(setup.step, h + 1);
   const Battery& battery = setup.plant.battery;
-  rates.reach = std::min(battery.store.capacity, std::max(battery.most_charge, battery.most_discharge));
+  rates.reach = std::min(battery.store.capacity, std::max(battery.max_charge, battery.max_discharge));
   return rates;
 }
 
@@ -111,7 +111,7 @@ std::pair<Forecaster, Memory<double>> blank_forecaster(const Setup& setup, const
   const Plant& plant = setup.plant;
   const double floor = 0.05 * (memory.price[0].level + memory.price[1].level) +
                        std::abs(plant.shortage.fixed) + std::abs(plant.surplus.fixed);
-  forecaster.fitted.least_scale = floor > 0 ? floor : 1 + plant.curtail_cost;
+  forecaster.fitted.min_scale = floor > 0 ? floor : 1 + plant.curtail_cost;
   return {forecaster, memory};
 }
 

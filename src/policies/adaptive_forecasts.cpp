@@ -212,19 +212,19 @@ Ahead<double> ahead_of(const Forecaster& forecaster, std::span<const double> com
   return ahead;
 }
 
-Survey survey(const Setup& setup, const History& history) {
+TrainingSet training_set_of(const Setup& setup, const History& history) {
   auto [forecaster, memory] = blank_forecaster(setup, history);
   {
     Samples samples = gather_inputs(setup, history, forecaster, memory);
     fit_wind(forecaster, setup, samples);
     for (int side = 0; side < kSides; ++side) fit_price(forecaster, setup, samples, side);
   }
-  return survey(forecaster, memory, history, setup.sight.price_delay);
+  return training_set_of(forecaster, memory, history, setup.sight.price_delay);
 }
 
-Survey survey(const Forecaster& forecaster, const Memory<double>& memory, const History& history,
-              std::size_t price_delay) {
-  Survey made{forecaster, memory};
+TrainingSet training_set_of(const Forecaster& forecaster, const Memory<double>& memory,
+                            const History& history, std::size_t price_delay) {
+  TrainingSet made{forecaster, memory};
   made.rows.reserve(history.size());
   for (std::size_t t = 0; t < history.size(); ++t) {
     remember(made.memory, forecaster.rates, news_at(history, t, price_delay));

@@ -7,7 +7,7 @@
 namespace windkeel::adaptive {
 
 /// A history as `adaptive` sees it.
-struct Survey {
+struct TrainingSet {
   Forecaster forecaster;
   Memory<double> memory;  ///< after the last step
   std::vector<Row> rows;  ///< the complete steps
@@ -15,11 +15,11 @@ struct Survey {
 };
 
 /// Fits the forecasts to a history with at least one complete step, and makes them for each such step.
-Survey survey(const Setup& setup, const History& history);
+TrainingSet training_set_of(const Setup& setup, const History& history);
 
 /// The same with given forecasts, from the memory before the history's first step.
-Survey survey(const Forecaster& forecaster, const Memory<double>& memory, const History& history,
-              std::size_t price_delay);
+TrainingSet training_set_of(const Forecaster& forecaster, const Memory<double>& memory,
+                            const History& history, std::size_t price_delay);
 
 /// `committed` starts at the next step.
 Ahead<double> ahead_of(const Forecaster& forecaster, std::span<const double> committed);

@@ -12,6 +12,6 @@ struct Learning {
 };
 
 /// Improves `model` on a survey of at least two rows, or makes it if nothing has been learned yet.
-void learn(ValueModel& model, Learning& learning, const Setup& setup, const Survey& survey);
+void learn(ValueModel& model, Learning& learning, const Setup& setup, const TrainingSet& training);
 
 }  // namespace windkeel::adaptive

@@ -16,7 +16,7 @@ double decide_by_rule(const Rule& rule, const double* tables, const Plant& plant
   if (is_plain(plant)) {
     return rule_move<kPlainPieces>(rule, table, plant, seen, limits_of<kPlainPieces>(plant, seen), stored);
   }
-  return rule_move<kMostPieces>(rule, table, plant, seen, limits_of<kMostPieces>(plant, seen), stored);
+  return rule_move<kMaxPieces>(rule, table, plant, seen, limits_of<kMaxPieces>(plant, seen), stored);
 }
 
 }  // namespace windkeel

@@ -24,9 +24,10 @@ void trim(StoredCost& cost, double from, double length) {
 
 PlannedBlock plan_block(const Stage& stage, const Store& store, int steps) {
   PlannedBlock block;
-  block.most_charge = steps * stage.move[stage.pieces];
-  const double keep = std::pow(store.keep, steps);
-  block.store = {store.capacity, keep, store.leak * (store.keep < 1 ? (1 - keep) / (1 - store.keep) : steps)};
+  block.max_charge = steps * stage.move[stage.pieces];
+  const double retention = std::pow(store.retention, steps);
+  block.store = {store.capacity, retention,
+                 store.leak * (store.retention < 1 ? (1 - retention) / (1 - store.retention) : steps)};
   for (int p = stage.pieces; p-- > 0;) {
     // More energy at the start stands in for a smaller move, hence the sign.
     PlanSegment next{steps * (stage.move[p + 1] - stage.move[p]), -stage.slope[p]};
@@ -60,11 +61,12 @@ void step_back(StoredCost& future, const PlannedBlock& block) {
     place = from_old ? future[--old] : block.segments[--added];
   }
   const Store& store = block.store;
-  trim(future, block.most_charge, store.capacity);
-  if (store.keep == 1 || future.empty()) return;
+  trim(future, block.max_charge, store.capacity);
+  if (store.retention == 1 || future.empty()) return;
   // Energy s rests to keep x s - leak. Below the floor, where the loss stops, the first slope carries on.
   future.front().length += store.leak;
-  for (PlanSegment& segment : future) segment = {segment.length / store.keep, segment.slope * store.keep};
+  for (PlanSegment& segment : future)
+    segment = {segment.length / store.retention, segment.slope * store.retention};
   trim(future, 0, store.capacity);
 }
 

@@ -20,10 +20,10 @@ struct PlanSegment {
 
 /// A block of equal steps, seen from the energy that it starts with.
 struct PlannedBlock {
-  PlanSegment segments[kMostPieces]{};  ///< the envelope, from most charging to most discharging
+  PlanSegment segments[kMaxPieces]{};  ///< the envelope, from most charging to most discharging
   int count = 0;
-  double most_charge = 0;  ///< move, over the whole block
-  Store store;             ///< with the self-discharge of the whole block
+  double max_charge = 0;  ///< move, over the whole block
+  Store store;            ///< with the self-discharge of the whole block
 };
 
 PlannedBlock plan_block(const Stage& stage, const Store& store, int steps);

@@ -11,13 +11,12 @@ namespace {
 
 using Square = double[kFactors][kFactors];
 
-constexpr double kMostPersistence = 0.9999;  // so that every path reverts
+constexpr double kMaxPersistence = 0.9999;  // so that every path reverts
 
 Marginal marginal_of(std::span<const double> sorted) {
   Marginal marginal;
   for (int k = 0; k < Marginal::kKnots; ++k) {
-    marginal.value[k] =
-        sorted_quantile(sorted, normal_below((k - Marginal::kMiddle) / Marginal::kKnotsAUnit));
+    marginal.value[k] = sorted_quantile(sorted, normal_cdf((k - Marginal::kMiddle) / Marginal::kKnotsAUnit));
     if (k > 0) marginal.rise[k - 1] = marginal.value[k] - marginal.value[k - 1];
   }
   return marginal;
@@ -28,7 +27,7 @@ std::vector<double> scores_of(std::vector<double> series, std::span<const double
   for (double& x : series) {
     if (!is_number(x)) continue;
     const auto [low, high] = std::equal_range(sorted.begin(), sorted.end(), x);
-    x = normal_score(((low - sorted.begin()) + (high - sorted.begin())) / (2.0 * sorted.size()));
+    x = normal_quantile(((low - sorted.begin()) + (high - sorted.begin())) / (2.0 * sorted.size()));
   }
   const auto [mean, deviation] = mean_and_spread(series);
   for (double& x : series) x = deviation > 0 ? (x - mean) / deviation : 0;
@@ -70,7 +69,7 @@ CorrelatedFactors factors_of(std::span<const std::vector<double>> scores) {
   Square covariance = {};
   for (std::size_t i = 0; i < scores.size(); ++i) {
     keep[i] =
-        std::clamp(or_zero(lagged_correlation(scores[i], scores[i], 1)), -kMostPersistence, kMostPersistence);
+        std::clamp(or_zero(lagged_correlation(scores[i], scores[i], 1)), -kMaxPersistence, kMaxPersistence);
     for (std::size_t j = 0; j <= i; ++j) {
       covariance[i][j] = or_zero(lagged_correlation(scores[i], scores[j])) *
                          mean_and_spread(scores[i]).deviation * mean_and_spread(scores[j]).deviation *
@@ -111,7 +110,7 @@ double fading_of(std::span<const double> spikes) {
     if (t > 0) products += spikes[t - 1] * spikes[t];
     squares += spikes[t] * spikes[t];
   }
-  return squares > 0 ? std::clamp(products / squares, 0.0, kMostPersistence) : 0;
+  return squares > 0 ? std::clamp(products / squares, 0.0, kMaxPersistence) : 0;
 }
 
 }  // namespace
@@ -133,7 +132,7 @@ JumpFit take_jumps(std::vector<double>& first, std::vector<double>& second) {
   const double known =
       std::ranges::count_if(first.empty() ? second : first, [](double x) { return is_number(x); });
   const std::vector<double> spikes[] = {take_spikes(first, rows), take_spikes(second, rows)};
-  JumpFit fit{.jumps = {.keep = {fading_of(spikes[0]), fading_of(spikes[1])}}};
+  JumpFit fit{.jumps = {.retention = {fading_of(spikes[0]), fading_of(spikes[1])}}};
   PriceJumps& jumps = fit.jumps;
   // Each run of spikes becomes one jump, of the size that fades to the same sum.
   bool running = false;
@@ -142,7 +141,7 @@ JumpFit take_jumps(std::vector<double>& first, std::vector<double>& second) {
     if (spiking && !running) fit.sizes.resize(2UL * ++jumps.count);
     running = spiking;
     for (int i = 0; i < 2 && spiking; ++i) {
-      fit.sizes[fit.sizes.size() - 2 + i] += spikes[i][t] * (1 - jumps.keep[i]);
+      fit.sizes[fit.sizes.size() - 2 + i] += spikes[i][t] * (1 - jumps.retention[i]);
       jumps.mean[i] += spikes[i][t] / known;
     }
   }

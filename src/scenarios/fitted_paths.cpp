@@ -12,7 +12,7 @@ namespace windkeel {
 namespace {
 
 /// With fewer days, a daily cycle would mostly repeat the weather of those few.
-constexpr std::size_t kFewestDaysForACycle = 14;
+constexpr std::size_t kMinDaysForACycle = 14;
 
 struct ModelTables {
   PathModel model;
@@ -43,16 +43,16 @@ FourSeries prepare(const History& history, PathModel& model) {
         "--paths-from scored",
         complete);
   }
-  model.phases = complete >= kFewestDaysForACycle * day ? static_cast<int>(day) : 1;
-  model.least_wind = kInfinity;
-  model.most_wind = -kInfinity;
+  model.phases = complete >= kMinDaysForACycle * day ? static_cast<int>(day) : 1;
+  model.min_wind = kInfinity;
+  model.max_wind = -kInfinity;
   FourSeries series;
   series.fill(std::vector<double>(history.size(), kMissing));
   for (std::size_t t = 0; t < history.size(); ++t) {
     const Step<double> step = history[t];
     if (!is_complete(step)) continue;
-    model.least_wind = std::min(model.least_wind, step.actual);
-    model.most_wind = std::max(model.most_wind, step.actual);
+    model.min_wind = std::min(model.min_wind, step.actual);
+    model.max_wind = std::max(model.max_wind, step.actual);
     series[0][t] = step.actual - step.committed;
     series[1][t] = step.shortage;
     series[2][t] = step.surplus;

@@ -61,8 +61,8 @@ StepResult<double> play(const Plant& plant, const PathStep<double>& step, double
   const auto wanted = [&](const Step<double>& /*seen*/, const Limits<double>& /*limits*/, double rested) {
     return is_complete(step.billed) ? decide(rested) : 0.0;
   };
-  return is_plain(plant) ? play_step<kPlainPieces>(plant, step, stored, wanted)
-                         : play_step<kMostPieces>(plant, step, stored, wanted);
+  return is_plain(plant) ? simulate_step<kPlainPieces>(plant, step, stored, wanted)
+                         : simulate_step<kMaxPieces>(plant, step, stored, wanted);
 }
 
 void backtest(Policy& policy, const Plant& plant, const Replay& replay, std::size_t first, std::size_t last,

@@ -8,13 +8,13 @@ namespace windkeel {
 
 ValueFit solve_cyclic_value(Backend& backend, std::span<const std::span<const Stage>> samples,
                             const Grid& grid, double discount) {
-  constexpr FitSettings kOneSweep{.iteration = Iteration::value, .most_sweeps = 1};
-  constexpr int kMostCycles = 5000;
+  constexpr FitSettings kOneSweep{.iteration = Iteration::value, .max_sweeps = 1};
+  constexpr int kMaxCycles = 5000;
   const std::ptrdiff_t size = grid.levels + 1;
   const double contraction = std::pow(discount, samples.size());
   ValueFit fit{std::vector<double>(samples.size() * size)};
   std::vector<double> start(size);  // F_0 of the next cycle
-  while (++fit.sweeps <= kMostCycles) {
+  while (++fit.sweeps <= kMaxCycles) {
     std::vector<double> value = start;
     for (std::ptrdiff_t p = std::ssize(samples) - 1; p >= 0; --p) {
       const ValueProblem problem{samples[p], grid, discount, value};

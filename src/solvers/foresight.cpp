@@ -42,7 +42,7 @@ void merge(Pass& pass, std::size_t first, std::size_t last, const Stage& stage, 
   const Segment* const begin = pass.value.begin() + first;
   const Segment* const end = pass.value.begin() + last;
   const Segment* v = begin;
-  Segment* out = pass.next.reserve(last - first + kMostPieces);
+  Segment* out = pass.next.reserve(last - first + kMaxPieces);
   const auto emit = [&](double from, double to, double base, double slope, int tag) {
     *out = {std::max(from, 0.0), std::min(to, capacity), base, slope, tag};
     out += out->from < out->to ? 1 : 0;
@@ -103,14 +103,14 @@ void record_actions(Pass& pass, double capacity) {
 }
 
 /// Turns W, a function of the energy after self-discharge, into one of the energy before it, on [0, top].
-void undo_rest(Segments& list, const Store& store, double top) {
-  if (store.keep == 1 && store.leak == 0 && top == store.capacity) return;
+void undo_self_discharge(Segments& list, const Store& store, double top) {
+  if (store.retention == 1 && store.leak == 0 && top == store.capacity) return;
   const double empty = list.begin()->at(0);
   const double full = list.end()[-1].at(store.capacity);
   list.reserve(2);
   for (Segment* s = list.end(); s-- != list.begin();) {
-    s[1] = {(s->from + store.leak) / store.keep, (s->to + store.leak) / store.keep, s->at(-store.leak),
-            s->slope * store.keep, 0};
+    s[1] = {(s->from + store.leak) / store.retention, (s->to + store.leak) / store.retention,
+            s->at(-store.leak), s->slope * store.retention, 0};
   }
   *list.begin() = {0, list.begin()[1].from, empty, 0, 0};
   list.end()[1] = {list.end()->to, top, full, 0, 0};
@@ -190,7 +190,7 @@ void start_from(Pass& pass, std::span<const double> terminal, double capacity) {
 }  // namespace
 
 Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(std::size_t)>& step_at,
-                         double initial, std::span<const double> terminal, std::size_t most_pieces) {
+                         double initial, std::span<const double> terminal, std::size_t max_pieces) {
   Schedule schedule{.moves = std::vector<double>(steps)};
   if (steps == 0) return schedule;
   ForesightStep step = step_at(steps - 1);
@@ -211,9 +211,9 @@ Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(st
     record_actions(pass, store.capacity);
     if (t > 0) step = step_at(t - 1);
     const double top = t > 0 ? step.store.capacity : std::max(store.capacity, initial);
-    undo_rest(pass.next, store, top);
+    undo_self_discharge(pass.next, store, top);
     adopt(pass, top);
-    if (pass.value.count > most_pieces) schedule.error_bound += 2 * thin(pass, top);
+    if (pass.value.count > max_pieces) schedule.error_bound += 2 * thin(pass, top);
   }
   const Segment* holder = pass.value.begin();
   while (holder->to < initial) ++holder;
@@ -221,11 +221,11 @@ Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(st
 
   double stored = initial;
   for (std::size_t t = 0; t < steps; ++t) {
-    stored = after_rest(stores[t], stored);
+    stored = after_self_discharge(stores[t], stored);
     const Action* action = &pass.actions[first_action[t]];
     while (action->to < stored) ++action;
     const double move = action->is_level ? action->amount - stored : action->amount;
-    schedule.moves[t] = bounded(move, -stored, stores[t].capacity - stored);
+    schedule.moves[t] = clamp(move, -stored, stores[t].capacity - stored);
     stored += schedule.moves[t];
   }
   return schedule;

@@ -18,7 +18,7 @@ struct Schedule {
   double cost = 0;  ///< with the terminal cost
   std::vector<double> moves;
   /// The cost is at most this far above the least possible. It is 0, rounding aside, unless the cost-to-go
-  /// grew past `most_pieces` and had to be thinned.
+  /// grew past `max_pieces` and had to be thinned.
   double error_bound = 0;
 };
 
@@ -26,6 +26,6 @@ struct Schedule {
 /// evenly spaced levels from empty to full (at least two), or empty for none. Ties go to the smaller move.
 Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(std::size_t)>& step_at,
                          double initial, std::span<const double> terminal = {},
-                         std::size_t most_pieces = 4096);
+                         std::size_t max_pieces = 4096);
 
 }  // namespace windkeel

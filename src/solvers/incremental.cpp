@@ -12,14 +12,14 @@ namespace {
 
 using incremental::Aim;
 
-constexpr int kMostLevels = 30000;  // an Aim has 16 bits
-constexpr int kMostSweeps = 200;
+constexpr int kMaxLevels = 30000;  // an Aim has 16 bits
+constexpr int kMaxSweeps = 200;
 /// A rise that changes by less than this, relative to max |F|, is left as it was. Where F is flat, rounding
 /// would otherwise flip every choice at a price of 0, for ever.
 constexpr double kNoise = 2e-14;
 
 Grid checked(const Grid& grid, std::size_t samples) {
-  if (grid.levels > kMostLevels) refuse("sosc takes at most --levels {}", kMostLevels);
+  if (grid.levels > kMaxLevels) refuse("sosc takes at most --levels {}", kMaxLevels);
   const double size = grid.levels + 1.0;
   require_memory(4 * size * size * sizeof(double) + samples * size * sizeof(Aim),
                  fmt::format("sosc with --levels {}", grid.levels));
@@ -54,7 +54,7 @@ IncrementalValue::IncrementalValue(const Grid& grid, double discount, std::span<
     }
   }
   value_ = saved(arrays, "value", grid.levels + 1);
-  sweeps_ = static_cast<int>(bounded(saved(arrays, "sweeps", 1)[0], 0.0, 1e9));
+  sweeps_ = static_cast<int>(clamp(saved(arrays, "sweeps", 1)[0], 0.0, 1e9));
   residual_ = saved(arrays, "residual", 1)[0];
   chooser_.set_rises(saved(arrays, "rises", grid.levels + 1));
   system_.set_factors(saved(arrays, "factors"));
@@ -131,7 +131,7 @@ std::vector<int> IncrementalValue::follow_value() {
 }
 
 void IncrementalValue::settle() {
-  for (sweeps_ = 1; sweeps_ <= kMostSweeps; ++sweeps_) {
+  for (sweeps_ = 1; sweeps_ <= kMaxSweeps; ++sweeps_) {
     const std::vector<double> before = value_;
     residual_ = system_.solve(samples_.size(), value_);
     bool changed = false;
@@ -148,7 +148,7 @@ void IncrementalValue::settle() {
     }
     if (!changed || (sweeps_ > 1 && fall <= kEpsilon<double> * scale)) return;
   }
-  throw std::runtime_error(fmt::format("sosc did not converge in {} sweeps", kMostSweeps));
+  throw std::runtime_error(fmt::format("sosc did not converge in {} sweeps", kMaxSweeps));
 }
 
 }  // namespace windkeel

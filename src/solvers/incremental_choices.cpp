@@ -51,7 +51,7 @@ void Chooser::set_rises(std::span<const double> rises) {
   std::ranges::copy(rises, rises_.begin());
   std::partial_sum(rises.begin(), rises.end(), heights_.begin() + 1);
   least_rise_ = std::ranges::min(rises);
-  most_rise_ = std::ranges::max(rises);
+  max_rise_ = std::ranges::max(rises);
 }
 
 void Chooser::find_lows(std::span<const Knot> knots) {
@@ -59,7 +59,7 @@ void Chooser::find_lows(std::span<const Knot> knots) {
   piece_lows_.clear();
   for (const Knot& knot : knots.first(knots.size() - 1)) {
     const std::size_t first = lows_.size();
-    for (int j = 1; j < levels_ && least_rise_ < knot.gain && knot.gain <= most_rise_; ++j) {
+    for (int j = 1; j < levels_ && least_rise_ < knot.gain && knot.gain <= max_rise_; ++j) {
       if (rises_[j - 1] < knot.gain && rises_[j] >= knot.gain) lows_.push_back(j);
     }
     piece_lows_.push_back({first, lows_.size()});
@@ -74,7 +74,7 @@ void Chooser::find_minima(std::span<const Knot> knots, double start) {
   for (std::size_t p = 0; p + 1 < knots.size(); ++p) {
     const double first = positive_part(start + knots[p].move);
     const double reach = start + knots[p + 1].move;
-    const double last = lesser<double>(reach, levels_);
+    const double last = min<double>(reach, levels_);
     if (first >= last) continue;
     if (falling && rises_[to_index(first)] >= knots[p].gain) minima_.push_back(end);
     Lows& lows = piece_lows_[p];
@@ -103,7 +103,7 @@ Aim Chooser::least_minimum(std::span<const Knot> knots, double start, double& ma
   };
   const Aim best = *std::ranges::min_element(minima_, {}, [&](Aim aim) { return point_of(aim).objective; });
   const Point chosen = point_of(best);
-  const double heights = levels_ * std::max(most_rise_, -least_rise_);
+  const double heights = levels_ * std::max(max_rise_, -least_rise_);
   for (const Aim aim : minima_) {
     if (aim == best) continue;
     const Point rival = point_of(aim);

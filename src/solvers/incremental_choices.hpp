@@ -63,7 +63,7 @@ class Chooser {
   std::vector<double> rises_;    ///< and 0 at M
   std::vector<double> heights_;  ///< f(j) - f(0)
   double least_rise_ = 0;
-  double most_rise_ = 0;
+  double max_rise_ = 0;
   // Scratch:
   std::vector<int> lows_;
   std::vector<Lows> piece_lows_;

@@ -10,7 +10,7 @@ namespace windkeel {
 namespace {
 
 constexpr double kLevelsInAMove = 4;
-constexpr double kMostDefaultLevels = 1000;
+constexpr double kMaxDefaultLevels = 1000;
 constexpr std::size_t kSamplesToThin = 4096;
 constexpr std::size_t kThinning = 13;  // shares no factor with the steps of a day
 
@@ -37,7 +37,7 @@ std::vector<std::vector<double>> rough_starts(Backend& backend, std::span<const 
   }
   std::vector<std::vector<double>> starts(problems.size());
   if (rough.empty()) return starts;
-  std::vector<ValueFit> fits = backend.fit_values(rough, {.tolerance = 1e-2, .most_sweeps = 4});
+  std::vector<ValueFit> fits = backend.fit_values(rough, {.tolerance = 1e-2, .max_sweeps = 4});
   for (std::size_t p = 0, next = 0; p < problems.size(); ++p) {
     if (!few[p].empty()) starts[p] = std::move(fits[next++].value);
   }
@@ -48,14 +48,14 @@ std::vector<std::vector<double>> rough_starts(Backend& backend, std::span<const 
 
 Grid grid_for(const Battery& battery, std::optional<int> levels, int usual, bool interpolated,
               const Monitor& monitor) {
-  const double largest = std::min(battery.most_charge * battery.charge_efficiency,
-                                  battery.most_discharge / battery.discharge_efficiency);
+  const double largest = std::min(battery.max_charge * battery.charge_efficiency,
+                                  battery.max_discharge / battery.discharge_efficiency);
   const double steps_to_fill = largest > 0 ? battery.store.capacity / largest : 0;
   const double enough = std::ceil(kLevelsInAMove * steps_to_fill);
-  Grid grid{battery.store, 0, interpolated || battery.store.keep < 1};
+  Grid grid{battery.store, 0, interpolated || battery.store.retention < 1};
   grid.levels =
-      levels.value_or(static_cast<int>(std::max<double>(usual, std::min(enough, kMostDefaultLevels))));
-  if (!levels && enough > kMostDefaultLevels) grid.interpolated = true;
+      levels.value_or(static_cast<int>(std::max<double>(usual, std::min(enough, kMaxDefaultLevels))));
+  if (!levels && enough > kMaxDefaultLevels) grid.interpolated = true;
   if (!grid.interpolated && grid.levels < 2 * steps_to_fill) {
     monitor.warn(
         fmt::format("with --levels {} a step's largest move spans only {:.2g} levels{}; use --levels {:.0f} "

@@ -94,7 +94,7 @@ def test_axes_are_a_sweep_table(windkeel, farm, tmp_path):
 
 
 class Problem(NamedTuple):
-    study: str  # of a stated model
+    study: str  # of a parametric model
     policy: str  # a quick one
     columns: dict[str, str]  # of `frame`, for each of its series
 

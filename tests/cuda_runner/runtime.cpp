@@ -23,7 +23,7 @@ void set_poisoned(const void* start, std::size_t bytes, bool poisoned) {
 }
 
 constexpr std::size_t kDefaultShared = 48UL << 10;
-constexpr std::size_t kMostShared = 64UL << 10;
+constexpr std::size_t kMaxShared = 64UL << 10;
 constexpr std::align_val_t kAlignment{256};
 
 struct Allocation {
@@ -204,7 +204,7 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* prop, int device) {
   prop->totalGlobalMem = machine().memory;
   prop->multiProcessorCount = 2;
   prop->sharedMemPerBlock = kDefaultShared;
-  prop->sharedMemPerBlockOptin = kMostShared;
+  prop->sharedMemPerBlockOptin = kMaxShared;
   return cudaSuccess;
 }
 
@@ -217,7 +217,7 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attr, const void* /*func*/
 cudaError_t cudaFuncSetAttribute(const void* func, cudaFuncAttribute attr, int value) {
   const DeviceAccess access;
   if (attr != cudaFuncAttributeMaxDynamicSharedMemorySize || value < 0 ||
-      std::cmp_greater(value, kMostShared)) {
+      std::cmp_greater(value, kMaxShared)) {
     return fail(cudaErrorInvalidValue);
   }
   runtime().shared_allowed[func] = value;

@@ -40,16 +40,16 @@ inline Plant plant(Random& random, bool plain, bool self_discharge = false) {
     battery.charge_efficiency = random.real(0.6, 1);
     battery.discharge_efficiency = random.real(0.6, 1);
   }
-  if (random.chance(0.6)) battery.most_charge = random.real(0.2, 6);
-  if (random.chance(0.6)) battery.most_discharge = random.real(0.2, 6);
+  if (random.chance(0.6)) battery.max_charge = random.real(0.2, 6);
+  if (random.chance(0.6)) battery.max_discharge = random.real(0.2, 6);
   if (random.chance(0.3)) {
     battery.charge_wear = random.real(0, 8);
     battery.discharge_wear = random.real(0, 8);
     battery.standing_wear = random.real(0, 2);
   }
   if (self_discharge) {
-    battery.store.keep = random.real(0.9, 1);
-    battery.store.leak = random.chance(0.5) ? (1 - battery.store.keep) * random.real(0, 3) : 0;
+    battery.store.retention = random.real(0.9, 1);
+    battery.store.leak = random.chance(0.5) ? (1 - battery.store.retention) * random.real(0, 3) : 0;
   }
   if (plain) return made;
   for (Band* band : {&made.shortage, &made.surplus}) {

@@ -25,7 +25,7 @@ inline constexpr double kMismatchChain[5][5] = {{0.7, 0.25, 0.05, 0, 0},
 inline constexpr double kPriceChain[3][3] = {{0.8, 0.18, 0.02}, {0.15, 0.75, 0.1}, {0.05, 0.3, 0.65}};
 
 inline Plant plant() {
-  return {.battery = {.store = {kCapacity}, .most_charge = kPower, .most_discharge = kPower}};
+  return {.battery = {.store = {kCapacity}, .max_charge = kPower, .max_discharge = kPower}};
 }
 
 inline History history(std::size_t steps, std::uint64_t seed) {

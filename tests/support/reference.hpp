@@ -21,7 +21,7 @@ inline double move(const Plant& plant, double drawn) {
 }
 
 inline double rest(const Store& store, double stored) {
-  return std::max(0.0, store.keep * stored - store.leak);
+  return std::max(0.0, store.retention * stored - store.leak);
 }
 
 inline double ceiling(const Plant& plant, const Step<double>& seen) {
@@ -36,11 +36,11 @@ inline double ceiling(const Plant& plant, const Step<double>& seen) {
 
 inline double lowest_move(const Plant& plant, const Step<double>& seen) {
   return move(plant,
-              -std::min(plant.battery.most_discharge, std::max(0.0, ceiling(plant, seen) - seen.actual)));
+              -std::min(plant.battery.max_discharge, std::max(0.0, ceiling(plant, seen) - seen.actual)));
 }
 
 inline double highest_move(const Plant& plant, const Step<double>& seen) {
-  return move(plant, std::min(plant.battery.most_charge, std::max(0.0, seen.actual)));
+  return move(plant, std::min(plant.battery.max_charge, std::max(0.0, seen.actual)));
 }
 
 inline double cost(const Plant& plant, const Step<double>& step, double moved, double most) {

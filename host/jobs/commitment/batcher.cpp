@@ -18,8 +18,8 @@ namespace {
 using Entry = CommitmentExperiment::Entry;
 
 /// A batch is saved only once it is fitted, so slow fits and backtests come in small ones.
-constexpr std::size_t kMostQuickCells = 32;
-constexpr std::size_t kMostSlowCells = 4;
+constexpr std::size_t kMaxQuickCells = 32;
+constexpr std::size_t kMaxSlowCells = 4;
 
 bool among(std::string_view word, std::initializer_list<std::string_view> words) {
   return std::ranges::count(words, word) > 0;
@@ -97,11 +97,11 @@ class CommitmentBatcher final : public Batcher {
  public:
   using Batcher::Batcher;
 
-  Kinship kinship(const Options& cell) const override {
+  BatchKey batch_key(const Options& cell) const override {
     const auto quick = [](const PolicyKind* kind) { return !kind->needs_training || kind->name == "osc"; };
     return {key_of(cell, leaves_futures), wants_paths(cell) && std::ranges::all_of(policies_of(cell), quick)
-                                              ? kMostQuickCells
-                                              : kMostSlowCells};
+                                              ? kMaxQuickCells
+                                              : kMaxSlowCells};
   }
 
   std::optional<Extent> check(const Options& cell) override {

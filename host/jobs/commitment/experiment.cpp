@@ -34,7 +34,7 @@ Scores describe(const Options& options, const Site& site, const Machine& machine
                 .notes = site.notes};
   if (site.skill) {
     const double hours = hours_of(history.step);
-    scores.figures["forecast"] = {{"mae_mw", site.skill->forecast.mean_absolute / hours},
+    scores.metrics["forecast"] = {{"mae_mw", site.skill->forecast.mean_absolute / hours},
                                   {"rmse_mw", site.skill->forecast.root_mean_square / hours},
                                   {"persistence_mae_mw", site.skill->persistence.mean_absolute / hours},
                                   {"persistence_rmse_mw", site.skill->persistence.root_mean_square / hours}};

@@ -6,8 +6,8 @@
 #include "core/error.hpp"
 #include "jobs/path_set.hpp"
 #include "jobs/scenario_file.hpp"
+#include "scenarios/diagnostics.hpp"
 #include "scenarios/fitted_paths.hpp"
-#include "scenarios/likeness.hpp"
 
 namespace windkeel {
 namespace {
@@ -15,8 +15,8 @@ namespace {
 /// A chain's states are spread evenly from the least value to the greatest, and most errors are small beside
 /// that range.
 constexpr int kDefaultStates = 25;
-constexpr int kMostStates = 1000;
-constexpr double kMostStress = 1000;
+constexpr int kMaxStates = 1000;
+constexpr double kMaxStress = 1000;
 
 /// The steps that paths are drawn from. They start at the history's first time of day, as policies' daily
 /// cycles do, so scored steps may come after some gaps.
@@ -31,7 +31,7 @@ History source_rows(const Options& options, const Site& site) {
 
 History stressed(History rows, const Options& options) {
   for (const char* key : {"stress_error", "stress_price"}) {
-    if (options.number(key) > kMostStress) options.reject(key, "needs a factor from 0 to 1000, such as 1.5");
+    if (options.number(key) > kMaxStress) options.reject(key, "needs a factor from 0 to 1000, such as 1.5");
   }
   apply_stress(rows, options.number("stress_error"), options.number("stress_price"));
   return rows;
@@ -45,7 +45,7 @@ std::pair<OwnedPaths, std::string> fit_model(const Options& options, const Histo
     return {autoregressive_paths(rows), "an autoregression with price jumps, fitted to"};
   if (model == "markov") {
     const double states = options.number_if_given("states").value_or(kDefaultStates);
-    if (states < 2 || states > kMostStates) options.reject("states", "needs a number from 2 to 1000");
+    if (states < 2 || states > kMaxStates) options.reject("states", "needs a number from 2 to 1000");
     return {markov_paths(rows, static_cast<int>(states)),
             fmt::format("Markov chains of {} states, fitted to", states)};
   }
@@ -130,14 +130,14 @@ Futures given_futures(const Options& options, const Site& site) {
   return {{made.paths, 0, arrays.paths}, site.history.start, made.owner, notes};
 }
 
-Figures figures_of(const std::vector<SeriesTrait>& traits) {
-  Figures figures;
-  for (const SeriesTrait& trait : traits) {
+Metrics metrics_of(const std::vector<SeriesStatistic>& traits) {
+  Metrics metrics;
+  for (const SeriesStatistic& trait : traits) {
     const bool power = trait.has_unit && !trait.series.starts_with("price");
     if (is_number(trait.value))
-      figures[trait.series + "_" + trait.statistic + (power ? "_mw" : "")] = trait.value;
+      metrics[trait.series + "_" + trait.statistic + (power ? "_mw" : "")] = trait.value;
   }
-  return figures;
+  return metrics;
 }
 
 }  // namespace
@@ -164,10 +164,10 @@ void compare_with_history(Scores& scores, const Futures& futures) {
   const PathBatch& batch = futures.batch;
   if (futures.likeness.empty()) {
     futures.likeness = {
-        {"history", figures_of(traits_of(futures.reference))},
-        {"scenarios", figures_of(traits_of(batch.paths, batch.count, futures.reference.step))}};
+        {"history", metrics_of(scenario_diagnostics(futures.reference))},
+        {"scenarios", metrics_of(scenario_diagnostics(batch.paths, batch.count, futures.reference.step))}};
   }
-  scores.figures.insert(futures.likeness.begin(), futures.likeness.end());
+  scores.metrics.insert(futures.likeness.begin(), futures.likeness.end());
 }
 
 }  // namespace windkeel

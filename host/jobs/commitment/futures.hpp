@@ -13,7 +13,7 @@ struct Futures {
   std::shared_ptr<const void> owner;  ///< of what the paths point to
   std::vector<std::string> notes;
   History reference;  ///< what to compare the paths with: the steps that --paths-from names, with no stress
-  mutable std::map<std::string, Figures> likeness = {};  ///< made once, for all the cells of a sweep
+  mutable std::map<std::string, Metrics> likeness = {};  ///< made once, for all the cells of a sweep
 };
 
 Futures futures_of(const Options& options, const Site& site);

@@ -2,12 +2,12 @@
 #include <algorithm>
 
 #include "backend/parallel.hpp"
-#include "consumer/simulate.hpp"
 #include "core/memory.hpp"
 #include "core/stopwatch.hpp"
 #include "jobs/consumer/paths.hpp"
 #include "jobs/experiment.hpp"
 #include "jobs/traces.hpp"
+#include "papers/kwon/simulate.hpp"
 
 namespace windkeel::consumer {
 namespace {
@@ -67,7 +67,7 @@ class ConsumerExperiment final : public Experiment {
       storage.push_back(total[kSolarOnly] - total[kCost]);
       solar.push_back(total[kGridOnly] - total[kSolarOnly]);
     }
-    path_figures = {{"storage_value", std::move(storage)}, {"solar_value", std::move(solar)}};
+    path_metrics = {{"storage_value", std::move(storage)}, {"solar_value", std::move(solar)}};
     return outcomes;
   }
 
@@ -124,8 +124,8 @@ class ConsumerExperiment final : public Experiment {
     const bool on_device = kind && (paths_.monte_carlo || kind == Kind::mdp);
     PolicyScore& score = outline.policies.emplace_back(PolicyScore{
         .name = name, .seconds = watch.seconds(), .backend = on_device ? outline.backend : "cpu"});
-    if (kind == Kind::mdp) score.figures["value"] = fitted->value;
-    if (kind == Kind::uce) score.figures["plan_cost"] = fitted->plan_cost;
+    if (kind == Kind::mdp) score.metrics["value"] = fitted->value;
+    if (kind == Kind::uce) score.metrics["plan_cost"] = fitted->plan_cost;
     if (!kind) outline.gap_to = name;
   }
 
@@ -141,7 +141,7 @@ class ConsumerExperiment final : public Experiment {
     return made;
   }
 
-  Account<double> follow(const Contender& contender, const Path& steps, Trace* trace) const {
+  PathTotals<double> follow(const Contender& contender, const Path& steps, Trace* trace) const {
     if (!contender.fitted) return follow_foresight(batch_, steps, trace);
     Batch batch = batch_;
     batch.rule = contender.fitted->rule();
@@ -212,7 +212,7 @@ class ConsumerExperiment final : public Experiment {
     const auto add = [&](const char* name, const char* units, const char* meaning, int series, double per) {
       std::vector<double> values;
       values.reserve(steps.size());
-      for (const Revealed<double>& step : steps) values.push_back(step.value[series] / per);
+      for (const ConsumerStep<double>& step : steps) values.push_back(step.value[series] / per);
       variables.push_back({name, dimensions, std::move(values), {{"units", units}, {"long_name", meaning}}});
     };
     add("demand", "MW", "demand", kDemand, hours_of(meter_.step));

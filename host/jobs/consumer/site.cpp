@@ -2,31 +2,31 @@
 
 #include <algorithm>
 
-#include "consumer/fit.hpp"
 #include "core/memory.hpp"
 #include "jobs/experiment.hpp"
+#include "jobs/parameter_cycle.hpp"
 #include "jobs/problem_options.hpp"
 #include "jobs/sources.hpp"
-#include "jobs/stated_cycle.hpp"
+#include "papers/kwon/fit.hpp"
 #include "read/zone.hpp"
 
 namespace windkeel::consumer {
 namespace {
 
 constexpr int kUsualStates = 4;
-constexpr int kMostStates = 100;
+constexpr int kMaxStates = 100;
 /// With data. The paper's 0.99 a step would take a tenth off whatever is held for ten steps.
 constexpr double kUsualHorizon = 30 * kDay;
-constexpr std::array kStatedLists{"demand_low", "demand_high", "pv_high", "price_low", "price_high"};
-constexpr std::array kStatedMoves{"demand_move", "pv_move", "price_move"};
+constexpr std::array kParameterLists{"demand_low", "demand_high", "pv_high", "price_low", "price_high"};
+constexpr std::array kParameterMoves{"demand_move", "pv_move", "price_move"};
 /// In the order of Kind, and then perfect foresight.
 constexpr std::array<std::string_view, 12> kNames{
     "none", "greedy",           "uce", "tba", "tba_clipped", "noa", "hwr",
     "ola",  "ola_rate_limited", "ora", "mdp", "optimal"};
 
-bool is_stated(const Options& options) {
+bool is_parametric(const Options& options) {
   const auto given = [&](const char* key) { return options.given(key); };
-  return std::ranges::any_of(kStatedLists, given) || std::ranges::any_of(kStatedMoves, given);
+  return std::ranges::any_of(kParameterLists, given) || std::ranges::any_of(kParameterMoves, given);
 }
 
 void set_local_clock(Meter& meter, const std::string& timezone) {
@@ -43,13 +43,13 @@ void set_local_clock(Meter& meter, const std::string& timezone) {
 
 int states_in(const Options& options) {
   const double states = options.number_if_given("states").value_or(kUsualStates);
-  if (states < 2 || states > kMostStates)
-    options.reject("states", fmt::format("needs a number from 2 to {}", kMostStates));
+  if (states < 2 || states > kMaxStates)
+    options.reject("states", fmt::format("needs a number from 2 to {}", kMaxStates));
   return static_cast<int>(states);
 }
 
-Model stated_model(const Options& options) {
-  const StatedCycle cycle(options, kStatedLists, "data/studies/consumer/fast.toml");
+Model parametric_model(const Options& options) {
+  const ParameterCycle cycle(options, kParameterLists, "data/studies/consumer/fast.toml");
   const std::size_t period = cycle.period();
   const auto chain = [&](const std::string& series) {
     const Parser parse = series == "price" ? parse_price : parse_power;
@@ -76,7 +76,7 @@ std::size_t Meter::complete(std::size_t first, std::size_t last) const {
 
 Meter load_meter(const Options& options, const Monitor& monitor) {
   refuse_foreign_options(options);
-  if (is_stated(options)) {
+  if (is_parametric(options)) {
     refuse_data_options(options, {"demand", "pv", "price", "binning", "cycle"});
     return {};
   }
@@ -131,7 +131,7 @@ Meter on_local_clock(const Meter& meter) {
 }
 
 Model model_for(const Options& options, Meter& meter, bool weekdays) {
-  if (meter.rows.empty()) return stated_model(options);
+  if (meter.rows.empty()) return parametric_model(options);
   const int day = steps_per_day(meter.step);
   const std::size_t complete = meter.complete(0, meter.train_rows);
   if (complete < 2UL * day) {
@@ -177,7 +177,7 @@ RuleSettings rule_settings(const Options& options, std::int64_t step, const Mach
   const double actions = options.number_if_given("actions").value_or(0);
   if (actions == 1 || actions > 1000) options.reject("actions", "needs a number from 2 to 1000");
   settings.actions = static_cast<int>(actions);
-  if (!is_stated(options)) settings.discount = 1 - step / kUsualHorizon;
+  if (!is_parametric(options)) settings.discount = 1 - step / kUsualHorizon;
   settings.discount = asked.discount.value_or(settings.discount);
   return settings;
 }

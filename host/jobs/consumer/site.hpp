@@ -1,8 +1,8 @@
 // From the options to a consumer: its readings, its battery, and a model stated in a study or fitted to them.
 #pragma once
 
-#include "consumer/policies.hpp"
 #include "jobs/plant.hpp"
+#include "papers/kwon/policies.hpp"
 
 namespace windkeel::consumer {
 
@@ -35,8 +35,8 @@ Meter load_meter(const Options& options, const Monitor& monitor);
 /// once.
 Meter on_local_clock(const Meter& meter);
 
-/// The stated model, or one fitted to the training rows, which adds a note. Without `weekdays`, its paths do
-/// not keep the days of the week.
+/// The parametric model, or one fitted to the training rows, which adds a note. Without `weekdays`, its paths
+/// do not keep the days of the week.
 Model model_for(const Options& options, Meter& meter, bool weekdays);
 
 /// For policies that use none.

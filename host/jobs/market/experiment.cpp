@@ -6,8 +6,8 @@
 #include "core/stopwatch.hpp"
 #include "jobs/experiment.hpp"
 #include "jobs/market/paths.hpp"
-#include "market/bounds.hpp"
-#include "market/simulate.hpp"
+#include "papers/chowdhury/bounds.hpp"
+#include "papers/chowdhury/simulate.hpp"
 #include "step/market_plan.hpp"
 
 namespace windkeel::market {
@@ -33,7 +33,8 @@ class MarketExperiment final : public Experiment {
     capacity = venue_.installation.capacity;
     clock_ = clock_at(paths_.start, history_.step);
     check_length();
-    const Desk start = desk_after(venue_, options, history_, (paths_.start - history_.start) / history_.step);
+    const MarketState start =
+        desk_after(venue_, options, history_, (paths_.start - history_.start) / history_.step);
     describe(start);
     for (const std::string& name : names) enter(name, start);
     backtests_.resize(names.size());
@@ -44,12 +45,12 @@ class MarketExperiment final : public Experiment {
     const bool batched = contender.trader && contender.trader->is_batched();
     std::vector<Outcome> outcomes;
 
-    path_figures.clear();
+    path_metrics.clear();
     for (Books& books : batched ? play_together(policy, first, count) : play_apart(contender, first, count)) {
       outcomes.push_back({.cost = 0 - books.profit, .discharged = books.discharged, .stored = books.stored});
-      path_figures["contracted_mwh"].push_back(books.contracted);
-      path_figures["real_time_mwh"].push_back(books.real_time_energy);
-      path_figures["real_time_exposure"].push_back(books.real_time_money);
+      path_metrics["contracted_mwh"].push_back(books.contracted);
+      path_metrics["real_time_mwh"].push_back(books.real_time_energy);
+      path_metrics["real_time_exposure"].push_back(books.real_time_money);
       if (!paths_.monte_carlo) backtests_[policy] = std::move(books);
     }
 
@@ -93,11 +94,11 @@ class MarketExperiment final : public Experiment {
     require_memory(kBytesAStep * paths_.steps * std::min<double>(machine_.threads, paths), "--horizon");
   }
 
-  void describe(const Desk& start) {
-    const auto gaps = [](std::span<const Quote<double>> steps) -> std::size_t {
+  void describe(const MarketState& start) {
+    const auto gaps = [](std::span<const MarketStep<double>> steps) -> std::size_t {
       return std::ranges::count_if(steps, is_gap);
     };
-    const std::span<const Quote<double>> steps(history_.steps);
+    const std::span<const MarketStep<double>> steps(history_.steps);
     const std::size_t skipped = paths_.monte_carlo ? 0 : gaps(steps.subspan(history_.train_rows));
     outline = {.problem = "market",
                .backend = machine_.backend->name(),
@@ -112,14 +113,14 @@ class MarketExperiment final : public Experiment {
                .gap_to = "clairvoyant"};
     outline.step = history_.step;
     outline.money_discount = venue_.market.discount;
-    outline.figures["contracts"] = {
-        {"limit_mw", venue_.market.producer.most_contract / hours_of(history_.step)}};
-    if (!steps.empty()) return;  // the bounds are a stated model's, and say nothing of a history
-    if (Figures bounds = bounds_of(venue_.market, start); !bounds.empty())
-      outline.figures["bounds"] = std::move(bounds);
+    outline.metrics["contracts"] = {
+        {"limit_mw", venue_.market.producer.max_contract / hours_of(history_.step)}};
+    if (!steps.empty()) return;  // the bounds are a parametric model's, and say nothing of a history
+    if (Metrics bounds = bounds_of(venue_.market, start); !bounds.empty())
+      outline.metrics["bounds"] = std::move(bounds);
   }
 
-  void enter(const std::string& name, const Desk& start) {
+  void enter(const std::string& name, const MarketState& start) {
     const Stopwatch watch;
     machine_.monitor.progress("fitting " + name, 0);
     const Strategy strategy = strategy_named(name);
@@ -129,14 +130,14 @@ class MarketExperiment final : public Experiment {
         {.name = name,
          .seconds = watch.seconds(),
          .backend = trader != nullptr && trader->is_batched() ? outline.backend : "cpu",
-         .figures = trader != nullptr ? trader->figures : Figures{}});
+         .metrics = trader != nullptr ? trader->metrics : Metrics{}});
     if (strategy == Strategy::none) outline.gap_from = name;
     if (strategy == Strategy::clairvoyant) outline.gap_to = name;
   }
 
   Books play_alone(const Contender& contender, std::int64_t number, bool keep_steps) const {
     const Path path = paths_.path(number);
-    Desk start = contender.start;
+    MarketState start = contender.start;
     start.path = static_cast<std::uint32_t>(number);
     const auto seer = contender.trader ? nullptr : make_clairvoyant(*contender.market, path, clock_, start);
     return simulate(*contender.market, seer ? *seer : *contender.trader, {&path, 1}, clock_, start,
@@ -162,7 +163,7 @@ class MarketExperiment final : public Experiment {
       std::vector<Path> batch(std::min(most, first + count - from));
       parallel_for(machine_.threads, std::ssize(batch),
                    [&](std::int64_t i) { batch[i] = paths_.path(from + i); });
-      Desk start = contender.start;
+      MarketState start = contender.start;
       start.path = static_cast<std::uint32_t>(from);
       const auto progress = [&](double done) {
         machine_.monitor.progress(outline.policies[policy].name, (from + done * batch.size()) / paths);
@@ -177,15 +178,15 @@ class MarketExperiment final : public Experiment {
   void add_series(std::vector<Variable>& variables, const Path& path,
                   const std::vector<std::string>& dimensions) const {
     const auto add = [&](const char* name, const char* units, const char* meaning,
-                         double Quote<double>::* series, double per) {
+                         double MarketStep<double>::* series, double per) {
       std::vector<double> values;
-      for (const Quote<double>& quote : path) values.push_back(quote.*series / per);
+      for (const MarketStep<double>& quote : path) values.push_back(quote.*series / per);
       variables.push_back({name, dimensions, std::move(values), {{"units", units}, {"long_name", meaning}}});
     };
-    add("wind", "MW", "wind", &Quote<double>::wind, hours_of(history_.step));
-    add("price_forward", "currency/MWh", "price of a contract", &Quote<double>::forward, 1);
-    add("price_buy", "currency/MWh", "real-time price of a shortfall", &Quote<double>::buy, 1);
-    add("price_sell", "currency/MWh", "real-time price of a surplus", &Quote<double>::sell, 1);
+    add("wind", "MW", "wind", &MarketStep<double>::wind, hours_of(history_.step));
+    add("price_forward", "currency/MWh", "price of a contract", &MarketStep<double>::forward, 1);
+    add("price_buy", "currency/MWh", "real-time price of a shortfall", &MarketStep<double>::buy, 1);
+    add("price_sell", "currency/MWh", "real-time price of a surplus", &MarketStep<double>::sell, 1);
   }
 
   void add_traces(std::vector<Variable>& variables, std::span<const Books> all,
@@ -215,7 +216,7 @@ class MarketExperiment final : public Experiment {
   Machine machine_;
   MarketHistory history_;
   Venue venue_;
-  PathSet<Quote<double>> paths_;
+  PathSet<MarketStep<double>> paths_;
   std::int64_t clock_ = 0;  ///< of each path's first step
   std::vector<Contender> contenders_;
   std::vector<Books> backtests_;  ///< of each policy

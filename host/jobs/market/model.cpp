@@ -29,19 +29,19 @@ MarketModel fit_market(const Options& options, const MarketHistory& history, con
   fit_venue(model.venue, options, history, true);
   model.contender =
       make_contender(strategy, model.venue, desk_after(model.venue, options, history, history.train_rows));
-  model.desk = model.contender.start;
+  model.state = model.contender.start;
   return model;
 }
 
 Dataset market_dataset(const MarketModel& model) {
-  const Desk& desk = model.desk;
+  const MarketState& state = model.state;
   Dataset dataset{model.attributes, {}};
-  dataset.attributes["stored_mwh"] = desk.stored;
-  dataset.attributes["contract_limit_mwh"] = model.venue.market.producer.most_contract;
-  Arrays arrays{{"contracts", desk.contracts},
-                {"wind_score", {desk.signals.wind}},
-                {"price_level", {desk.signals.level.begin(), desk.signals.level.end()}},
-                {"price_surprise", {desk.signals.surprise.begin(), desk.signals.surprise.end()}}};
+  dataset.attributes["stored_mwh"] = state.stored;
+  dataset.attributes["contract_limit_mwh"] = model.venue.market.producer.max_contract;
+  Arrays arrays{{"contracts", state.contracts},
+                {"wind_score", {state.signals.wind}},
+                {"price_level", {state.signals.level.begin(), state.signals.level.end()}},
+                {"price_surprise", {state.signals.surprise.begin(), state.signals.surprise.end()}}};
   save_process(model.venue.market.process, arrays);
   for (auto& [name, values] : arrays)
     add_array(dataset, name, std::move(values), name == "contracts" ? "MWh" : "1");
@@ -62,14 +62,14 @@ MarketModel market_from(Dataset dataset, const std::filesystem::path& file, cons
   model.venue = venue_of(model.options, model.step, machine);
   Market& market = model.venue.market;
   market.process = load_process(arrays);
-  market.producer.most_contract = model_attribute<double>(dataset, "contract_limit_mwh", file);
-  Desk& desk = model.desk;
-  desk.contracts = saved(arrays, "contracts", market.lead + market.block);
-  desk.signals.wind = saved(arrays, "wind_score", 1)[0];
-  std::ranges::copy(saved(arrays, "price_level", kPrices), desk.signals.level.begin());
-  std::ranges::copy(saved(arrays, "price_surprise", kPrices), desk.signals.surprise.begin());
-  model.contender = make_contender(live_strategy(model.options), model.venue, desk);
-  desk.stored = model_attribute<double>(dataset, "stored_mwh", file);
+  market.producer.max_contract = model_attribute<double>(dataset, "contract_limit_mwh", file);
+  MarketState& state = model.state;
+  state.contracts = saved(arrays, "contracts", market.lead + market.block);
+  state.signals.wind = saved(arrays, "wind_score", 1)[0];
+  std::ranges::copy(saved(arrays, "price_level", kPrices), state.signals.level.begin());
+  std::ranges::copy(saved(arrays, "price_surprise", kPrices), state.signals.surprise.begin());
+  model.contender = make_contender(live_strategy(model.options), model.venue, state);
+  state.stored = model_attribute<double>(dataset, "stored_mwh", file);
   return model;
 }
 

@@ -12,7 +12,7 @@ struct MarketModel {
   std::int64_t step = kHour;
   Venue venue;
   Contender contender;
-  Desk desk;  ///< its stored energy, if measured, may be outside the charge band
+  MarketState state;  ///< its stored energy, if measured, may be outside the charge band
 };
 
 /// Fits --policy to the history's training steps. `options` has the problem's defaults.

@@ -1,7 +1,7 @@
 #include "jobs/market/paths.hpp"
 
 #include "jobs/scenario_file.hpp"
-#include "market/simulate.hpp"
+#include "papers/chowdhury/simulate.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -9,7 +9,7 @@ namespace {
 /// The paper's number.
 constexpr double kUsualPaths = 16;
 
-PathSet<Quote<double>> own_paths(const Options& options, const MarketHistory& history) {
+PathSet<MarketStep<double>> own_paths(const Options& options, const MarketHistory& history) {
   const ScenarioFile file(options);
   const bool single = file.has("price_imbalance") && !file.has("price_buy");
   const std::vector<std::string> names{file.has("actual") ? "actual" : "wind", "price_forward",
@@ -32,10 +32,11 @@ PathSet<Quote<double>> own_paths(const Options& options, const MarketHistory& hi
 
 }  // namespace
 
-PathSet<Quote<double>> paths_of(const Options& options, MarketHistory& history, const Process& process) {
+PathSet<MarketStep<double>> paths_of(const Options& options, MarketHistory& history,
+                                     const MarketProcess& process) {
   if (options.given("scenario_file")) return own_paths(options, history);
   if (history.steps.empty()) {
-    auto drawn = model_paths<Quote<double>>(options, history.step, history.start, kUsualPaths);
+    auto drawn = model_paths<MarketStep<double>>(options, history.step, history.start, kUsualPaths);
     const auto seed = static_cast<std::uint64_t>(options.number("seed"));
     drawn.path = [&process, seed, steps = drawn.steps](std::int64_t path) {
       return draw_path(process, seed, path, steps);
@@ -49,9 +50,9 @@ PathSet<Quote<double>> paths_of(const Options& options, MarketHistory& history, 
                          "wind and all three prices");
   return resampled_rows(
       options, rows, split, history.start, history.notes,
-      [](const Quote<double>& row) { return Step<double>{row.wind, row.forward, row.buy, row.sell}; },
+      [](const MarketStep<double>& row) { return Step<double>{row.wind, row.forward, row.buy, row.sell}; },
       [](const Step<double>& step) {
-        return Quote<double>{step.actual, step.committed, step.shortage, step.surplus};
+        return MarketStep<double>{step.actual, step.committed, step.shortage, step.surplus};
       });
 }
 

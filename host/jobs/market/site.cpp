@@ -5,26 +5,26 @@
 
 #include "core/memory.hpp"
 #include "jobs/experiment.hpp"
+#include "jobs/parameter_cycle.hpp"
 #include "jobs/problem_options.hpp"
 #include "jobs/sources.hpp"
-#include "jobs/stated_cycle.hpp"
 #include "read/time.hpp"
 #include "step/market_plan.hpp"
 
 namespace windkeel::market {
 namespace {
 
-constexpr int kMostPending = 1000;
-constexpr int kMostPhases = 20000;
-constexpr int kMostWindPoints = 10000;
-constexpr std::array kStatedKeys{"wind_low",   "wind_high", "forward_mean", "buy_mean",   "sell_mean",
-                                 "forward_sd", "buy_sd",    "sell_sd",      "wind_points"};
+constexpr int kMaxPending = 1000;
+constexpr int kMaxPhases = 20000;
+constexpr int kMaxWindPoints = 10000;
+constexpr std::array kParameterKeys{"wind_low",   "wind_high", "forward_mean", "buy_mean",   "sell_mean",
+                                    "forward_sd", "buy_sd",    "sell_sd",      "wind_points"};
 /// In the order of Strategy.
 constexpr std::array<std::string_view, 7> kStrategies{"none", "small_battery", "lq",         "cempc",
                                                       "smpc", "mdp",           "clairvoyant"};
 
-bool is_stated(const Options& options) {
-  return std::ranges::any_of(kStatedKeys, [&](const char* key) { return options.given(key); });
+bool is_parametric(const Options& options) {
+  return std::ranges::any_of(kParameterKeys, [&](const char* key) { return options.given(key); });
 }
 
 std::vector<double> price_series(const Options& options, const Joined& data, std::string name,
@@ -42,9 +42,9 @@ std::vector<double> price_series(const Options& options, const Joined& data, std
   return data.series.at(name);
 }
 
-Process stated_process(const Options& options) {
-  const StatedCycle cycle(options, std::span(kStatedKeys).first(kStatedKeys.size() - 1),
-                          "data/studies/market/flat.toml");
+MarketProcess parametric_process(const Options& options) {
+  const ParameterCycle cycle(options, std::span(kParameterKeys).first(kParameterKeys.size() - 1),
+                             "data/studies/market/flat.toml");
   const auto quotes = [&](const std::string& suffix, bool required) {
     const std::vector<double> forward = cycle.values("forward" + suffix, parse_price, required);
     const std::vector<double> buy = cycle.values("buy" + suffix, parse_price, required);
@@ -58,9 +58,9 @@ Process stated_process(const Options& options) {
   const std::vector<double> low = cycle.values("wind_low", parse_power);
   const std::vector<double> high = cycle.values("wind_high", parse_power);
   const double points = options.number_if_given("wind_points").value_or(0);
-  if (points == 1 || points > kMostWindPoints)
-    options.reject("wind_points", fmt::format("needs to be from 2 to {}", kMostWindPoints));
-  Process process;
+  if (points == 1 || points > kMaxWindPoints)
+    options.reject("wind_points", fmt::format("needs to be from 2 to {}", kMaxWindPoints));
+  MarketProcess process;
   for (std::size_t p = 0; p < cycle.period(); ++p) {
     check_prices(means[p], [&] { return fmt::format("sell_mean and buy_mean, value {}", p + 1); });
     if (low[p] > high[p]) options.reject("wind_low", "is above wind_high");
@@ -70,7 +70,7 @@ Process stated_process(const Options& options) {
   return process;
 }
 
-Process fitted_process(const Options& options, const MarketHistory& history, int reach) {
+MarketProcess fitted_process(const Options& options, const MarketHistory& history, int reach) {
   const auto training = std::span(history.steps).first(history.train_rows);
   const std::int64_t clock = clock_at(history.start, history.step);
   const int period = steps_per_day(history.step);
@@ -85,14 +85,14 @@ void set_rules(Market& market, const Options& options, std::int64_t step) {
   const std::int64_t lead = options.given("lead") ? options.steps("lead", step) : usual;
   if (lead < 1) options.reject("lead", "needs to be at least one step, as a contract comes before its wind");
   if (block < 1) options.reject("contract_block", "needs to be at least one step");
-  if (lead + block > kMostPending) {
+  if (lead + block > kMaxPending) {
     refuse(
         "--lead and --contract-block come to {} steps, and the most is {}; shorten them, or use longer steps",
-        lead + block, kMostPending);
+        lead + block, kMaxPending);
   }
   market.lead = static_cast<int>(lead);
   market.block = static_cast<int>(block);
-  market.discount = is_stated(options) ? 0.99 : 1;
+  market.discount = is_parametric(options) ? 0.99 : 1;
   if (!options.given("discount")) return;
   const Amount given = options.amount("discount");
   market.discount = given.has_unit ? 1 - step / given.value : given.value;
@@ -126,7 +126,7 @@ TraderSettings settings_of(const Options& options, const Market& market, std::in
 
 MarketHistory load_history(const Options& options, const Monitor& monitor, bool train_on_all) {
   refuse_foreign_options(options);
-  if (is_stated(options)) {
+  if (is_parametric(options)) {
     refuse_data_options(options, {"price_forward", "price_buy", "price_sell", "price_imbalance", "buy_factor",
                                   "sell_factor", "forecast"});
     return {};
@@ -168,15 +168,15 @@ Spread spread_of(const Options& options) {
   return spread;
 }
 
-Path billed(const Options& options, std::span<const Quote<double>> steps) {
+Path billed(const Options& options, std::span<const MarketStep<double>> steps) {
   const Spread spread = spread_of(options);
   Path path;
   path.reserve(steps.size());
-  for (const Quote<double>& quote : steps) path.push_back(with_spread(quote, spread));
+  for (const MarketStep<double>& quote : steps) path.push_back(with_spread(quote, spread));
   return path;
 }
 
-void check_prices(const Quote<double>& quote, const std::function<std::string()>& where) {
+void check_prices(const MarketStep<double>& quote, const std::function<std::string()>& where) {
   if (quote.sell > quote.buy) {
     refuse(
         "{}: the sell price {:g} is above the buy price {:g}, so buying and selling at once would earn "
@@ -200,19 +200,19 @@ Venue venue_of(const Options& options, std::int64_t step, const Machine& machine
 
 void fit_venue(Venue& venue, const Options& options, const MarketHistory& history, bool beliefs) {
   Market& market = venue.market;
-  if (is_stated(options)) {
-    market.process = stated_process(options);
+  if (is_parametric(options)) {
+    market.process = parametric_process(options);
   } else if (beliefs || options.text("pending") == "newsvendor") {
-    market.process = fitted_process(options, history, std::min(venue.settings.stages, 2 * kMostPending));
+    market.process = fitted_process(options, history, std::min(venue.settings.stages, 2 * kMaxPending));
   } else {
     market.process.phases = {uniform_phase(0, 0, 0, {}, {})};
   }
-  if (std::lcm(std::ssize(market.process.phases), market.block) > kMostPhases)
+  if (std::lcm(std::ssize(market.process.phases), market.block) > kMaxPhases)
     options.reject("contract_block", "falls at too many different times of day; give one that divides a day");
   if (options.given("contract_limit")) return;
-  double& limit = market.producer.most_contract;
+  double& limit = market.producer.max_contract;
   for (std::size_t t = 0; t < history.train_rows; ++t) limit = std::fmax(limit, history.steps[t].wind);
-  for (std::size_t p = 0; is_stated(options) && p < market.process.phases.size(); ++p)
+  for (std::size_t p = 0; is_parametric(options) && p < market.process.phases.size(); ++p)
     limit = std::max(limit, market.process.phases[p].wind.back());
   if (limit <= 0) {
     refuse(
@@ -222,15 +222,16 @@ void fit_venue(Venue& venue, const Options& options, const MarketHistory& histor
   }
 }
 
-Desk desk_after(const Venue& venue, const Options& options, const MarketHistory& history, std::size_t rows) {
+MarketState desk_after(const Venue& venue, const Options& options, const MarketHistory& history,
+                       std::size_t rows) {
   std::int64_t clock = clock_at(history.start, history.step);
   const bool pending =
-      options.given("pending") ? options.text("pending") == "newsvendor" : is_stated(options);
-  Desk desk =
-      open_desk(venue.market, clock + static_cast<std::int64_t>(rows), venue.installation.initial, pending);
-  for (const Quote<double>& quote : billed(options, std::span(history.steps).first(rows)))
-    observe(venue.market.process, clock++, quote, desk.signals);
-  return desk;
+      options.given("pending") ? options.text("pending") == "newsvendor" : is_parametric(options);
+  MarketState state = opening_state(venue.market, clock + static_cast<std::int64_t>(rows),
+                                    venue.installation.initial, pending);
+  for (const MarketStep<double>& quote : billed(options, std::span(history.steps).first(rows)))
+    observe(venue.market.process, clock++, quote, state.signals);
+  return state;
 }
 
 Strategy strategy_named(const std::string& name) {
@@ -240,12 +241,12 @@ Strategy strategy_named(const std::string& name) {
   return static_cast<Strategy>(policy_number("market", name, kStrategies));
 }
 
-Contender make_contender(Strategy strategy, const Venue& venue, const Desk& start) {
+Contender make_contender(Strategy strategy, const Venue& venue, const MarketState& start) {
   auto owned = std::make_unique<Market>(venue.market);
   Market& market = *owned;
   Contender contender{std::move(owned), nullptr, start};
   if (strategy == Strategy::none) {
-    market.producer = producer_of({}, 0, market.producer.most_contract);
+    market.producer = producer_of({}, 0, market.producer.max_contract);
     contender.start.stored = 0;
   }
   if (strategy == Strategy::none || strategy == Strategy::small_battery)

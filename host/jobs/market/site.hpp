@@ -2,8 +2,8 @@
 #pragma once
 
 #include "jobs/plant.hpp"
-#include "market/fit.hpp"
-#include "market/market.hpp"
+#include "papers/chowdhury/fit.hpp"
+#include "papers/chowdhury/market.hpp"
 
 namespace windkeel::market {
 
@@ -29,10 +29,10 @@ std::int64_t clock_at(std::int64_t time, std::int64_t step);
 Spread spread_of(const Options& options);
 
 /// The steps as they are billed.
-Path billed(const Options& options, std::span<const Quote<double>> steps);
+Path billed(const Options& options, std::span<const MarketStep<double>> steps);
 
 /// `where` names the step, if its prices would let a producer buy and sell at once without limit.
-void check_prices(const Quote<double>& quote, const std::function<std::string()>& where);
+void check_prices(const MarketStep<double>& quote, const std::function<std::string()>& where);
 
 /// A market with all that its policies need.
 struct Venue {
@@ -48,7 +48,8 @@ Venue venue_of(const Options& options, std::int64_t step, const Machine& machine
 void fit_venue(Venue& venue, const Options& options, const MarketHistory& history, bool beliefs);
 
 /// The position at the first step after `rows` steps of the history, which it has seen.
-Desk desk_after(const Venue& venue, const Options& options, const MarketHistory& history, std::size_t rows);
+MarketState desk_after(const Venue& venue, const Options& options, const MarketHistory& history,
+                       std::size_t rows);
 
 enum class Strategy { none, small_battery, lq, cempc, smpc, mdp, clairvoyant };
 
@@ -59,9 +60,9 @@ Strategy strategy_named(const std::string& name);
 struct Contender {
   std::unique_ptr<const Market> market;
   std::unique_ptr<Trader> trader;  ///< null for the clairvoyant, who is made for each path
-  Desk start;
+  MarketState start;
 };
 
-Contender make_contender(Strategy strategy, const Venue& venue, const Desk& start);
+Contender make_contender(Strategy strategy, const Venue& venue, const MarketState& start);
 
 }  // namespace windkeel::market

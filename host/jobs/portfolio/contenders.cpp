@@ -32,8 +32,8 @@ Fitter::Fitter(const Options& options, const Surroundings& surroundings, std::sp
     : options_(options),
       surroundings_(surroundings),
       machine_(machine),
-      exact_(is_stated_chain(surroundings.world, Signal::net_wind) &&
-             is_stated_chain(surroundings.world, Signal::price)) {
+      exact_(is_parametric_chain(surroundings.world, Signal::net_wind) &&
+             is_parametric_chain(surroundings.world, Signal::price)) {
   const int segments = count_of(options, "levels", 0, 100'000);
   if (kinds.size() * segments > INT32_MAX) options.reject("levels", "is too many for so many devices");
   pooled_ = pooled_fleet(kinds, exact_ ? &beliefs() : nullptr, segments);
@@ -53,7 +53,7 @@ bool Fitter::is_mesh_exact() const {
 AdpSettings Fitter::adp_settings() const {
   const World& world = surroundings_.world;
   return {count_of(options_, "iterations", world.is_deterministic() ? 1000 : 7000, INT32_MAX),
-          count_of(options_, "wind_bins", is_stated_chain(world, Signal::net_wind) ? 7 : 3, 1000),
+          count_of(options_, "wind_bins", is_parametric_chain(world, Signal::net_wind) ? 7 : 3, 1000),
           count_of(options_, "price_bins", 7, 1000),
           {options_.text("stepsize").starts_with("harmonic"), options_.number("stepsize")},
           static_cast<std::uint64_t>(options_.number("seed"))};

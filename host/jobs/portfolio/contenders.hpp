@@ -3,7 +3,7 @@
 
 #include "jobs/plant.hpp"
 #include "jobs/portfolio/inputs.hpp"
-#include "portfolio/policy.hpp"
+#include "papers/salas_powell/policy.hpp"
 
 namespace windkeel::portfolio {
 

@@ -13,8 +13,8 @@
 namespace windkeel::portfolio {
 namespace {
 
-constexpr std::size_t kMostRows = 1'000'000;
-constexpr double kMostAlike = 1e9;
+constexpr std::size_t kMaxRows = 1'000'000;
+constexpr double kMaxAlike = 1e9;
 constexpr std::array<std::string_view, 12> kColumns{
     "name",         "count",           "capacity",          "power",
     "charge_power", "discharge_power", "charge_efficiency", "discharge_efficiency",
@@ -28,8 +28,8 @@ DeviceKind kind_of(const Options& options, std::string name, std::int64_t step) 
           {.capacity = capacity,
            .charge_efficiency = options.number("charge_efficiency"),
            .discharge_efficiency = efficiency,
-           .most_charge = std::min(capacity, limit("charge_power")),
-           .most_withdrawal = std::min(capacity, limit("discharge_power") / efficiency),
+           .max_charge = std::min(capacity, limit("charge_power")),
+           .max_withdrawal = std::min(capacity, limit("discharge_power") / efficiency),
            .holding_cost = options.number("holding_cost") * hours_of(step),
            .initial = capacity * options.number_if_given("initial").value_or(0)},
           1,
@@ -104,7 +104,7 @@ class DeviceTable {
       if (!is_number(value)) continue;
       if (column.key != "count") {
         options.set(column.key, fmt::format("{}{}", value, text.ends_with('%') ? "%" : column.unit), origin);
-      } else if (count = value; count < 0 || count > kMostAlike || count != std::floor(count)) {
+      } else if (count = value; count < 0 || count > kMaxAlike || count != std::floor(count)) {
         refuse("{} '{}' needs a whole number from 0 to a billion", origin, count);
       }
     }
@@ -148,7 +148,7 @@ void add_listed(std::vector<DeviceKind>& kinds, const Options& options, std::int
                 const Monitor& monitor) {
   const DeviceTable table(options, monitor);
   if (table.lines.empty()) options.reject("devices", "lists no device");
-  if (table.lines.size() > kMostRows)
+  if (table.lines.size() > kMaxRows)
     options.reject("devices", "has over a million rows; give devices that are alike one row, with a count");
   const std::vector<std::string> counts = options.list("device_counts");
   if (!counts.empty() && counts.size() != table.lines.size())

@@ -7,7 +7,7 @@
 #include "jobs/experiment.hpp"
 #include "jobs/portfolio/contenders.hpp"
 #include "jobs/portfolio/traces.hpp"
-#include "portfolio/foresight.hpp"
+#include "papers/salas_powell/foresight.hpp"
 #include "read/words.hpp"
 
 namespace windkeel::portfolio {
@@ -16,9 +16,9 @@ namespace {
 /// Of results and recorded paths, in one call to the back end.
 constexpr std::int64_t kNumbersABatch = 1 << 24;
 /// That holding times are taken from.
-constexpr std::int64_t kMostHoldingPaths = 100;
+constexpr std::int64_t kMaxHoldingPaths = 100;
 /// With more kinds than this, only the battery of --capacity has figures outside the results file.
-constexpr std::size_t kMostKindsShown = 8;
+constexpr std::size_t kMaxKindsShown = 8;
 
 class PortfolioExperiment final : public Experiment {
  public:
@@ -64,7 +64,7 @@ class PortfolioExperiment final : public Experiment {
     for (std::size_t i = 0; i < policies_.size(); ++i) {
       Played some = play(i, 0, holding_paths(i), true);
       times.push_back(holding_times(some, kinds_.size(), around_.steps));
-      if (!some.fleet->devices.empty()) add_kind_figures(scores.policies[i].figures, times.back());
+      if (!some.fleet->devices.empty()) add_kind_metrics(scores.policies[i].metrics, times.back());
       if (!around_.monte_carlo) played.push_back(std::move(some));
     }
     if (!details) return;
@@ -114,7 +114,7 @@ class PortfolioExperiment final : public Experiment {
                .notes = around_.notes,
                .gap_from = "myopic"};
     if (options.given("devices"))
-      shown_ = kinds_.size() <= kMostKindsShown ? kinds_.size() : options.given("capacity");
+      shown_ = kinds_.size() <= kMaxKindsShown ? kinds_.size() : options.given("capacity");
     std::string names;
     for (std::size_t k = 0; k < shown_; ++k)
       names += fmt::format("{} {} is {}", k == 0 ? "Device" : ",", kinds_[k].number,
@@ -127,7 +127,7 @@ class PortfolioExperiment final : public Experiment {
     }
     if (options.text("wear") != "amortised") return;
     capital_ = investment * around_.step / life_of(options);
-    outline.figures["investment"] = {{"total", investment}, {"charged", capital_ * outline.steps}};
+    outline.metrics["investment"] = {{"total", investment}, {"charged", capital_ * outline.steps}};
   }
 
   void enter(std::size_t which, const std::string& name, Fitter& fitter) {
@@ -139,7 +139,7 @@ class PortfolioExperiment final : public Experiment {
     }
     PolicyScore& score = outline.policies[which] = {
         .name = name, .seconds = watch.seconds(), .backend = name == "optimal" ? "cpu" : outline.backend};
-    if (policy.value) score.figures["value"] = *policy.value - capital_of(policy) * outline.steps;
+    if (policy.value) score.metrics["value"] = *policy.value - capital_of(policy) * outline.steps;
     if (name != "mdp" || !policy.value) return;
     mdp_is_optimal_ = fitter.is_mesh_exact();
     if (!mdp_is_optimal_)
@@ -161,7 +161,7 @@ class PortfolioExperiment final : public Experiment {
   }
 
   std::int64_t holding_paths(std::size_t policy) const {
-    return std::min({paths, kMostHoldingPaths, paths_at_once(policy, true)});
+    return std::min({paths, kMaxHoldingPaths, paths_at_once(policy, true)});
   }
 
   Played play(std::size_t which, std::int64_t first, std::int64_t count, bool traced) {
@@ -183,7 +183,7 @@ class PortfolioExperiment final : public Experiment {
         Schedule spare;
         Schedule& schedule = first + i < std::ssize(schedules_) ? schedules_[first + i] : spare;
         if (schedule.empty()) schedule = best_schedule(devices, seen);
-        play_schedule(devices, seen, schedule, traced, &played.results[i], count);
+        simulate_schedule(devices, seen, schedule, traced, &played.results[i], count);
       });
       return played;
     }
@@ -191,7 +191,7 @@ class PortfolioExperiment final : public Experiment {
     if (around_.recorded) {
       parallel_for(machine_.threads, count, [&](std::int64_t i) {
         double* to = &recorded[i * around_.steps * kSeries];
-        for (const Outside<double>& row : path(first + i))
+        for (const PortfolioStep<double>& row : path(first + i))
           to = std::ranges::copy(std::array{row.wind, row.demand, row.price}, to).out;
       });
       batch.recorded = recorded.data();
@@ -207,23 +207,23 @@ class PortfolioExperiment final : public Experiment {
     const PolicyScore* best = find_policy(scores, around_.monte_carlo ? "mdp" : "optimal");
     if (best == nullptr || (around_.monte_carlo && !mdp_is_optimal_)) return;
     const Total& ideal = totals_[best - scores.policies.data()];
-    const double optimum = around_.monte_carlo ? best->figures.at("value") : ideal.profit;
+    const double optimum = around_.monte_carlo ? best->metrics.at("value") : ideal.profit;
     for (std::size_t i = 0; i < totals_.size() && optimum > 0; ++i) {
-      Figures& figures = scores.policies[i].figures;
-      if (around_.monte_carlo && figures.contains("value")) {
-        figures["optimum_share"] = figures["value"] / optimum;
+      Metrics& metrics = scores.policies[i].metrics;
+      if (around_.monte_carlo && metrics.contains("value")) {
+        metrics["optimum_share"] = metrics["value"] / optimum;
       } else if (totals_[i].paths == paths && ideal.paths == paths && ideal.profit > 0) {
-        figures["optimum_share"] = totals_[i].profit / ideal.profit;
+        metrics["optimum_share"] = totals_[i].profit / ideal.profit;
       }
     }
   }
 
-  void add_kind_figures(Figures& figures, const HoldingTimes& times) const {
+  void add_kind_metrics(Metrics& metrics, const HoldingTimes& times) const {
     for (std::size_t k = 0; k < shown_; ++k) {
-      figures[fmt::format("device{}_cycles", kinds_[k].number)] =
+      metrics[fmt::format("device{}_cycles", kinds_[k].number)] =
           times.withdrawn[k] / (kinds_[k].count * kinds_[k].device.capacity);
       if (!times.spells[k].empty())
-        figures[fmt::format("device{}_holding_hours", kinds_[k].number)] =
+        metrics[fmt::format("device{}_holding_hours", kinds_[k].number)] =
             mean_length(times.spells[k]) * hours_of(around_.step);
     }
   }

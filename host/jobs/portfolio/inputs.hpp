@@ -5,7 +5,7 @@
 
 #include "core/monitor.hpp"
 #include "options/options.hpp"
-#include "portfolio/fleet.hpp"
+#include "papers/salas_powell/fleet.hpp"
 
 namespace windkeel::portfolio {
 
@@ -14,7 +14,7 @@ namespace windkeel::portfolio {
 std::vector<DeviceKind> read_devices(const Options& options, std::int64_t step, const Monitor& monitor);
 
 /// The process that wind_model, demand_model or price_model states; 0 throughout if it is not given.
-Process stated_process(const Options& options, const std::string& key, int steps);
+Process parametric_process(const Options& options, const std::string& key, int steps);
 
 struct Surroundings {
   World world;

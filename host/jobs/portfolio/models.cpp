@@ -12,7 +12,7 @@
 namespace windkeel::portfolio {
 namespace {
 
-constexpr double kMostPoints = 2000;
+constexpr double kMaxPoints = 2000;
 /// In mesh points. Without it, 3 - 4 sin(pi) would be floored to 2.
 constexpr double kRounding = 1e-9;
 
@@ -47,9 +47,9 @@ class Parameters {
   /// How many steps of `mesh` make up a length.
   int points(std::string_view name, double length, double mesh) const {
     const double count = std::round(length / mesh);
-    if (count < 0 || count > kMostPoints || std::abs(length / mesh - count) > kRounding)
-      reject(fmt::format("needs {} to be a whole number of meshes of {:g}, at most {}", name, mesh,
-                         kMostPoints));
+    if (count < 0 || count > kMaxPoints || std::abs(length / mesh - count) > kRounding)
+      reject(
+          fmt::format("needs {} to be a whole number of meshes of {:g}, at most {}", name, mesh, kMaxPoints));
     return static_cast<int>(count);
   }
 
@@ -162,7 +162,7 @@ Process autoregressive_process(Parameters& given, double least) {
 
 }  // namespace
 
-Process stated_process(const Options& options, const std::string& key, int steps) {
+Process parametric_process(const Options& options, const std::string& key, int steps) {
   constexpr std::array<std::string_view, 4> kKinds{"sine", "square", "walk", "autoregressive"};
   const double least = key == "price_model" ? -kInfinity : 0;
   Parameters given(options, key);

@@ -1,4 +1,4 @@
-// What a portfolio is trained and scored on: a stated model, or users' own wind, demand and prices.
+// What a portfolio is trained and scored on: a parametric model, or users' own wind, demand and prices.
 #include <algorithm>
 
 #include "core/error.hpp"
@@ -24,16 +24,16 @@ int horizon_of(const Options& options, std::int64_t step) {
   return steps;
 }
 
-Surroundings stated_surroundings(const Options& options) {
+Surroundings parametric_surroundings(const Options& options) {
   refuse_data_options(options, {"demand", "price", "scenario_file", "deterministic"});
   if (!options.given("price_model"))
-    refuse("a stated model needs price_model; see data/studies/portfolio/sto9.toml");
+    refuse("a parametric model needs price_model; see data/studies/portfolio/sto9.toml");
   Surroundings found{.steps = horizon_of(options, kHour)};
   World& world = found.world = {found.steps,
                                 false,
-                                stated_process(options, "wind_model", found.steps),
-                                stated_process(options, "demand_model", found.steps),
-                                stated_process(options, "price_model", found.steps),
+                                parametric_process(options, "wind_model", found.steps),
+                                parametric_process(options, "demand_model", found.steps),
+                                parametric_process(options, "price_model", found.steps),
                                 {}};
   if (world.demand.states != 1)
     options.reject("demand_model", "cannot be random; put the noise in wind_model");
@@ -42,7 +42,7 @@ Surroundings stated_surroundings(const Options& options) {
     options.reject("paths", "has no use, as nothing in this model is random");
   if (found.monte_carlo) found.paths = std::llround(options.number_if_given("paths").value_or(kUsualPaths));
   if (world.wind.states == 0 || world.price.states == 0)
-    require_memory(2.0 * kSamplePaths * sizeof(Outside<double>) * found.steps, "--horizon");
+    require_memory(2.0 * kSamplePaths * sizeof(PortfolioStep<double>) * found.steps, "--horizon");
   draw_sample(world, static_cast<std::uint64_t>(options.number("seed")));
   return found;
 }
@@ -78,8 +78,8 @@ Joined read_portfolio_data(const Options& options) {
   return data;
 }
 
-PathSet<Outside<double>> own_paths(const Options& options, const Joined& data, std::int64_t start,
-                                   const Monitor& monitor) {
+PathSet<PortfolioStep<double>> own_paths(const Options& options, const Joined& data, std::int64_t start,
+                                         const Monitor& monitor) {
   const ScenarioFile file(options);
   std::vector<std::string> names;
   names.reserve(data.series.size());
@@ -93,7 +93,7 @@ PathSet<Outside<double>> own_paths(const Options& options, const Joined& data, s
 
 World known_world(const Path& history) {
   World world{.periods = static_cast<int>(history.size())};
-  for (const Outside<double>& row : history) {
+  for (const PortfolioStep<double>& row : history) {
     world.wind.values.push_back(row.wind);
     world.demand.values.push_back(row.demand);
     world.price.values.push_back(row.price);
@@ -122,15 +122,17 @@ Surroundings measured_surroundings(const Options& options, const Monitor& monito
   }
   const Split split{data.step, training};
   const std::int64_t start = data.start + data.step * static_cast<std::int64_t>(training);
-  PathSet<Outside<double>> scored;
+  PathSet<PortfolioStep<double>> scored;
   if (options.given("scenario_file")) {
     scored = own_paths(options, data, start, monitor);
   } else if (found.monte_carlo) {
     horizon_of(options, data.step);  // refuses one that is too long
     scored = resampled_rows(
         options, history, split, data.start, found.notes,
-        [](const Outside<double>& row) { return Step<double>{row.wind, row.demand, row.price, 0}; },
-        [](const Step<double>& step) { return Outside<double>{step.actual, step.committed, step.shortage}; });
+        [](const PortfolioStep<double>& row) { return Step<double>{row.wind, row.demand, row.price, 0}; },
+        [](const Step<double>& step) {
+          return PortfolioStep<double>{step.actual, step.committed, step.shortage};
+        });
   } else {
     scored = backtest_path(options, history, split, start, is_gap, "wind, demand and a price");
     found.skipped_steps = std::ranges::count_if(std::span(history).subspan(training), is_gap);
@@ -150,7 +152,7 @@ Surroundings surroundings_of(const Options& options, const Monitor& monitor) {
   if (options.text("wear") == "mileage")
     options.reject("wear", "does not apply to the portfolio problem; amortised does");
   const bool stated = std::ranges::any_of(kModelKeys, [&](const char* key) { return options.given(key); });
-  return stated ? stated_surroundings(options) : measured_surroundings(options, monitor);
+  return stated ? parametric_surroundings(options) : measured_surroundings(options, monitor);
 }
 
 }  // namespace windkeel::portfolio

@@ -96,7 +96,7 @@ std::vector<Variable> step_variables(std::span<const Played> played, std::span<c
   const std::size_t steps = paths[0].size();
   std::vector<double> wind, demand, price;
   for (const Path& path : paths) {
-    for (const Outside<double>& outside : path) {
+    for (const PortfolioStep<double>& outside : path) {
       wind.push_back(outside.wind / hours);
       demand.push_back(outside.demand / hours);
       price.push_back(outside.price);
@@ -109,7 +109,7 @@ std::vector<Variable> step_variables(std::span<const Played> played, std::span<c
     for (std::size_t t = 0; t < steps; ++t) {
       charge.push_back(one.at(step_row(one, t) + kCharged, 0) / hours);
       discharge.push_back(one.at(step_row(one, t) + kDelivered, 0) / hours);
-      const Outside<double>& seen = paths[i % paths.size()][t];
+      const PortfolioStep<double>& seen = paths[i % paths.size()][t];
       const double spilt = seen.price < 0 ? seen.wind : seen.wind - seen.demand - charge.back() * hours;
       curtailed.push_back(is_gap(seen) ? 0 : positive_part(spilt) / hours);
       profit.push_back(one.at(step_row(one, t) + kProfit, 0) - (is_gap(seen) ? 0 : one.capital));

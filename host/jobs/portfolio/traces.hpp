@@ -1,7 +1,7 @@
 // From a portfolio's traced paths to the arrays of a results file, and to holding times.
 #pragma once
 
-#include "portfolio/fleet.hpp"
+#include "papers/salas_powell/fleet.hpp"
 #include "store/dataset.hpp"
 
 namespace windkeel::portfolio {

@@ -8,7 +8,7 @@ namespace windkeel::sizing {
 namespace {
 
 /// Paths are independent, so resampling groups of them is as good as resampling each, and quicker.
-constexpr std::size_t kMostGroups = 400;
+constexpr std::size_t kMaxGroups = 400;
 
 template <class T>
 const std::vector<T>* detail(const Scores& scores, std::string_view name) {
@@ -27,7 +27,7 @@ Periods periods_of(const Scores& scores, std::int64_t step) {
       scores.monte_carlo ? nullptr : detail<double>(scores, scores.profit ? "step_profit" : "step_cost");
   const std::vector<double>& parts = steps != nullptr ? *steps : scores.policies[0].costs;
   const double sign = steps != nullptr && scores.profit ? -1 : 1;
-  const std::size_t length = steps != nullptr ? steps_per_day(step) : (parts.size() - 1) / kMostGroups + 1;
+  const std::size_t length = steps != nullptr ? steps_per_day(step) : (parts.size() - 1) / kMaxGroups + 1;
   Periods periods;
   periods.costs.resize((parts.size() + length - 1) / length);
   periods.counts.resize(periods.costs.size());
@@ -90,8 +90,8 @@ class ExperimentTrials final : public Trials {
       machine_.monitor.progress("sizes", static_cast<double>(ledgers.size()) / trials.size());
       const Scores scores = score(trial);
       const PolicyScore& policy = scores.policies[0];
-      const auto own = policy.figures.find("device1_cycles");  // of the battery tried, in a portfolio
-      const double cycles = own != policy.figures.end() ? own->second : policy.cycles;
+      const auto own = policy.metrics.find("device1_cycles");  // of the battery tried, in a portfolio
+      const double cycles = own != policy.metrics.end() ? own->second : policy.cycles;
       const double cycled = cycles * policy.costs.size() * trial.capacity * trial.left;
       ledgers.push_back({.costs = periods_of(scores, evidence.step).costs,
                          .drawn = cycled / options_.number("charge_efficiency"),

@@ -9,8 +9,8 @@ namespace {
 /// Capacities are round numbers. The search takes the even rungs, and the odd ones beside the best.
 constexpr double kRungs[] = {10, 15, 20, 30, 50, 70};
 constexpr int kRungsInADecade = 6;
-constexpr double kLeastCapacity = 1e-4;  // MWh
-constexpr double kMostCapacity = 1e6;
+constexpr double kMinCapacity = 1e-4;  // MWh
+constexpr double kMaxCapacity = 1e6;
 constexpr double kShortestHours = 0.25;
 constexpr double kLongestHours = 16;
 /// A step outwards is worth taking while the last one gained this much.
@@ -42,17 +42,17 @@ std::vector<double> listed_sizes(const Options& options, const std::string& key,
 }
 
 /// The best that any rating does with a capacity.
-double best_at(const Sizing& sizing, std::size_t row, double Appraisal::* figure) {
+double best_at(const Sizing& sizing, std::size_t row, double Appraisal::* metric) {
   const std::size_t ratings = sizing.range.ratings.size();
   double best = -kInfinity;
   for (std::size_t i = row * ratings; i < (row + 1) * ratings; ++i) {
-    best = std::max(best, sizing.candidates[i].appraisal.*figure);
+    best = std::max(best, sizing.candidates[i].appraisal.*metric);
   }
   return best;
 }
 
 /// Whether to look beyond the capacity in row `edge`, whose neighbour is `inner`.
-bool beckons(const Sizing& sizing, std::size_t edge, std::size_t inner) {
+bool should_extend(const Sizing& sizing, std::size_t edge, std::size_t inner) {
   if (sizing.best) return *sizing.best / sizing.range.ratings.size() == edge;
   const double ratio = best_at(sizing, edge, &Appraisal::benefit_cost);
   return ratio > 0 && ratio > kWorthwhile * best_at(sizing, inner, &Appraisal::benefit_cost);
@@ -73,7 +73,7 @@ Range first_range(const Options& options, double scale) {
   if (options.given("capacities")) {
     range.capacities = listed_sizes(options, "capacities", parse_energy, 1);
   } else {
-    const int middle = rung_near(std::clamp(own > 0 ? own : scale, kLeastCapacity, kMostCapacity)) / 2 * 2;
+    const int middle = rung_near(std::clamp(own > 0 ? own : scale, kMinCapacity, kMaxCapacity)) / 2 * 2;
     for (int rung = middle - 6; rung <= middle + 6; rung += 2) range.capacities.push_back(capacity_at(rung));
   }
   const double power = options.number_if_given("power").value_or(0);
@@ -98,11 +98,11 @@ Range next_range(const Options& options, const Sizing& sizing) {
   std::vector<double>& ratings = range.ratings;
   const bool open = !options.given("capacities");
   if (const std::size_t last = capacities.size() - 1; open) {
-    if (beckons(sizing, last, last - 1) && capacities[last] < kMostCapacity) {
+    if (should_extend(sizing, last, last - 1) && capacities[last] < kMaxCapacity) {
       insert_in_order(capacities, capacity_at(rung_near(capacities[last]) + 2));
       return range;
     }
-    if (beckons(sizing, 0, 1) && capacities[0] > kLeastCapacity) {
+    if (should_extend(sizing, 0, 1) && capacities[0] > kMinCapacity) {
       insert_in_order(capacities, capacity_at(rung_near(capacities[0]) - 2));
       return range;
     }

@@ -107,7 +107,7 @@ void try_range(const Options& options, const Range& range, Trials& trials, Sizin
 void add_intervals(const Options& options, Sizing& sizing) {
   const Evidence& evidence = sizing.evidence;
   const std::size_t periods = evidence.years.size();
-  if (std::ranges::count_if(evidence.years, [](double y) { return y > 0; }) < kFewestDaysToResample) return;
+  if (std::ranges::count_if(evidence.years, [](double y) { return y > 0; }) < kMinDaysToResample) return;
   const int block = evidence.monte_carlo ? 1 : days_in_a_block(periods);
   const auto seed = static_cast<std::uint64_t>(options.number("seed"));
   std::vector<Candidate>& candidates = sizing.candidates;

@@ -1,9 +1,9 @@
 // The battery that pays best.
 #pragma once
 
+#include "finance/appraisal.hpp"
 #include "jobs/sizing/trials.hpp"
-#include "sizing/appraisal.hpp"
-#include "sizing/resampling.hpp"
+#include "scenarios/resampling.hpp"
 
 namespace windkeel::sizing {
 

@@ -8,8 +8,8 @@
 namespace windkeel::sweep {
 namespace {
 
-/// MPI counts in an int, so a long letter goes in parts, and its tag says whether more follow.
-constexpr std::size_t kMostBytes = std::size_t{1} << 30;
+/// MPI counts in an int, so a long message goes in parts, and its tag says whether more follow.
+constexpr std::size_t kMaxBytes = std::size_t{1} << 30;
 constexpr int kLastPart = 0;
 constexpr int kMoreParts = 1;
 
@@ -30,29 +30,29 @@ class MpiRanks final : public Ranks {
 
   void send(int to, std::string_view bytes) override {
     do {
-      const std::size_t part = std::min(bytes.size(), kMostBytes);
+      const std::size_t part = std::min(bytes.size(), kMaxBytes);
       MPI_Send(bytes.data(), static_cast<int>(part), MPI_BYTE, to,
                part < bytes.size() ? kMoreParts : kLastPart, MPI_COMM_WORLD);
       bytes.remove_prefix(part);
     } while (!bytes.empty());
   }
 
-  std::optional<Letter> receive() override {
+  std::optional<Message> receive() override {
     int arrived = 0;
     MPI_Status status;
     // A probe that finds nothing moves messages along, so a second may find one.
     for (int tries = 0; tries < 2 && arrived == 0; ++tries)
       MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status);
     if (arrived == 0) return std::nullopt;
-    Letter letter{status.MPI_SOURCE};
-    for (;; MPI_Probe(letter.from, MPI_ANY_TAG, MPI_COMM_WORLD, &status)) {
+    Message message{status.MPI_SOURCE};
+    for (;; MPI_Probe(message.from, MPI_ANY_TAG, MPI_COMM_WORLD, &status)) {
       int part = 0;
       MPI_Get_count(&status, MPI_BYTE, &part);
-      const std::size_t have = letter.bytes.size();
-      letter.bytes.resize(have + part);
-      MPI_Recv(letter.bytes.data() + have, part, MPI_BYTE, letter.from, status.MPI_TAG, MPI_COMM_WORLD,
+      const std::size_t have = message.bytes.size();
+      message.bytes.resize(have + part);
+      MPI_Recv(message.bytes.data() + have, part, MPI_BYTE, message.from, status.MPI_TAG, MPI_COMM_WORLD,
                MPI_STATUS_IGNORE);
-      if (status.MPI_TAG == kLastPart) return letter;
+      if (status.MPI_TAG == kLastPart) return message;
     }
   }
 

@@ -56,8 +56,8 @@ struct StepTile {
   void fill(const ValueModel& model, const Row* rows, const Pairing* pairings, int count) {
     WindOutlook<R> wind;
     PriceOutlook<R> prices;
-    gather(wind, [&](int i) -> auto& { return rows[pairings[lesser(i, count - 1)].wind].wind; });
-    gather(prices, [&](int i) -> auto& { return rows[pairings[lesser(i, count - 1)].prices].prices; });
+    gather(wind, [&](int i) -> auto& { return rows[pairings[min(i, count - 1)].wind].wind; });
+    gather(prices, [&](int i) -> auto& { return rows[pairings[min(i, count - 1)].prices].prices; });
     features_of(features, model.basis, wind, prices);
     std::memset(value, 0, sizeof(value));
     constexpr int kVectors = kLanes == 1 ? 8 : 2;
@@ -86,7 +86,7 @@ void step_back(double* returns, double* judged, double* carried, const Stage& st
                           [&](int d) __attribute__((always_inline)) { return load(judged + j + d); },
                           [&](int d) __attribute__((always_inline)) { return load(carried + j + d); }));
   }
-  if (store_of.keep == 1) {
+  if (store_of.retention == 1) {
     std::memcpy(returns, rested, sizeof(rested));
   } else {
     for (int j = 0; j < kPoints; ++j) returns[j] = rested_return(store_of, rested, j);
@@ -94,22 +94,23 @@ void step_back(double* returns, double* judged, double* carried, const Stage& st
 }
 
 template <int Pieces>
-void play_lanes(Outcome* outcomes, const Frozen& frozen, const Paths& paths, std::int64_t first, int lanes) {
+void simulate_lanes(Outcome* outcomes, const Frozen& frozen, const Paths& paths, std::int64_t first,
+                    int lanes) {
   PathTile<double> tile(paths, first, lanes);
-  Scout scouts[kLanes];
+  LookaheadCursor lookaheads[kLanes];
   for (int lane = 0; lane < kLanes; ++lane)
-    scouts[lane] = start_scout(paths, first + lesser(lane, lanes - 1));
+    lookaheads[lane] = start_lookahead(paths, first + min(lane, lanes - 1));
   Memory<R> memory;
   gather(memory, [&](int) -> auto& { return frozen.memory; });
-  Prospect<R> prospect;
-  prospect.future.lane = lane_numbers();
+  DecisionInputs<R> inputs;
+  inputs.future.lane = lane_numbers();
   Totals<R> totals;
   totals.stored = R(frozen.initial);
   for (int t = 0; t < paths.steps; ++t) {
-    if (t % kTileSteps == 0) tile.draw(paths, lesser(kTileSteps, paths.steps - t));
+    if (t % kTileSteps == 0) tile.draw(paths, min(kTileSteps, paths.steps - t));
     Ahead<R> ahead;
-    gather(ahead, [&](int lane) { return scout_ahead(scouts[lane], paths, frozen.model.forecaster, t); });
-    play_adaptive<Pieces>(totals, memory, prospect, frozen, tile[t % kTileSteps], ahead);
+    gather(ahead, [&](int lane) { return read_ahead(lookaheads[lane], paths, frozen.model.forecaster, t); });
+    simulate_adaptive_step<Pieces>(totals, memory, inputs, frozen, tile[t % kTileSteps], ahead);
   }
   store_outcomes(outcomes, totals, lanes);
 }
@@ -125,7 +126,7 @@ void add_cross_products<kIsa>(double* products, const double* x, std::int64_t co
 }
 
 template <>
-void play_episode<kIsa>(double* samples, const ValueModel& model, const Episodes& episodes, int episode) {
+void run_episode<kIsa>(double* samples, const ValueModel& model, const Episodes& episodes, int episode) {
   const Pairing* const pairings = episodes.pairings + std::ptrdiff_t{episode} * episodes.steps;
   double judged[kPadded];
   double carried[kPadded] = {};
@@ -152,9 +153,9 @@ void play_episode<kIsa>(double* samples, const ValueModel& model, const Episodes
 template <>
 void roll_out_frozen<kIsa>(Outcome* outcomes, const Frozen& frozen, const Paths& paths, std::int64_t first,
                            int count) {
-  const auto play = is_plain(frozen.plant) ? play_lanes<kPlainPieces> : play_lanes<kMostPieces>;
+  const auto simulate = is_plain(frozen.plant) ? simulate_lanes<kPlainPieces> : simulate_lanes<kMaxPieces>;
   for (int done = 0; done < count; done += kLanes) {
-    play(outcomes + done, frozen, paths, first + done, lesser(kLanes, count - done));
+    simulate(outcomes + done, frozen, paths, first + done, min(kLanes, count - done));
   }
 }
 

@@ -56,7 +56,7 @@ void back_up_rows<kIsa>(const Programme& programme, int period, int first, int l
       const auto row = prepare_row(backup, period, state, expected + state * width);
       for (int level = 0; level < width; level += kLanes)
         store<double>(value + state * width + level,
-                      back_up(backup, row, lesser(lane_numbers() + Lanes(level), top)));
+                      back_up(backup, row, min(lane_numbers() + Lanes(level), top)));
     }
   });
 }

@@ -6,14 +6,14 @@
 namespace windkeel::consumer {
 
 template <>
-[[gnu::flatten]] void play_tile<kIsa>(const Batch& batch, std::int64_t tile, double* totals) {
-  for (std::int64_t path = tile * kTile; path < lesser((tile + 1) * kTile, batch.count); path += kLanes) {
+[[gnu::flatten]] void simulate_tile<kIsa>(const Batch& batch, std::int64_t tile, double* totals) {
+  for (std::int64_t path = tile * kTile; path < min((tile + 1) * kTile, batch.count); path += kLanes) {
     const auto paths = lane_paths(batch.first + path, kLanes);
     const std::ptrdiff_t start = given_at(batch, path, 0);
-    const Account<Vector<double>> account = play_path<Vector<double>>(
+    const PathTotals<Vector<double>> sums = simulate_path<Vector<double>>(
         batch, [&](int step) { return lane_words(batch.seed, Purpose::scenario_model, paths, step); },
         [&](std::ptrdiff_t offset) { return load(batch.given + start + offset); });
-    for (int k = 0; k < kTotals; ++k) store<double>(totals + total_at(path, k), account.total[k]);
+    for (int k = 0; k < kTotals; ++k) store<double>(totals + total_at(path, k), sums.total[k]);
   }
 }
 

@@ -139,13 +139,13 @@ WINDKEEL_STEP std::int64_t take_run(const Paths& paths, RowCursor& cursor) {
 template <class T>
 void draw_runs(Slot<T>* tile, const Paths paths, const Columns from, LaneReader<>& reader, int steps) {
   for (int first = 0; first < steps; first += kLanes) {
-    const int count = lesser(kLanes, steps - first);
+    const int count = min(kLanes, steps - first);
     std::int64_t rows[kLanes];
     unsigned broken = 0;
     for (int lane = 0; lane < kLanes; ++lane) {
       const std::int64_t row = count == kLanes ? take_run(paths, reader.rows[lane]) : -1;
       if (row < 0) broken |= 1U << lane;
-      rows[lane] = greater<std::int64_t>(row, 0);
+      rows[lane] = max<std::int64_t>(row, 0);
     }
     if (broken != (1U << kLanes) - 1) copy_square<T>(tile + first, from, rows);
     for (; broken != 0; broken &= broken - 1) {
@@ -174,7 +174,7 @@ template <class T>
 void draw_tile(PathTile<T>& tile, const Paths& paths, int steps) {
   read_steps<T>(tile.number, paths, tile.now, steps);
   if (paths.price_delay == 0) return;
-  const int blind = lesser(tile.wait, steps);
+  const int blind = min(tile.wait, steps);
   tile.wait -= blind;
   alignas(64) Slot<T> late[kTileSteps];
   read_steps<T>(late, paths, tile.late, steps - blind);

@@ -10,8 +10,8 @@ void roll_out_places<kIsa>(const Batch& batch, std::int64_t from, std::int64_t t
                            double* results) {
   using Lanes = Vector<double>;
   for (std::int64_t place = from; place < to; place += kLanes) {
-    const int count = static_cast<int>(lesser<std::int64_t>(kLanes, to - place));
-    roll_out_path(batch, lesser(lane_numbers() + Lanes(place), Lanes(to - 1)),
+    const int count = static_cast<int>(min<std::int64_t>(kLanes, to - place));
+    roll_out_path(batch, min(lane_numbers() + Lanes(place), Lanes(to - 1)),
                   lane_paths(batch.first + place, count), reinterpret_cast<Lanes*>(scratch), 1);
     for (std::ptrdiff_t row = 0; row < result_rows(batch); ++row) {
       for (int lane = 0; lane < count; ++lane)

@@ -37,7 +37,7 @@ WINDKEEL_STEP Aim<Vector<T>> aims_of(const Guide<T>& guide, const Index (&bucket
 /// A rule with no table, or no capacity to use one on. The rollout is copied so that the compiler knows its
 /// numbers to be constant, and hoists what follows from them.
 template <int Pieces, class T>
-[[gnu::noinline]] void play_rule(const Rollout& source, const PathTile<T>& tile, int steps, Sums& sums) {
+[[gnu::noinline]] void simulate_rule(const Rollout& source, const PathTile<T>& tile, int steps, Sums& sums) {
   using R = Vector<T>;
   const Rollout rollout = source;
   const auto decide = [&](const Step<R>& seen, const Limits<R>& limits, R stored)
@@ -47,7 +47,7 @@ template <int Pieces, class T>
                           };
   Sums totals = sums;
   for (int t = 0; t < steps; ++t)
-    add_step(totals, play_step<Pieces>(rollout.plant, tile[t], R(totals.stored), decide));
+    add_step(totals, simulate_step<Pieces>(rollout.plant, tile[t], R(totals.stored), decide));
   sums = totals;
 }
 
@@ -66,8 +66,8 @@ template <int Pieces, class T>
 /// A value rule. What does not depend on the stored energy comes first, in loops of its own, so that the
 /// processor can overlap their steps.
 template <int Pieces, class T>
-[[gnu::noinline]] void play_value(const Rollout& rollout, const GuidedTable<T>* phases,
-                                  const PathTile<T>& tile, int first_step, int steps, Sums& sums) {
+[[gnu::noinline]] void simulate_value_rule(const Rollout& rollout, const GuidedTable<T>* phases,
+                                           const PathTile<T>& tile, int first_step, int steps, Sums& sums) {
   using R = Vector<T>;
   const Plant plant = rollout.plant;
   const double capacity = plant.battery.store.capacity;
@@ -112,35 +112,36 @@ template <int Pieces, class T>
       search_lanes<Pieces>(rollout.plant, tables[t]->table, tile.number[t], lanes[0], lanes[1], lanes[2]);
       return load(lanes[2]);
     };
-    add_step(totals, play_step<Pieces>(plant, tile[t], R(totals.stored), decide));
+    add_step(totals, simulate_step<Pieces>(plant, tile[t], R(totals.stored), decide));
   }
   sums = totals;
 }
 
 template <int Pieces, class T>
-WINDKEEL_STEP void play_tile(const Rollout& rollout, const GuidedTable<T>* phases, const PathTile<T>& tile,
-                             int first_step, int steps, Sums& sums) {
+WINDKEEL_STEP void simulate_tile(const Rollout& rollout, const GuidedTable<T>* phases,
+                                 const PathTile<T>& tile, int first_step, int steps, Sums& sums) {
   if (rollout.rule.kind == RuleKind::value && rollout.plant.battery.store.capacity > 0) {
-    play_value<Pieces>(rollout, phases, tile, first_step, steps, sums);
+    simulate_value_rule<Pieces>(rollout, phases, tile, first_step, steps, sums);
   } else {
-    play_rule<Pieces>(rollout, tile, steps, sums);
+    simulate_rule<Pieces>(rollout, tile, steps, sums);
   }
 }
 
 template <class T>
-void play_group(const RolloutGroup<T>& group) {
+void simulate_group(const RolloutGroup<T>& group) {
   for (int path = 0; path < group.path_count; path += kLanes) {
-    const int lanes = lesser(kLanes, group.path_count - path);
+    const int lanes = min(kLanes, group.path_count - path);
     PathTile<T> tile(group.paths, group.first_path + path, lanes);
-    Sums sums[kMostRollouts];
+    Sums sums[kMaxRollouts];
     for (int r = 0; r < group.rollout_count; ++r) sums[r].stored = Vector<double>(group.rollouts[r].initial);
     for (int first = 0; first < group.paths.steps; first += kTileSteps) {
-      const int steps = lesser(kTileSteps, group.paths.steps - first);
+      const int steps = min(kTileSteps, group.paths.steps - first);
       tile.draw(group.paths, steps);
       for (int r = 0; r < group.rollout_count; ++r) {
         const Rollout& rollout = group.rollouts[r];
-        const auto play = is_plain(rollout.plant) ? play_tile<kPlainPieces, T> : play_tile<kMostPieces, T>;
-        play(rollout, group.tables[r], tile, first, steps, sums[r]);
+        const auto simulate =
+            is_plain(rollout.plant) ? simulate_tile<kPlainPieces, T> : simulate_tile<kMaxPieces, T>;
+        simulate(rollout, group.tables[r], tile, first, steps, sums[r]);
       }
     }
     for (int r = 0; r < group.rollout_count; ++r) {
@@ -153,12 +154,12 @@ void play_group(const RolloutGroup<T>& group) {
 
 template <>
 void roll_out_group<kIsa>(const RolloutGroup<double>& group) {
-  play_group(group);
+  simulate_group(group);
 }
 
 template <>
 void roll_out_group<kIsa>(const RolloutGroup<float>& group) {
-  play_group(group);
+  simulate_group(group);
 }
 
 }  // namespace windkeel

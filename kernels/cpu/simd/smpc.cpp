@@ -13,7 +13,7 @@ WINDKEEL_STEP void try_low(const GridPiece piece, int low, double there, double*
   const int first = from.first / kLanes * kLanes;
   R level = lane_numbers() + R(first);
   for (int k = first; k <= from.last; k += kLanes, level = level + R(kLanes)) {
-    store(next + k, lesser(load(next + k), via_low(piece, low, there, level)));
+    store(next + k, min(load(next + k), via_low(piece, low, there, level)));
   }
 }
 
@@ -28,7 +28,7 @@ WINDKEEL_STEP void try_lows(const GridPiece (&pieces)[Pieces], const double* val
   for (int p = 0; p < Pieces; ++p) even[p] = break_even(pieces[p], value[0], value[levels]);
   for (int from = 0; from < padded; from += 64) {
     std::uint64_t rises[Pieces] = {};
-    for (int j = lesser(padded, from + 64) - kLanes; j >= from; j -= kLanes) {
+    for (int j = min(padded, from + 64) - kLanes; j >= from; j -= kLanes) {
       const R rise = load(value + j + 1) - load(value + j);
       WINDKEEL_UNROLL
       for (int p = 0; p < Pieces; ++p) rises[p] = rises[p] << kLanes | bits_of(rise >= R(even[p]));
@@ -38,8 +38,8 @@ WINDKEEL_STEP void try_lows(const GridPiece (&pieces)[Pieces], const double* val
       std::uint64_t lows = pieces[p].first == pieces[p].last ? 0 : rises[p] & ~(rises[p] << 1 | rose[p]);
       rose[p] = rises[p] >> 63;
       const int cells = levels - from;
-      const std::uint64_t falls = ~rises[p] & (cells >= 64 ? ~0ULL : (1ULL << greater(cells, 0)) - 1);
-      turns[p] = {lesser(turns[p].first_rise, rises[p] != 0 ? from + __builtin_ctzll(rises[p]) : INT32_MAX),
+      const std::uint64_t falls = ~rises[p] & (cells >= 64 ? ~0ULL : (1ULL << max(cells, 0)) - 1);
+      turns[p] = {min(turns[p].first_rise, rises[p] != 0 ? from + __builtin_ctzll(rises[p]) : INT32_MAX),
                   falls != 0 ? from + 63 - __builtin_clzll(falls) : turns[p].last_fall};
       for (; lows != 0; lows &= lows - 1) {
         const int low = from + __builtin_ctzll(lows);
@@ -60,7 +60,7 @@ WINDKEEL_STEP void back_up(const Plant& plant, const Grid& grid, const Step<doub
   for_corners(stage, turns, grid.levels, [&](Corner corner, LevelRange from) __attribute__((always_inline)) {
     const double* const there = value + corner.shift;
     for (int k = from.first / kLanes * kLanes; k <= from.last; k += kLanes)
-      store(next + k, lesser(load(next + k), via_corner(corner, load(there + k), load(there + k + 1))));
+      store(next + k, min(load(next + k), via_corner(corner, load(there + k), load(there + k + 1))));
   });
   const int padded = padded_levels(grid.levels);
   for (int k = padded - 8; k < padded; k += kLanes) {
@@ -77,7 +77,7 @@ void solve(const Planner& planner, const Step<double>* steps, double* scratch, d
   for (int k = 0; k <= grid.levels; ++k) value[k] = planner.terminal[k];
   for (int h = planner.steps - 1; h >= 0; --h) {
     back_up<Pieces>(plant, grid, steps[h], value, next);
-    if (grid.store.keep == 1) {
+    if (grid.store.retention == 1) {
       double* const spare = value;
       value = next;
       next = spare;
@@ -93,7 +93,7 @@ void solve(const Planner& planner, const Step<double>* steps, double* scratch, d
 
 template <>
 void add_scenario<kIsa>(const Planner& planner, const Step<double>* steps, double* scratch, double* sum) {
-  (is_plain(planner.plant) ? solve<kPlainPieces> : solve<kMostPieces>)(planner, steps, scratch, sum);
+  (is_plain(planner.plant) ? solve<kPlainPieces> : solve<kMaxPieces>)(planner, steps, scratch, sum);
 }
 
 }  // namespace windkeel::smpc

@@ -8,7 +8,7 @@ namespace {
 using R = Vector<double>;
 
 /// With more local minima than this on a piece, a sliding minimum is cheaper than a pass for each.
-constexpr int kMostPasses = 6;
+constexpr int kMaxPasses = 6;
 
 struct Sweep {
   Grid grid;
@@ -35,7 +35,7 @@ WINDKEEL_STEP void try_nearest(const Sweep sweep, const GridPiece piece, Aim aim
   for (int k = 0; k < sweep.padded; k += kLanes, level = level + R(kLanes)) {
     const R from = rested_level(sweep.grid, level);
     const Window<R> window = window_of(piece, sweep.grid.levels, from);
-    const R x = bounded(aim(k), window.first, window.last);
+    const R x = clamp(aim(k), window.first, window.last);
     improve_levels(sweep, k, x, window.base - R(piece.gain) * (x - from) + sweep.table.at(x));
   }
 }
@@ -49,7 +49,7 @@ WINDKEEL_STEP void try_nearest_level(const Sweep sweep, const GridPiece piece, d
   R level = lane_numbers();
   for (int k = 0; k < sweep.padded; k += kLanes, level = level + R(kLanes)) {
     const R wanted = R(aim) - level;
-    const R move = bounded(wanted, R(piece.first), R(piece.last));
+    const R move = clamp(wanted, R(piece.first), R(piece.last));
     const R future =
         select(wanted < move, load(at_first + k), select(wanted > move, load(at_last + k), at_aim));
     improve_levels(sweep, k, level + move, R(piece.base) - R(piece.gain) * move + future);
@@ -84,7 +84,7 @@ WINDKEEL_STEP void back_up_linear(const Sweep& sweep, const GridPiece& piece) {
     falling = !rises;
     if (table.flattest[j] >= piece.gain) break;
   }
-  if (count > kMostPasses) {
+  if (count > kMaxPasses) {
     slide_minimum(sweep, piece, count);
     try_nearest(sweep, piece, [](int) { return R(0); });
     try_nearest(sweep, piece, [&](int k) { return load(sweep.inner + k); });
@@ -133,13 +133,13 @@ WINDKEEL_STEP void mark_runs(const Sweep sweep, std::int64_t* visits) {
   int first = 0;
   for (int from = 0; from < size; from += 64) {
     std::uint64_t carried_on = 0;
-    for (int k = lesser(sweep.padded, from + 64) - kLanes; k >= from; k -= kLanes) {
+    for (int k = min(sweep.padded, from + 64) - kLanes; k >= from; k -= kLanes) {
       const R before = load(target + k - 1);
       const R step = load(target + k) - before;
       carried_on =
           carried_on << kLanes | bits_of((step == before - load(target + k - 2)) & (step * step == step));
     }
-    std::uint64_t starts = ~carried_on & ~std::uint64_t{0} >> greater(0, from + 64 - size);
+    std::uint64_t starts = ~carried_on & ~std::uint64_t{0} >> max(0, from + 64 - size);
     for (starts &= ~std::uint64_t{from == 0}; starts != 0; starts &= starts - 1) {
       const int end = from + __builtin_ctzll(starts);
       mark(first, end);
@@ -169,8 +169,8 @@ void sweep_chunk<kIsa>(const SweepChunk& chunk) {
   for (const Stage* stage = chunk.samples; stage < chunk.samples + chunk.count; ++stage) {
     for (int p = 0; p < stage->pieces; ++p) {
       GridPiece piece = grid_piece(*stage, p, sweep.grid);
-      piece.first = greater<double>(piece.first, -levels);
-      piece.last = lesser<double>(piece.last, levels);
+      piece.first = max<double>(piece.first, -levels);
+      piece.last = min<double>(piece.last, levels);
       if (piece.first > piece.last) continue;
       if (chunk.banded) {
         back_up_banded(sweep, piece);

@@ -84,7 +84,7 @@ void add_samples(std::vector<double>& samples, const ValueModel& model, const Ep
       samples.insert(samples.end(), features.begin(), features.end());
       for (int j = 0; j < kLevels; ++j) {
         const double slope = (returns[j + 1] - returns[j]) / (capacity / kLevels) / prices.prices.scale;
-        samples.push_back(std::clamp(slope, -episodes.most_slope, episodes.most_slope));
+        samples.push_back(std::clamp(slope, -episodes.max_slope, episodes.max_slope));
       }
       samples.push_back(0);
     }
@@ -123,7 +123,7 @@ TEST_P(Conformance, AdaptiveEpisodes) {
                       .steps = std::array{17, 2, 8, 11}[seed % 4],
                       .stride = 1 + seed % 3,
                       .lambda = random.real(0, 1),
-                      .most_slope = 1.5};
+                      .max_slope = 1.5};
     std::vector<Pairing> pairings(static_cast<std::size_t>(episodes.count) * episodes.steps);
     for (Pairing& pairing : pairings) pairing = {random.integer(0, 29), random.integer(0, 29)};
     episodes.pairings = pairings.data();
@@ -131,7 +131,7 @@ TEST_P(Conformance, AdaptiveEpisodes) {
     for (std::size_t first = 0; first < pairings.size(); first += episodes.steps) {
       add_samples(samples, *model, episodes, &pairings[first]);
     }
-    expect_cross_products(backend->play_episodes(*model, episodes), samples, kSampleWidth);
+    expect_cross_products(backend->run_episodes(*model, episodes), samples, kSampleWidth);
   }
 }
 
@@ -207,7 +207,7 @@ TEST_P(Conformance, AdaptiveRollouts) {
     randomise(forecaster.rates, random, 0.05, 0.7);
     randomise(forecaster.to_window, random, -1, 1);
     randomise(forecaster.fitted, random, -0.1, 0.15);
-    forecaster.fitted.usual_wind = forecaster.fitted.least_scale = forecaster.rates.reach = 3;
+    forecaster.fitted.usual_wind = forecaster.fitted.min_scale = forecaster.rates.reach = 3;
     forecaster.prices_late = late;
     for (int j = 0; j <= kAheadWindows; ++j) forecaster.ahead_edge[j] = std::min(j * j, 7 * (7 - seed));
 

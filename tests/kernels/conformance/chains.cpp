@@ -11,7 +11,7 @@ using chains::Programme;
 
 double joint_chance(const Programme& programme, int period, int from, int to) {
   double chance = 1;
-  for (int c = chains::kMostChains - 1; c >= 0; --c) {
+  for (int c = chains::kMaxChains - 1; c >= 0; --c) {
     const int n = programme.chains[c].states;
     if (n > 1) chance *= matrix_of(programme.chains[c], period)[from % n * n + to % n];
     from /= n;
@@ -27,9 +27,9 @@ double least_total(const consumer::Backup& backup, double net, double price, con
   const double in = battery.charge_efficiency;
   const double out = battery.discharge_efficiency;
   const double spacing = backup.mesh.spacing;
-  const double stored = std::max(0.0, battery.store.keep * level * spacing - battery.store.leak);
-  const double lowest = -std::min(battery.most_charge, (battery.store.capacity - stored) / in);
-  const double highest = std::max(lowest, std::min({battery.most_discharge, out * stored, net}));
+  const double stored = std::max(0.0, battery.store.retention * level * spacing - battery.store.leak);
+  const double lowest = -std::min(battery.max_charge, (battery.store.capacity - stored) / in);
+  const double highest = std::max(lowest, std::min({battery.max_discharge, out * stored, net}));
   double least = kInfinity;
   for (int j = -1; j <= backup.mesh.intervals; ++j) {
     const double fall = j < 0 ? 0 : stored - j * spacing;
@@ -76,8 +76,8 @@ TEST_P(Conformance, ChainsMeetBellmansEquation) {
     const int intervals = seed % 6 == 0 ? 33 + up_to(20) : 1 + up_to(18);
     Programme programme{
         .periods = 1 + up_to(3), .levels = intervals + 1, .cyclic = seed % 2 == 1, .discount = 0.5};
-    std::vector<double> matrices[chains::kMostChains];
-    for (int c = 0; c < chains::kMostChains; ++c) {
+    std::vector<double> matrices[chains::kMaxChains];
+    for (int c = 0; c < chains::kMaxChains; ++c) {
       const int n = seed == 2 ? 1 : 1 + up_to(2);
       programme.chains[c] = {n, 1 + up_to(programme.periods - 1)};
       for (int row = 0; row < n * programme.chains[c].matrices; ++row) {
@@ -89,8 +89,8 @@ TEST_P(Conformance, ChainsMeetBellmansEquation) {
     const Battery battery{.store = {10, seed % 4 == 3 ? 0.9 : 1, seed % 8 == 7 ? 0.4 : 0},
                           .charge_efficiency = 1 - 0.1 * up_to(3),
                           .discharge_efficiency = 1 - 0.1 * up_to(3),
-                          .most_charge = seed % 5 == 0 ? kInfinity : 0.7 * up_to(9),
-                          .most_discharge = 0.9 * up_to(9)};
+                          .max_charge = seed % 5 == 0 ? kInfinity : 0.7 * up_to(9),
+                          .max_discharge = 0.9 * up_to(9)};
     consumer::Backup backup{battery, consumer::mesh_of(10, intervals, programme.discount),
                             states_of(programme)};
     backup.mesh.convex = !negative && battery.store.leak == 0;

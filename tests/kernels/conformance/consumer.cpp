@@ -21,8 +21,8 @@ struct Moment {
   const Battery& battery = batch.battery;
   double in = battery.charge_efficiency;
   double out = battery.discharge_efficiency;
-  double lowest = -std::min(battery.most_charge, (battery.store.capacity - u) / in);
-  double possible = std::min(battery.most_discharge, out* u);
+  double lowest = -std::min(battery.max_charge, (battery.store.capacity - u) / in);
+  double possible = std::min(battery.max_discharge, out* u);
   double highest = std::max(lowest, std::min(possible, net));
 
   double after(double z) const { return u - (z > 0 ? z / out : z * in); }
@@ -39,7 +39,7 @@ struct Moment {
   }
 
   double next_bill(double supply) const {
-    const Process& process = batch.process;
+    const ChainProcess& process = batch.process;
     const int n = process.states;
     double sum = 0;
     for (int joint = 0; joint < n * n * n; ++joint) {
@@ -63,7 +63,7 @@ struct Moment {
     for (const double z : actions) {
       const double later = rule.kind == Kind::ola ? next_bill(out * after(z))
                            : rule.kind == Kind::ola_rate_limited
-                               ? next_bill(std::min(out * after(z), battery.most_discharge))
+                               ? next_bill(std::min(out * after(z), battery.max_discharge))
                                : tabled(after(z));
       if (const double total = bill(z) + rule.mesh.discount * later; total + 1e-9 < least) {
         least = total;
@@ -103,7 +103,7 @@ struct Moment {
 
 /// The totals of one path, which is drawn by a plain search of each row unless it is given.
 std::array<double, kTotals> plain_totals(const Batch& batch, int path) {
-  const Process& process = batch.process;
+  const ChainProcess& process = batch.process;
   const int n = process.states;
   std::array<double, kTotals> total{};
   std::array state{n, n, n};
@@ -122,7 +122,7 @@ std::array<double, kTotals> plain_totals(const Batch& batch, int path) {
       state[s] = std::upper_bound(sums, sums + n - 1, lane_uniform<double>(words.word[s])) - sums;
       value[s] = process.values(phase, s)[state[s]];
     }
-    u = std::max(0.0, batch.battery.store.keep * u - batch.battery.store.leak);
+    u = std::max(0.0, batch.battery.store.retention * u - batch.battery.store.leak);
     if (std::isnan(value[kDemand] + value[kSolar] + value[kPrice])) continue;
     const Moment moment{batch, phase, state, value[kDemand] - value[kSolar], value[kPrice], u};
     const double z = std::clamp(moment.wanted(), moment.lowest, moment.possible);
@@ -141,7 +141,7 @@ double random_value(const Random& uniform, int series) {
   return series == kPrice ? 12 * uniform() - 2 : (series == kDemand ? 5 : 4) * uniform();
 }
 
-std::vector<double> random_chains(const Process& process, const Random& uniform) {
+std::vector<double> random_chains(const ChainProcess& process, const Random& uniform) {
   const int n = process.states;
   std::vector<double> table;
   for (int chain = 0; chain < process.phases * kSeries; ++chain) {
@@ -198,8 +198,8 @@ TEST_P(Conformance, ConsumerRolloutsFollowEachPolicy) {
     Batch batch{.battery = {.store = {10, seed % 5 == 3 ? 0.95 : 1, seed % 10 == 3 ? 0.1 : 0},
                             .charge_efficiency = 1 - 0.07 * up_to(3),
                             .discharge_efficiency = 1 - 0.09 * up_to(3),
-                            .most_charge = seed % 7 == 0 ? kInfinity : 0.5 + 4 * uniform(),
-                            .most_discharge = seed % 9 == 0 ? kInfinity : 0.5 + 4 * uniform()},
+                            .max_charge = seed % 7 == 0 ? kInfinity : 0.5 + 4 * uniform(),
+                            .max_discharge = seed % 9 == 0 ? kInfinity : 0.5 + 4 * uniform()},
                 .process = {1 + up_to(3), 2 + up_to(4)},
                 .rule = {.kind = static_cast<Kind>(std::min(seed % 12, static_cast<int>(Kind::mdp))),
                          .mesh = mesh_of(10, 1 + up_to(20), 0.9),

@@ -21,12 +21,11 @@ double scenario_cost(const PlanBatch& batch, int plan, int scenario, int first_m
       const double shortfall = contract + move - quote[0];
       return shortfall * quote[(shortfall > 0 ? 2 : 3) * width_of(batch)] - price * contract;
     };
-    if (move > producer.most_rise || -move > producer.most_fall) return kInfinity;
+    if (move > producer.max_rise || -move > producer.max_fall) return kInfinity;
     if (stage < batch.covered) return with(batch.contracts[plan * made + stage], 0);
     if (stage < made) return with(offers[stage - batch.covered], quote[width_of(batch)]);
     double least = kInfinity;
-    for (int s = 0; s <= producer.most_contract; ++s)
-      least = std::min(least, with(s, quote[width_of(batch)]));
+    for (int s = 0; s <= producer.max_contract; ++s) least = std::min(least, with(s, quote[width_of(batch)]));
     return least;
   };
   std::vector<double> after(capacity + 1);
@@ -45,7 +44,7 @@ double scenario_cost(const PlanBatch& batch, int plan, int scenario, int first_m
 }
 
 double least_cost(const PlanBatch& batch, int plan) {
-  const int choices = static_cast<int>(batch.producer.most_contract) + 1;
+  const int choices = static_cast<int>(batch.producer.max_contract) + 1;
   double least = kInfinity;
   for (int move = -4; move <= 4; ++move) {
     for (int pair = 0; pair < std::pow(choices, batch.offered); ++pair) {
@@ -74,7 +73,7 @@ TEST_P(Conformance, MarketPlansAreOptimal) {
                     .scenarios = seed == 1 ? 131 : 1 + up_to(11),
                     .covered = 1 + up_to(2),
                     .offered = seed % 3,
-                    .most_cuts = 1000};
+                    .max_cuts = 1000};
     batch.stages = batch.covered + batch.offered + up_to(4);
     const std::ptrdiff_t width = width_of(batch);
     std::vector<double> quotes(2 * quotes_size(batch));

@@ -20,7 +20,7 @@ struct PathTables {
   std::vector<double> positive;  ///< serves as the jumps, offsets and spans
   std::vector<double> cumulative;
   Marginal marginal[kFactors];
-  PathModel model{.phases = 7, .link = 1, .least_wind = 0, .most_wind = 90};
+  PathModel model{.phases = 7, .link = 1, .min_wind = 0, .max_wind = 90};
 
   void make_rows(cases::Random& random) {
     for (int row = 0; row < kRows; ++row) {

@@ -30,7 +30,7 @@ std::vector<Device> whole_devices(Dice& dice, int count) {
 }
 
 /// The most that a step's profit and the value after it can come to, as the paper's flows define it.
-double best_worth(std::span<const Device> devices, Levels& levels, const Outside<double>& seen,
+double best_worth(std::span<const Device> devices, Levels& levels, const PortfolioStep<double>& seen,
                   const After& after, std::size_t m = 0, double charged = 0) {
   if (m == devices.size()) {
     const double used = seen.price < 0 ? 0 : std::min(seen.wind, seen.demand + charged);
@@ -39,8 +39,8 @@ double best_worth(std::span<const Device> devices, Levels& levels, const Outside
   const Device& device = devices[m];
   const int level = levels[m];
   double best = -kInfinity;
-  for (int c = 0; c <= std::min(device.most_charge, device.capacity - level); ++c) {
-    for (int d = 0; d <= std::min<double>(device.most_withdrawal, level); ++d) {
+  for (int c = 0; c <= std::min(device.max_charge, device.capacity - level); ++c) {
+    for (int d = 0; d <= std::min<double>(device.max_withdrawal, level); ++d) {
       levels[m] = level + c - d;
       const double own = seen.price * device.discharge_efficiency * d - device.holding_cost * levels[m];
       best = std::max(best, own + best_worth(devices, levels, seen, after, m + 1, charged + c));
@@ -131,9 +131,9 @@ TEST_P(Conformance, PortfolioPathsDependOnlyOnTheirNumbers) {
   const std::vector<double> drawn = backend->roll_out_portfolio(batch);
   std::vector<double> recorded;
   for (std::int64_t path = batch.first; path < batch.first + batch.count; ++path) {
-    Outside<double> states{};
+    PortfolioStep<double> states{};
     for (int t = 0; t < kSteps; ++t) {
-      const Outside<double> seen = draw_step(draws, path, t, states);
+      const PortfolioStep<double> seen = draw_step(draws, path, t, states);
       recorded.insert(recorded.end(), {seen.wind, seen.demand, seen.price});
     }
   }

@@ -101,12 +101,12 @@ TEST_P(Conformance, LinearSweep) {
 }
 
 TEST_P(Conformance, InterpolatedSweep) {
-  fit_batch(*backend, GetParam().cases, true, {.iteration = Iteration::value, .most_sweeps = 1},
+  fit_batch(*backend, GetParam().cases, true, {.iteration = Iteration::value, .max_sweeps = 1},
             check_one_sweep);
 }
 
 TEST_P(Conformance, FirstSweepOfPolicyIteration) {
-  fit_batch(*backend, GetParam().cases, false, {.most_sweeps = 1}, check_one_sweep);
+  fit_batch(*backend, GetParam().cases, false, {.max_sweeps = 1}, check_one_sweep);
 }
 
 /// With a wrong count of transitions the fit would still end at F, but later.
@@ -121,7 +121,7 @@ TEST_P(Conformance, EverySweepFormTakesTheSameSteps) {
   for (const int levels : {13, 160}) {
     const ValueProblem problem{samples, {plant.battery.store, levels}, 0.99};
     const auto third = [&](SweepForm form) {
-      return backend->fit_values({&problem, 1}, {.form = form, .most_sweeps = 3})[0].value;
+      return backend->fit_values({&problem, 1}, {.form = form, .max_sweeps = 3})[0].value;
     };
     expect_close(third(SweepForm::automatic), third(SweepForm::linear), 1e-11);
   }
@@ -157,7 +157,7 @@ TEST_P(Conformance, ValueIterationAgreesAndAWarmStartEndsAtOnce) {
   EXPECT_EQ(backend->fit_values({&one.problem, 1}, {})[0].sweeps, 1);
   one.problem.start = {};
   EXPECT_FALSE(
-      backend->fit_values({&one.problem, 1}, {.iteration = Iteration::value, .most_sweeps = 3})[0].converged);
+      backend->fit_values({&one.problem, 1}, {.iteration = Iteration::value, .max_sweeps = 3})[0].converged);
 }
 
 TEST_P(Conformance, Summary) {

@@ -61,7 +61,7 @@ struct Workload {
 
   std::vector<double> run(Backend& backend) const {
     std::vector<double> all = backend.move_costs(samples, {problems[0].grid.store, 60});
-    for (const ValueFit& fit : backend.fit_values(problems, {.most_sweeps = 3})) {
+    for (const ValueFit& fit : backend.fit_values(problems, {.max_sweeps = 3})) {
       all.insert(all.end(), fit.value.begin(), fit.value.end());
     }
     for (const Outcome& outcome : backend.roll_out(batch, rollouts)) all.push_back(outcome.cost);

@@ -1,9 +1,9 @@
 #include <cstdlib>
 
 #include "backends/gpus.hpp"
-#include "backends/trials.hpp"
 #include "cpu/launchers.hpp"
 #include "kernels/conformance/conformance.hpp"
+#include "self_tests/self_tests.hpp"
 
 namespace windkeel {
 namespace {
@@ -26,13 +26,13 @@ TEST(CudaPlugin, LoadsAndAsksTheDriver) {
 }
 
 // With no GPU, the scalar CPU kernels stand in for one, so that the timed half of `doctor` runs somewhere.
-TEST(CudaPlugin, TrialsPassAndAreTimed) {
+TEST(CudaPlugin, SelfTestsPassAndAreTimed) {
   const std::shared_ptr<Backend> subject =
       gpus().count > 0 ? first_gpu() : make_cpu_backend({Isa::scalar, 1});
-  const std::vector<Verdict> verdicts =
-      try_kernels(*subject, *make_cpu_backend({widest_isa(), 2}), gpus().count > 0 ? kTimingSize : 2);
+  const std::vector<SelfTestResult> verdicts =
+      run_self_tests(*subject, *make_cpu_backend({widest_isa(), 2}), gpus().count > 0 ? kTimingSize : 2);
   ASSERT_FALSE(verdicts.empty());
-  for (const Verdict& verdict : verdicts) {
+  for (const SelfTestResult& verdict : verdicts) {
     EXPECT_TRUE(verdict.passed()) << verdict.kernel << ": " << verdict.error << verdict.failure;
     EXPECT_GT(std::min(verdict.rate, verdict.cpu_rate), 0);
   }

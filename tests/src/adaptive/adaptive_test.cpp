@@ -20,8 +20,8 @@ Plant lossy_plant() {
   return {.battery = {.store = {12},
                       .charge_efficiency = 0.9,
                       .discharge_efficiency = 0.9,
-                      .most_charge = 5,
-                      .most_discharge = 5}};
+                      .max_charge = 5,
+                      .max_discharge = 5}};
 }
 
 double daily_price(std::size_t hour) { return 40 + 25 * std::sin(2 * std::numbers::pi * hour / 24); }
@@ -84,7 +84,7 @@ TEST(Adaptive, ForecastsTheDailyShapeThroughGapsAndDelay) {
   history.start = 5 * kHour;
   for (std::size_t t = 0; t < history.size(); ++t)
     history.shortage[t] = t % 97 < 7 ? kMissing : daily_price(t);
-  const adaptive::Survey seen = adaptive::survey(setup_for(lossy_plant(), {0, 2}), history);
+  const adaptive::TrainingSet seen = adaptive::training_set_of(setup_for(lossy_plant(), {0, 2}), history);
   for (std::size_t i = seen.rows.size() - 100; i < seen.rows.size(); ++i) {
     const adaptive::Row& row = seen.rows[i];
     const std::size_t t = seen.step_of_row[i];
@@ -143,7 +143,7 @@ TEST(Adaptive, DoesNotDependOnTheUnits) {
   }
   Plant plant = lossy_plant();
   plant.battery.store.capacity *= 0x1p12;
-  plant.battery.most_charge = plant.battery.most_discharge = 5 * 0x1p12;
+  plant.battery.max_charge = plant.battery.max_discharge = 5 * 0x1p12;
   EXPECT_NEAR(score("adaptive", setup_for(plant, {3, 1}), scaled, 200).cost / 16, cost, 1e-9 * cost);
 }
 

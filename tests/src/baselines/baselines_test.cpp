@@ -5,9 +5,9 @@
 #include <string>
 
 #include "backends/choose.hpp"
-#include "forecasts/outlook.hpp"
+#include "forecasts/point_forecaster.hpp"
+#include "papers/lu/q_learning.hpp"
 #include "policies/network_policy.hpp"
-#include "policies/q_learning.hpp"
 #include "policies/window_plan.hpp"
 #include "scenarios/bootstrap.hpp"
 #include "solvers/foresight.hpp"
@@ -75,7 +75,7 @@ TEST_P(Baseline, DoesSoWithBandsWearCurtailmentSelfDischargeAndGaps) {
   auto setup = setup_with();
   setup.plant.shortage = setup.plant.surplus = {.tolerance = 0.05, .fixed = 2, .step_is_penalty = true};
   setup.plant.battery.discharge_wear = 3;
-  setup.plant.battery.store.keep = 0.995;
+  setup.plant.battery.store.retention = 0.995;
   setup.plant.curtail = true;
   History history = cheap_then_dear();
   for (std::size_t t = 3; t < kRows; t += 29) (t % 2 == 0 ? history.actual : history.shortage)[t] = kMissing;
@@ -192,10 +192,10 @@ TEST(Mpc, ForeseesTheEveningPriceAndTheMorningShortage) {
   const History history = cheap_then_dear(), training = slice(history, 0, 240);
   RecentPast past(scales_of(training), kHour);
   const std::vector<Situation> situations = live_through(past, history, {});
-  Outlook outlook = make_outlook(past.scales(), 3, 1);
-  train_outlook(outlook, training, std::span(situations).first(240), 1);
+  PointForecaster forecaster = make_forecaster(past.scales(), 3, 1);
+  train_forecaster(forecaster, training, std::span(situations).first(240), 1);
   const auto after = [&](std::size_t hour) {
-    return foresee(outlook, situations[264 + hour], history.actual[264 + hour]);
+    return forecast_blocks(forecaster, situations[264 + hour], history.actual[264 + hour]);
   };
   EXPECT_LT(after(17)[0].shortage, 35);
   EXPECT_GT(after(17)[2].shortage, 65);
@@ -207,14 +207,14 @@ TEST(WindowPlan, StartsAScheduleAsCheapAsPerfectForesightsWhereCostsAreConvex) {
   Draws draws(12, DrawsFor::examples);
   for (int trial = 0; trial < 200; ++trial) {
     Plant plant;  // lossless, so convex
-    plant.battery = {.store = {100, trial % 2 == 0 ? 1 : 0.9}, .most_charge = 30, .most_discharge = 25};
+    plant.battery = {.store = {100, trial % 2 == 0 ? 1 : 0.9}, .max_charge = 30, .max_discharge = 25};
     plant.battery.discharge_wear = 2;
     const Store& store = plant.battery.store;
     std::vector<Stage> stages;
     StoredCost future{{50, -40}, {50, -5}};
     const double terminal[] = {0, -2000, -2250};
     while (stages.size() < 7) {  // from the last step to the first
-      if (!stages.empty() && store.keep == 1 && draws.below(3) == 0) {
+      if (!stages.empty() && store.retention == 1 && draws.below(3) == 0) {
         step_back(future, plan_block(stages.back(), store, 2));
         stages.push_back(stages.back());
       } else if (!stages.empty()) {
@@ -228,7 +228,7 @@ TEST(WindowPlan, StartsAScheduleAsCheapAsPerfectForesightsWhereCostsAreConvex) {
       const auto step_at = [&](std::size_t t) { return ForesightStep{stages[first + t], store}; };
       return solve_foresight(stages.size() - first, step_at, stored, terminal).cost;
     };
-    const double initial = draws.uniform(0, 100), rested = after_rest(store, initial);
+    const double initial = draws.uniform(0, 100), rested = after_self_discharge(store, initial);
     const double move = first_move(stages[0], future, 100, rested);
     EXPECT_NEAR(cost_of(stages[0], move) + least_from(1, rested + move), least_from(0, initial), 1e-7);
   }
@@ -236,7 +236,7 @@ TEST(WindowPlan, StartsAScheduleAsCheapAsPerfectForesightsWhereCostsAreConvex) {
 
 TEST(WindowPlan, BridgesTheConcaveKinkOfASurplus) {
   Plant plant;
-  plant.battery = {.store = {100}, .charge_efficiency = 0.5, .most_charge = 20, .most_discharge = 10};
+  plant.battery = {.store = {100}, .charge_efficiency = 0.5, .max_charge = 20, .max_discharge = 10};
   // Charging 10 absorbs 20 and saves 100; discharging 10 costs 50. Three such steps.
   const PlannedBlock block = plan_block(stage_of(plant, {90, 40, 30, 5}), plant.battery.store, 3);
   ASSERT_EQ(block.count, 1);

@@ -9,10 +9,10 @@
 #include <random>
 
 #include "backends/choose.hpp"
-#include "consumer/fit.hpp"
-#include "consumer/plans.hpp"
-#include "consumer/policies.hpp"
-#include "consumer/simulate.hpp"
+#include "papers/kwon/fit.hpp"
+#include "papers/kwon/plans.hpp"
+#include "papers/kwon/policies.hpp"
+#include "papers/kwon/simulate.hpp"
 
 namespace windkeel::consumer {
 namespace {
@@ -48,7 +48,7 @@ Model model_for(const Instance& instance, int states = 4, double solar = 1) {
 }
 
 /// Paths that any language can repeat: three numbers of std::minstd_rand a step.
-std::vector<Path> reference_paths(const Process& process) {
+std::vector<Path> reference_paths(const ChainProcess& process) {
   std::uint64_t number = 1;
   std::vector<Path> paths(kPaths, Path(kSteps));
   for (Path& path : paths) {
@@ -190,7 +190,7 @@ TEST(ConsumerFit, RangesShareTheirStatesAndWeekendsHaveTheirOwnMatrix) {
   EXPECT_EQ(model.phases[0][kSolar].matrix, std::vector({0.0, 1.0, 0.0, 1.0}));  // no dawn is dark
   EXPECT_EQ(model.phases[1][kSolar].values, std::vector({0.0, 2.0}));
   // A number outside the range takes the nearest state, and is billed as it is.
-  const Revealed<double> seen = model.reveal(1, {99, 0.9, -5});
+  const ConsumerStep<double> seen = model.reveal(1, {99, 0.9, -5});
   EXPECT_EQ(std::to_array(seen.state), (std::array{1.0, 0.0, 0.0}));
   EXPECT_EQ(std::to_array(seen.value), (std::array{99.0, 0.9, -5.0}));
 }

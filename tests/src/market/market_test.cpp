@@ -5,9 +5,9 @@
 #include <random>
 
 #include "backends/choose.hpp"
-#include "market/fit.hpp"
-#include "market/lq.hpp"
-#include "market/simulate.hpp"
+#include "papers/chowdhury/fit.hpp"
+#include "papers/chowdhury/lq.hpp"
+#include "papers/chowdhury/simulate.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -28,16 +28,16 @@ Market cycle4() {
 void expect_close(double found, double expected) { EXPECT_NEAR(found, expected, 1e-8 * std::abs(expected)); }
 
 void expect_regulator(const Market& market, double cost, double level, double contract) {
-  Desk desk = open_desk(market, 0, 50, true);
-  desk.now.wind = 250;
+  MarketState state = opening_state(market, 0, 50, true);
+  state.now.wind = 250;
   const Regulator regulator = solve_regulator(market);
-  const std::vector<double> state = regulator_state(desk);
+  const std::vector<double> state = regulator_state(state);
   double found = 0;
   for (std::size_t i = 0; i < regulator.cost.size(); ++i)
     found += regulator.cost[i] * state[i / state.size()] * state[i % state.size()];
   expect_close(found, cost);
-  expect_close(regulator_action(regulator, 0, desk)[0], level);
-  expect_close(regulator_action(regulator, 0, desk)[1], contract);
+  expect_close(regulator_action(regulator, 0, state)[0], level);
+  expect_close(regulator_action(regulator, 0, state)[1], contract);
 }
 
 /// Wind whose normal score has a memory of 0.9 a step, and prices that are `shift` higher from row `from` on.
@@ -55,11 +55,11 @@ Path persistent_history(int steps, int from = 0, double shift = 0) {
 }
 
 TEST(Market, NewsvendorMatchesTheReference) {
-  const double contract = open_desk(flat(), 0, 0, true).contracts[0];
+  const double contract = opening_state(flat(), 0, 0, true).contracts[0];
   expect_close(contract, 161.0025645);
   expect_close((contract - 18.425) / (419.071 - 18.425), 0.3558691824);
   const std::array expected{217.4269129, 205.7110868, 151.1387918, 156.6238845};
-  for (int j = 0; j < 4; ++j) expect_close(open_desk(cycle4(), 0, 0, true).contracts[j], expected[j]);
+  for (int j = 0; j < 4; ++j) expect_close(opening_state(cycle4(), 0, 0, true).contracts[j], expected[j]);
 }
 
 TEST(Market, RegulatorMatchesTheReference) {
@@ -75,40 +75,40 @@ TEST(Market, RegulatorOffersTheNewsvendorsBlockWithoutStorage) {
   for (Phase& phase : market.process.phases)
     phase.wind = {0, 1e7};  // so wide that the store's parabola holds it still
   for (Phase& phase : market.process.phases) phase.mean.wind = 5e6;
-  market.producer.most_contract = 1e7;
-  Desk desk = open_desk(market, 5, 0, true);
-  const std::vector<double> action = regulator_action(solve_regulator(market), 5, desk);
-  offer_newsvendor(market, 5, desk);
+  market.producer.max_contract = 1e7;
+  MarketState state = opening_state(market, 5, 0, true);
+  const std::vector<double> action = regulator_action(solve_regulator(market), 5, state);
+  offer_newsvendor(market, 5, state);
   ASSERT_EQ(action.size(), 9);
-  for (int k = 0; k < 8; ++k) EXPECT_NEAR(action[1 + k] / desk.contracts[3 + k], 1, 1e-5);
+  for (int k = 0; k < 8; ++k) EXPECT_NEAR(action[1 + k] / state.contracts[3 + k], 1, 1e-5);
 }
 
 // This is why MPC's LQ terminal value is a straight line.
 TEST(Market, RegulatorSeesOnlyStoredEnergyLessTheContractDue) {
   const Regulator regulator = solve_regulator(cycle4());
-  const std::size_t size = regulator_state(open_desk(cycle4(), 0, 0, false)).size();
+  const std::size_t size = regulator_state(opening_state(cycle4(), 0, 0, false)).size();
   for (std::size_t i = 0; i < size; ++i) expect_close(regulator.cost[i], -regulator.cost[size + i]);
 }
 
 TEST(Market, FitFindsTheWindsMemoryAndFollowsThePriceLevel) {
   const Path history = persistent_history(12000, 11000, 50);
-  const Process process = fit_adaptive(std::span(history).first(11000), 0, 4, 8);
+  const MarketProcess process = fit_adaptive(std::span(history).first(11000), 0, 4, 8);
   for (int k = 0; k < 8; ++k) EXPECT_NEAR(process.memory[k].wind, std::pow(0.9, k + 1), 0.04);
   Arrays arrays;
   save_process(process, arrays);
-  const Process loaded = load_process(arrays);
+  const MarketProcess loaded = load_process(arrays);
   Signals signals;
   for (int t = 0; t < 12000; ++t) observe(loaded, t, history[t], signals);
-  EXPECT_NEAR(outlook_of(loaded, signals, 11999, 3).mean.buy, 40 + 10 + 50 + 30, 1);
+  EXPECT_NEAR(forecast_of(loaded, signals, 11999, 3).mean.buy, 40 + 10 + 50 + 30, 1);
   signals.wind = 2;
-  EXPECT_NEAR(wind_quantile(outlook_of(loaded, signals, 0, 1), 0.5) / (100 * std::exp(0.9)), 1, 0.15);
+  EXPECT_NEAR(wind_quantile(forecast_of(loaded, signals, 0, 1), 0.5) / (100 * std::exp(0.9)), 1, 0.15);
 }
 
 TEST(Market, NoPolicySeesTheFutureOrBeatsTheClairvoyant) {
   const Path history = persistent_history(460);
   for (const int block : {1, 4}) {
     const Battery battery{
-        .store = {150, 0.99}, .charge_efficiency = 0.9, .most_discharge = 60, .charge_wear = 1};
+        .store = {150, 0.99}, .charge_efficiency = 0.9, .max_discharge = 60, .charge_wear = 1};
     const Market market{producer_of(battery, 100, 250), 3, block, 0.999,
                         fit_adaptive(std::span(history).first(400), 0, 4, 12)};
     std::vector<Path> paths(2, Path(history.begin() + 400, history.end()));
@@ -117,13 +117,13 @@ TEST(Market, NoPolicySeesTheFutureOrBeatsTheClairvoyant) {
     for (std::size_t t = 30; t < 60; ++t) paths[1][t] = {5, 90, 300, 1};
     const TraderSettings settings{
         .scenarios = 9, .stages = 12, .lq_terminal = true, .backend = choose_backend({"cpu"})};
-    const Desk start = open_desk(market, 400, 20, true);
+    const MarketState start = opening_state(market, 400, 20, true);
     const auto play = [&](const Trader& trader, int path) {
       return simulate(market, trader, {&paths[path], 1}, 400, start, true)[0];
     };
     const double best = play(*make_clairvoyant(market, paths[0], 400, start), 0).profit;
     double without_contracts = 0;
-    for (const Quote<double>& quote : paths[0])
+    for (const MarketStep<double>& quote : paths[0])
       without_contracts += is_gap(quote) ? 0 : quote.wind * quote.sell;
     for (const auto& trader : {make_small_battery(market), make_lq(market), make_mpc(market, settings, false),
                                make_mpc(market, settings, true)}) {

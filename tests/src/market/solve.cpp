@@ -5,7 +5,7 @@
 #include <iostream>
 
 #include "backends/choose.hpp"
-#include "market/mpc.hpp"
+#include "papers/chowdhury/mpc.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -19,24 +19,24 @@ bool solve_next(Backend& backend) {
   Market market;
   Producer& producer = market.producer;
   Battery& battery = producer.battery;
-  Desk desk;
+  MarketState state;
   int clock = 0;
   int scenarios = 0;
   int stages = 0;
   double terminal = 0;
-  if (!read(battery.store.capacity, battery.store.keep, battery.charge_efficiency,
-            battery.discharge_efficiency, battery.charge_wear, battery.discharge_wear, producer.most_rise,
-            producer.most_fall, producer.most_contract, market.lead, market.block, market.discount, clock,
-            desk.stored, scenarios, stages, terminal))
+  if (!read(battery.store.capacity, battery.store.retention, battery.charge_efficiency,
+            battery.discharge_efficiency, battery.charge_wear, battery.discharge_wear, producer.max_rise,
+            producer.max_fall, producer.max_contract, market.lead, market.block, market.discount, clock,
+            state.stored, scenarios, stages, terminal))
     return false;
-  desk.contracts.resize(market.lead + market.block);
-  for (int j = 0; j < market.covered(clock); ++j) read(desk.contracts[j]);
+  state.contracts.resize(market.lead + market.block);
+  for (int j = 0; j < market.covered(clock); ++j) read(state.contracts[j]);
   std::vector<Path> futures(scenarios, Path(stages));
   for (Path& future : futures) {
-    for (Quote<double>& quote : future) read(quote.wind, quote.forward, quote.buy, quote.sell);
+    for (MarketStep<double>& quote : future) read(quote.wind, quote.forward, quote.buy, quote.sell);
   }
   const std::clock_t start = std::clock();
-  Plans plans(market, clock, {&desk, 1}, scenarios, stages, terminal);
+  Plans plans(market, clock, {&state, 1}, scenarios, stages, terminal);
   for (int i = 0; i < scenarios; ++i) plans.set_scenario(0, i, futures[i]);
   const std::vector<double> result = backend.plan_contracts(plans.batch);
   std::cout << static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;

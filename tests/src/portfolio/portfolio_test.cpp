@@ -4,9 +4,9 @@
 #include <numeric>
 #include <random>
 
-#include "portfolio/cave.hpp"
-#include "portfolio/foresight.hpp"
-#include "portfolio/margins.hpp"
+#include "papers/salas_powell/cave.hpp"
+#include "papers/salas_powell/foresight.hpp"
+#include "papers/salas_powell/margins.hpp"
 
 namespace windkeel::portfolio {
 namespace {
@@ -123,7 +123,7 @@ TEST(Portfolio, OneDevicesRecursionFindsTheOptimumOfTheLinearProgramme) {
     }
     const auto profit = [&](const Schedule& schedule) {
       std::array<double, kStored + 1> results{};
-      play_schedule(devices, path, schedule, false, results.data(), 1);
+      simulate_schedule(devices, path, schedule, false, results.data(), 1);
       return results[kProfit];
     };
     ASSERT_NEAR(profit(best_schedule(devices, path)), profit(solve_schedule_lp(devices, steps)), 1e-7)

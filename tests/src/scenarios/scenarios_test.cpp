@@ -120,7 +120,7 @@ TEST(Autoregression, RecoversAKnownProcess) {
   const PathModel& model = *made.paths.model;
   EXPECT_NEAR(model.factors.persistence[0], 0.9, 0.01);
   EXPECT_NEAR(model.jumps.rate, 0.01, 0.002);
-  EXPECT_NEAR(model.jumps.keep[0], 0.5, 0.05);
+  EXPECT_NEAR(model.jumps.retention[0], 0.5, 0.05);
 
   const History path = long_path(made, 240'000);
   EXPECT_NEAR(mean_and_spread(path.actual).deviation, 15, 0.5);
@@ -224,7 +224,7 @@ TEST(Intervals, CoverAKnownMean95TimesIn100) {
   const auto constant = [](double x) { return ChainTables({2, {x}, {0}, {1, 0, 0, 1}, {1, 0}}); };
   const ChainTables chains[] = {ChainTables({2, {-1}, {2}, {0.9, 0.1, 0.3, 0.7}, {0.75, 0.25}}), constant(30),
                                 constant(10)};
-  const PathModel model{.most_wind = 20,
+  const PathModel model{.max_wind = 20,
                         .factors = {{0.8}, {{0.6}}, {{1}}},
                         .profile = profile,
                         .marginal = marginal,

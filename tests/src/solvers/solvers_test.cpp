@@ -19,11 +19,11 @@ History random_history(cases::Random& random, int steps) {
 }
 
 Schedule solve(const Plant& plant, const History& history, double initial, std::span<const double> terminal,
-               std::size_t most_pieces = 4096) {
+               std::size_t max_pieces = 4096) {
   const auto step_at = [&](std::size_t t) {
     return ForesightStep{stage_of(plant, history[t]), plant.battery.store};
   };
-  return solve_foresight(history.size(), step_at, initial, terminal, most_pieces);
+  return solve_foresight(history.size(), step_at, initial, terminal, max_pieces);
 }
 
 /// The cost of a schedule by the plain reference, which also checks every limit.

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "backends/choose.hpp"
+#include "papers/lu/value_error.hpp"
+#include "scenarios/resampling.hpp"
 #include "simulation/backtest.hpp"
-#include "sizing/resampling.hpp"
-#include "solvers/value_error.hpp"
 #include "solvers/value_function.hpp"
 #include "step/decision.hpp"
 #include "support/cases.hpp"

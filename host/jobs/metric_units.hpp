@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string_view>
+
+namespace windkeel {
+
+/// The name of one of a policy's or a topic's Metrics gives its units.
+inline const char* metric_units(std::string_view name) {
+  if (name.ends_with("_mwh")) return "MWh";
+  if (name.ends_with("_mw")) return "MW";
+  if (name.ends_with("_hours")) return "h";
+  if (name.ends_with("_share") || name.ends_with("_cycles") || name.find("correlation") != name.npos)
+    return "1";
+  return name.find("_price_") != name.npos ? "currency/MWh" : "currency";
+}
+
+}  // namespace windkeel

@@ -1,0 +1,203 @@
+#include "sweep/scheduler.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/memory.hpp"
+#include "jobs/interval.hpp"
+#include "jobs/scenario_file.hpp"
+
+namespace windkeel::sweep {
+namespace {
+
+/// Long enough to hide a message, and short enough that a kill or the last task wastes little.
+constexpr double kTaskSeconds = 0.25;
+constexpr double kMaxGrowth = 16;
+constexpr std::int64_t kMaxResultsInATask = 1 << 21;
+
+/// The first look of --stop-within. Each later one has half as many paths again.
+constexpr std::int64_t kFirstRound = 256;
+
+using Ranges = std::map<std::int64_t, std::int64_t>;
+
+void remove(Ranges& ranges, std::int64_t first, std::int64_t end) {
+  const auto after = ranges.upper_bound(first);
+  if (after == ranges.begin() || std::prev(after)->second < end)
+    throw std::runtime_error("the journal has paths twice or out of turn; delete it and start again");
+  const auto holder = std::prev(after);
+  if (end < holder->second) ranges[end] = holder->second;
+  holder->second = first;
+  if (holder->first == first) ranges.erase(holder);
+}
+
+std::int64_t size_of(const Ranges& ranges) {
+  std::int64_t size = 0;
+  for (const auto& [first, end] : ranges) size += end - first;
+  return size;
+}
+
+bool is_narrow(const CellResult& cell, const Amount& within) {
+  return std::ranges::all_of(cell.tallies, [&](const Tally& tally) {
+    const Estimate estimate = estimate_of(tally.costs);
+    return estimate.half_width <= (within.has_unit ? within.value * std::abs(estimate.mean) : within.value);
+  });
+}
+
+}  // namespace
+
+std::int64_t next_task_size(const Reply& reply) {
+  if (reply.task.step != Step::score) return reply.fewest;
+  const double growth = std::min(kMaxGrowth, kTaskSeconds / std::max(reply.seconds, 1e-9));
+  const std::int64_t size = std::min<std::int64_t>(std::llround(reply.task.count * growth),
+                                                   kMaxResultsInATask / std::ssize(reply.tallies));
+  return std::max<std::int64_t>(1, size / reply.fewest) * reply.fewest;
+}
+
+double details_in(const Profile& profile) {
+  double numbers = 0;
+  for (const Variable& variable : profile.scores.details) numbers += windkeel::size_of(variable);
+  return numbers;
+}
+
+Scheduler::Scheduler(const Cells& cells, const Plan& plan, int workers)
+    : results(cells.size()), workers_(workers), unfinished_(plan.batches.size()) {
+  for (const std::vector<std::int64_t>& members : plan.batches) {
+    const Options options = cells.options(members[0]);
+    batches_.push_back({.cells = members,
+                        .running = members,
+                        .stop_within = options.given("stop_within")
+                                           ? std::optional(options.amount("stop_within"))
+                                           : std::nullopt,
+                        .monte_carlo = wants_paths(options)});
+  }
+}
+
+void Scheduler::open(Batch& batch, std::vector<Profile> profiles) {
+  const Profile& first = profiles.at(0);
+  batch.paths = first.paths;
+  const double numbers = static_cast<double>(first.paths) * first.scores.policies.size() + details_in(first);
+  if (done_ == 0) {  // before any work could be lost to it
+    require_memory(bytes_for_results(numbers * results.size()),
+                   fmt::format("keeping {} cells' --paths and --traces", results.size()));
+  }
+  for (std::size_t i = 0; i < batch.cells.size(); ++i) {
+    CellResult& cell = results[batch.cells[i]];
+    cell.profile = std::move(profiles.at(i));
+    cell.tallies.resize(cell.profile.scores.policies.size());
+  }
+  start_round(batch);
+}
+
+void Scheduler::start_round(Batch& batch) {
+  batch.round_end = batch.stop_within
+                        ? std::min(batch.paths, std::max(kFirstRound, batch.scored + batch.scored / 2))
+                        : batch.paths;
+  batch.todo[batch.scored] = batch.round_end;
+  for (const std::int64_t cell : batch.running) {
+    for (Tally& tally : results[cell].tallies) {
+      tally.costs.reserve(batch.round_end);  // and no more
+      tally.costs.resize(batch.round_end);
+    }
+  }
+}
+
+void Scheduler::end_round(Batch& batch) {
+  const std::size_t stopped = std::erase_if(batch.running, [&](std::int64_t cell) {
+    return batch.scored == batch.paths || is_narrow(results[cell], *batch.stop_within);
+  });
+  done_ += static_cast<double>(stopped) * (batch.paths - batch.scored) / batch.paths;
+  if (!batch.running.empty()) return start_round(batch);
+  batch.finished = true;
+  --unfinished_;
+}
+
+void Scheduler::replay(Reply reply) {
+  const Task& task = reply.task;
+  Batch& batch = batches_.at(task.batch);
+  if (task.cells != batch.cells || (task.step == Step::open) != (batch.paths == 0))
+    throw std::runtime_error("the journal does not match this study's batches; delete it and start again");
+  if (task.step == Step::score) remove(batch.todo, task.first, task.first + task.count);
+  under_way_.insert(task.batch);
+  take_in(std::move(reply));
+}
+
+void Scheduler::record(int worker, Reply reply) {
+  workers_[worker].size = next_task_size(reply);
+  workers_[worker].fewest = reply.fewest;
+  if (reply.task.step != Step::warm) take_in(std::move(reply));
+}
+
+void Scheduler::take_in(Reply reply) {
+  const Task& task = reply.task;
+  Batch& batch = batches_[task.batch];
+  if (task.step == Step::open) {
+    open(batch, std::move(reply.profiles));
+    if (task.count > 0) batch.todo.clear();  // a backtest comes scored
+  }
+  backends.insert(reply.backend);
+  seconds += reply.seconds;
+  std::size_t next_tally = 0;
+  for (const std::int64_t cell : task.scored) {
+    for (Tally& total : results[cell].tallies) {
+      const Tally& part = reply.tallies.at(next_tally++);
+      std::ranges::copy(part.costs, total.costs.begin() + task.first);
+      total.discharged.units += part.discharged.units;
+      total.curtailed.units += part.curtailed.units;
+      for (const auto& [name, sum] : part.metrics) total.metrics[name].units += sum.units;
+    }
+  }
+  batch.scored += task.count;
+  done_ += static_cast<double>(task.scored.size()) * task.count / batch.paths;
+  if (batch.scored == batch.round_end) end_round(batch);
+  if (batch.finished) under_way_.erase(task.batch);
+}
+
+Task Scheduler::share_of(const WorkerState& state) {
+  Batch& batch = batches_[state.batch];
+  // Tasks shrink towards the end of a round, so that its workers finish together.
+  const std::int64_t fair =
+      std::max<std::int64_t>(1, size_of(batch.todo) / (2 * batch.workers - 1) / state.fewest) * state.fewest;
+  const auto [first, end] = *batch.todo.begin();
+  const std::int64_t count = std::min({end - first, state.size, batch.workers > 1 ? fair : state.size});
+  Task task{Step::score, state.batch, batch.cells, batch.running, first, count};
+  remove(batch.todo, task.first, task.first + count);
+  return task;
+}
+
+std::optional<std::int64_t> Scheduler::batch_to_join() const {
+  std::optional<std::int64_t> best;
+  double most = 0;
+  for (const std::int64_t number : under_way_) {
+    const Batch& batch = batches_[number];
+    // One that is still being opened has all its paths to come.
+    const double left =
+        batch.paths == 0 ? batch.monte_carlo : static_cast<double>(size_of(batch.todo)) / batch.paths;
+    if (left / (batch.workers + 1) <= most) continue;
+    most = left / (batch.workers + 1);
+    best = number;
+  }
+  return best;
+}
+
+std::optional<Task> Scheduler::next(int worker) {
+  WorkerState& state = workers_[worker];
+  if (state.batch >= 0 && !batches_[state.batch].todo.empty()) return share_of(state);
+  const auto move_to = [&](std::int64_t number, Step step) {
+    if (state.batch >= 0) --batches_[state.batch].workers;
+    state.batch = number;
+    ++batches_[number].workers;
+    under_way_.insert(number);
+    return Task{step, number, batches_[number].cells};
+  };
+  while (next_to_open_ < batches_.size() && batches_[next_to_open_].paths > 0) ++next_to_open_;
+  if (next_to_open_ < batches_.size()) return move_to(static_cast<std::int64_t>(next_to_open_++), Step::open);
+  // A worker stays with a batch that will have more, since it would have to fit any other.
+  if (state.batch >= 0) {
+    const Batch& own = batches_[state.batch];
+    if (!own.finished && (own.paths == 0 || own.round_end < own.paths)) return std::nullopt;
+  }
+  const std::optional<std::int64_t> joined = batch_to_join();
+  return joined ? std::optional(move_to(*joined, Step::warm)) : std::nullopt;
+}
+
+}  // namespace windkeel::sweep

@@ -1,0 +1,32 @@
+// The point forecasts of `mpc`, from two fully connected networks.
+#pragma once
+
+#include "forecasts/situation.hpp"
+#include "neural/network.hpp"
+
+namespace windkeel {
+
+/// Forecasts the mean of each block of a span. The blocks grow from one step, as detail further out could
+/// not be foreseen anyway.
+struct PointForecaster {
+  SiteScales scales;
+  std::vector<std::ptrdiff_t> edges;  ///< block i starts edges[i] steps after the next step
+  Dense energies;                     ///< for each block, the change in wind and the mismatch
+  Dense prices;                       ///< for each block, the shortage and surplus prices
+
+  int blocks() const { return static_cast<int>(edges.size()) - 1; }
+};
+
+/// An outlook over `steps` steps that has learnt nothing.
+PointForecaster make_forecaster(const SiteScales& scales, std::ptrdiff_t steps, std::uint64_t seed);
+
+/// `situations` has one for each step of `training`. Nothing is learnt from those in [skip_first, skip_last).
+void train_forecaster(PointForecaster& forecaster, const History& training,
+                      std::span<const Situation> situations, std::uint64_t seed,
+                      std::ptrdiff_t skip_first = 0, std::ptrdiff_t skip_last = 0);
+
+/// The mean step of each block, given the present `wind`.
+std::vector<Step<double>> forecast_blocks(const PointForecaster& forecaster, const Situation& situation,
+                                          double wind);
+
+}  // namespace windkeel

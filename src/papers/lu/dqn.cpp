@@ -1,0 +1,83 @@
+// A deep Q-network, the best on the training steps of several trained with random settings.
+#include "backend/parallel.hpp"
+#include "papers/lu/q_learning.hpp"
+#include "policies/network_policy.hpp"
+#include "policies/tuning.hpp"
+
+namespace windkeel {
+namespace {
+
+constexpr int kCandidates = 8;
+constexpr int kMaxUnits = 64;
+
+struct Dqn {
+  Dense network;
+  QSettings settings;
+
+  double move(const Plant& plant, const Situation& situation, const Step<double>& seen, double stored) const {
+    return least_q_move(network, plant, situation, stage_of(plant, seen), stored);
+  }
+
+  Arrays save() const {
+    return {{"weights", saved_form(network)},
+            {"learning_rate", {settings.rate}},
+            {"units", {static_cast<double>(settings.units)}},
+            {"batch", {static_cast<double>(settings.batch)}},
+            {"discount", {settings.discount}},
+            {"exploration", {settings.exploration}}};
+  }
+};
+
+QSettings draw_settings(Draws& draws, int day) {
+  return {.rate = draws.log_uniform(5e-4, 1e-2),
+          .units = kMaxUnits / 4 * (1 + static_cast<int>(draws.below(4))),
+          .batch = 16 << draws.below(3),
+          .discount = 1 - 1 / (1 + day * draws.log_uniform(0.25, 4)),
+          .exploration = draws.log_uniform(0.02, 0.5)};
+}
+
+std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
+  const Plant& plant = setup.plant;
+  RecentPast past(scales_of(training), setup.step);
+  const std::vector<Situation> situations = live_through(past, training, setup.sight);
+  const Replay replay(training, setup.sight);
+  std::vector<QStep> steps;
+  for (std::size_t t = 0; t < training.size(); ++t) {
+    if (is_complete(training[t]))
+      steps.push_back(
+          {&situations[t], stage_of(plant, seen_of(replay.step(t))), stage_of(plant, training[t])});
+  }
+  std::vector<Dqn> candidates(kCandidates);
+  std::vector<Outcome> outcomes(kCandidates, start_of_training(plant));
+  parallel_for(setup.threads, kCandidates, [&](std::int64_t c) {
+    Draws draws(setup.settings.seed, DrawsFor::search, static_cast<std::uint32_t>(c));
+    const QSettings settings = draw_settings(draws, steps_per_day(setup.step));
+    candidates[c] = {learn_q(plant, steps, settings, draws), settings};
+    for (std::size_t t = 0; t < training.size(); ++t) {
+      const PathStep<double> step = replay.step(t);
+      const auto decide = [&](double stored) {
+        return candidates[c].move(plant, situations[t], seen_of(step), stored);
+      };
+      add_step(outcomes[c], play(plant, step, outcomes[c].stored, std::cref(decide)));
+    }
+  });
+  return std::make_unique<NetworkPolicy<Dqn>>(setup, past, candidates[cheapest(outcomes)]);
+}
+
+std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
+  const QSettings settings{.rate = saved_number(arrays, "learning_rate", 0, 1),
+                           .units = static_cast<int>(saved_number(arrays, "units", 1, kMaxUnits)),
+                           .batch = static_cast<int>(saved_number(arrays, "batch", 1, 1e6)),
+                           .discount = saved_number(arrays, "discount", 0, 1),
+                           .exploration = saved_number(arrays, "exploration", 0, 1)};
+  Draws unused(0, DrawsFor::weights);
+  Dqn dqn{make_q_network(settings.units, unused), settings};
+  load_weights(dqn.network, arrays, "weights");
+  return std::make_unique<NetworkPolicy<Dqn>>(setup, RecentPast(arrays, setup.step), dqn);
+}
+
+}  // namespace
+
+extern const PolicyKind kDqn{"dqn", true, true, fit, load};
+
+}  // namespace windkeel

@@ -1,0 +1,60 @@
+// The portfolio's policies. Each is a table of the value of stored energy, which the back ends roll out.
+#pragma once
+
+#include <optional>
+
+#include "backend/backend.hpp"
+#include "core/monitor.hpp"
+#include "papers/salas_powell/fleet.hpp"
+#include "step/portfolio_rollout.hpp"
+
+namespace windkeel::portfolio {
+
+struct ValuePolicy {
+  Fleet fleet;
+  int periods = 1;
+  Binning wind, price;
+  int width = 0;
+  bool joint = false;
+  std::vector<double> rows;
+  std::optional<double> value;  ///< what storage adds to the expected profit, if the fit finds that
+
+  /// Refers to this object.
+  Table table() const {
+    return {periods,    {wind.count, wind.edges.data()}, {price.count, price.edges.data()}, width, joint,
+            rows.data()};
+  }
+};
+
+/// All slopes 0, which is `myopic`. Refuses a table too large for memory.
+ValuePolicy blank_policy(Fleet fleet, int periods = 1, Binning wind = {}, Binning price = {});
+
+/// The exact programme of one device, of two, or of any number that never meet a surplus. Refuses others.
+ValuePolicy solve_mdp(const Fleet& fleet, const Beliefs& beliefs, Backend& backend, const Monitor& monitor);
+
+/// Plans `lookahead` steps on the expected wind and price, from every state of every period. Each device
+/// plans alone, with a share of the surplus in proportion to its charging limit.
+ValuePolicy plan_mpc(const Fleet& fleet, const Beliefs& beliefs, int lookahead, Backend& backend,
+                     const Monitor& monitor);
+
+/// What storage adds to a policy's expected profit, where the programme gives that exactly and quickly.
+std::optional<double> evaluate_exactly(const ValuePolicy& policy, const Beliefs& beliefs, Backend& backend);
+
+struct Stepsize {
+  bool harmonic = false;
+  double parameter = 0.1;  ///< a in a / (a + n), or the target of BAKF's own averages
+};
+
+struct AdpSettings {
+  int iterations = 0;
+  int wind_bins = 1;
+  int price_bins = 1;
+  Stepsize stepsize;
+  std::uint64_t seed = 1;
+};
+
+/// Salas and Powell's double pass, on paths of a parametric model or on stretches of a training history.
+ValuePolicy train_adp(const Fleet& fleet, const World& world, const AdpSettings& settings,
+                      const Monitor& monitor);
+
+}  // namespace windkeel::portfolio

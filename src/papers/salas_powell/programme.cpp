@@ -1,0 +1,275 @@
+// The policies that come from the exact programme: mdp itself, mpc's plans, and the evaluation of any table.
+#include <algorithm>
+#include <numeric>
+
+#include "core/error.hpp"
+#include "core/memory.hpp"
+#include "papers/salas_powell/policy.hpp"
+#include "step/chains.hpp"
+#include "step/portfolio_backup.hpp"
+
+namespace windkeel::portfolio {
+namespace {
+
+/// Minutes of work on one core.
+constexpr double kMaxPairMoves = 1e11;
+constexpr std::size_t kMaxEvaluated = 16;
+constexpr const char* kTableSize = "this many devices, --levels and states";
+
+/// Adds the Terms of every joint state, from each chain's values.
+void add_terms(std::vector<double>& table, std::span<const double> net_wind, std::span<const double> prices,
+               double share = 1) {
+  for (const double net : net_wind) {
+    for (const double price : prices) {
+      table.push_back(is_number(net) ? price : kMissing);
+      table.push_back(share * terms_of(net, price).surplus);
+    }
+  }
+}
+
+std::span<const double> values_at(const Process& chain, int period) {
+  return std::span(chain.values).subspan(std::size_t{1} * period * chain.states, chain.states);
+}
+
+/// `moves` has the two transition matrices.
+void solve(Backup backup, std::span<const double> table, const Beliefs& beliefs,
+           std::array<const double*, 2> moves, Backend& backend, chains::Solution& solution) {
+  backup.states = beliefs.states();
+  backup.table = table.data();
+  backup.table_size = std::ssize(table);
+  chains::Programme programme{
+      .periods = static_cast<int>(table.size() / entry_size(backup.backing) / backup.states),
+      .levels = (backup.devices[0].segments + 1) *
+                (backup.backing == Backing::pair ? backup.devices[1].segments + 1 : 1),
+      .chains = {{beliefs.net_wind.chain.states, 1, moves[0]}, {beliefs.price.chain.states, 1, moves[1]}}};
+  programme.portfolio = &backup;
+  backend.solve_chains(programme, solution);
+}
+
+void solve(const Backup& backup, std::span<const double> table, const Beliefs& beliefs, Backend& backend,
+           chains::Solution& solution) {
+  solve(backup, table, beliefs,
+        {beliefs.net_wind.chain.transition.data(), beliefs.price.chain.transition.data()}, backend, solution);
+}
+
+/// The row of period 0 in the state where paths start.
+const double* first_row(const chains::Solution& solution, const Beliefs& beliefs) {
+  const double state = beliefs.net_wind.chain.start * beliefs.price.chain.states + beliefs.price.chain.start;
+  return &solution.value[to_index(state) * (solution.value.size() / beliefs.states())];
+}
+
+double value_at_start(const Device& device, const double* row) {
+  const double place = device.initial / device.mesh;
+  const int below = std::min(to_index(place), device.segments - 1);
+  return std::lerp(row[below], row[below + 1], place - below);
+}
+
+/// Sets one device's slopes in `count` rows from `first` on, from rows of values, which may be the same rows.
+void set_slopes(ValuePolicy& policy, const Device& device, std::size_t first, std::size_t count,
+                const double* values) {
+  const double per_mesh = 1 / device.mesh;
+  for (std::size_t row = 0; row < count; ++row, values += chains::width_of(device.segments + 1)) {
+    double* const slopes = &policy.rows[(first + row) * policy.width + device.first];
+    double slope = kInfinity;  // rounding must not make it rise
+    for (int k = 0; k < device.segments; ++k)
+      slopes[k] = slope = std::min(slope, (values[k + 1] - values[k]) * per_mesh);
+  }
+}
+
+/// A daily cycle is solved over enough days that the first does not feel the end.
+int periods_to_solve(const Fleet& fleet, const Beliefs& beliefs) {
+  if (!beliefs.cyclic) return beliefs.periods;
+  const double days = std::clamp(std::ceil(3 * longest_cycle(fleet) / beliefs.periods), 7.0, 60.0);
+  return static_cast<int>(days) * beliefs.periods;
+}
+
+/// Takes the solution's expected values as its rows.
+ValuePolicy policy_from(const Fleet& fleet, const Beliefs& beliefs, chains::Solution& solution,
+                        double value) {
+  if (solution.value.size() > INT32_MAX) refuse("{} make too large a table", kTableSize);
+  return {.fleet = fleet,
+          .periods = beliefs.periods,
+          .wind = beliefs.net_wind.bins,
+          .price = beliefs.price.bins,
+          .width = static_cast<int>(solution.value.size() / beliefs.states()),
+          .rows = std::move(solution.expected),
+          .value = value};
+}
+
+ValuePolicy solve_pair(const Fleet& fleet, const Beliefs& beliefs, std::span<const double> table,
+                       Backend& backend) {
+  const Device& a = fleet.devices[0];
+  const Device& b = fleet.devices[1];
+  const double rows = static_cast<double>(table.size()) / entry_size(Backing::pair);
+  double moves = rows;
+  for (const Device& device : fleet.devices) {
+    const int rise = reach_of(device, device.charge_efficiency * device.max_charge);
+    const int fall = reach_of(device, device.max_withdrawal);
+    if (!starts_on_mesh(device) || rise == 0 || fall == 0)
+      refuse(
+          "mdp needs each of two devices to start on its mesh, and to cross a segment in a step; change "
+          "--levels");
+    moves *= (device.segments + 1.0) * (rise + fall + 1);
+  }
+  if (moves > kMaxPairMoves)
+    refuse("mdp would try {:.1g} moves of the two devices; give fewer --levels, or use adp", moves);
+  const double levels = (a.segments + 1.0) * (b.segments + 1);
+  require_memory(sizeof(double) * rows * levels, kTableSize);
+  chains::Solution solution;
+  solve({.backing = Backing::pair, .devices = {a, b}}, table, beliefs, backend, solution);
+  const double start = nearest_level(a, a.initial) * (b.segments + 1) + nearest_level(b, b.initial);
+  const double value = first_row(solution, beliefs)[to_index(start)];
+  ValuePolicy policy = policy_from(fleet, beliefs, solution, value);
+  policy.joint = true;
+  return policy;
+}
+
+/// The slopes overwrite the values, since fresh memory for them would cost a third of the time.
+ValuePolicy solve_alone(const Fleet& fleet, const Beliefs& beliefs, std::span<const double> table,
+                        Backend& backend) {
+  const Device& device = fleet.devices[0];
+  chains::Solution solution;
+  solve({.devices = {device}}, table, beliefs, backend, solution);
+  ValuePolicy policy =
+      policy_from(fleet, beliefs, solution, value_at_start(device, first_row(solution, beliefs)));
+  set_slopes(policy, device, 0, std::size_t{1} * beliefs.periods * beliefs.states(), policy.rows.data());
+  return policy;
+}
+
+/// Equation (10) by powers of the transition matrix, since bounds keep the chains from being martingales.
+class Forecaster {
+ public:
+  Forecaster(const Process& chain, int periods, int max_steps) : chain_(chain), periods_(periods) {
+    const std::size_t n = chain.states;
+    require_memory(sizeof(double) * (max_steps + 1.0) * n * n, "--lookahead");
+    powers_.resize((max_steps + 1) * n * n);
+    for (std::size_t i = 0; i < n; ++i) powers_[i * n + i] = 1;
+    for (std::size_t row = n; row < powers_.size() / n; ++row) {
+      for (std::size_t k = 0; k < n; ++k) {
+        for (std::size_t j = 0; j < n; ++j)
+          powers_[row * n + j] += powers_[(row - n) * n + k] * chain.transition[k * n + j];
+      }
+    }
+  }
+
+  const double* identity() const { return powers_.data(); }
+
+  /// For each state at `period`, the expected value `ahead` steps later.
+  std::vector<double> forecast(int period, int ahead) const {
+    const std::size_t n = chain_.states;
+    const std::span<const double> values = values_at(chain_, (period + ahead) % periods_);
+    std::vector<double> means(n);
+    for (std::size_t i = 0; i < n; ++i)
+      means[i] = std::inner_product(values.begin(), values.end(), &powers_[(ahead * n + i) * n], 0.0);
+    return means;
+  }
+
+ private:
+  const Process& chain_;
+  int periods_;
+  std::vector<double> powers_;
+};
+
+}  // namespace
+
+ValuePolicy blank_policy(Fleet fleet, int periods, Binning wind, Binning price) {
+  const int width = fleet.width;
+  const double period = 1.0 * wind.count * price.count * width;
+  require_memory(3 * sizeof(double) * period * periods, kTableSize);  // a fit needs up to two more
+  if (period > INT32_MAX) refuse("{} make too large a table", kTableSize);
+  std::vector<double> rows(static_cast<std::size_t>(period) * periods);
+  return {std::move(fleet), periods, std::move(wind), std::move(price), width, false, std::move(rows), {}};
+}
+
+ValuePolicy solve_mdp(const Fleet& fleet, const Beliefs& beliefs, Backend& backend, const Monitor& monitor) {
+  const bool coupled = fleet.devices.size() > 1 && has_surplus(beliefs);
+  if (coupled && fleet.devices.size() > 2) {
+    refuse("mdp can solve at most two kinds of device that share surplus wind, and there are {}; use adp",
+           fleet.devices.size());
+  }
+  const int periods = periods_to_solve(fleet, beliefs);
+  for (const Device& device : fleet.devices)
+    require_memory(sizeof(double) * (device.segments + 10.0) * periods * beliefs.states(), kTableSize);
+  std::vector<double> table;
+  table.reserve(std::size_t{2} * periods * beliefs.states());
+  for (int t = 0; t < periods; ++t) {
+    add_terms(table, values_at(beliefs.net_wind.chain, t % beliefs.periods),
+              values_at(beliefs.price.chain, t % beliefs.periods));
+  }
+  if (coupled) return solve_pair(fleet, beliefs, table, backend);
+  if (fleet.devices.size() == 1) return solve_alone(fleet, beliefs, table, backend);
+  ValuePolicy policy = blank_policy(fleet, beliefs.periods, beliefs.net_wind.bins, beliefs.price.bins);
+  policy.value = 0;
+  chains::Solution solution;
+  for (const Device& device : fleet.devices) {
+    monitor.progress("solving mdp", static_cast<double>(device.first) / fleet.width);
+    solve({.devices = {device}}, table, beliefs, backend, solution);
+    set_slopes(policy, device, 0, std::size_t{1} * beliefs.periods * beliefs.states(),
+               solution.expected.data());
+    *policy.value += value_at_start(device, first_row(solution, beliefs));
+  }
+  return policy;
+}
+
+ValuePolicy plan_mpc(const Fleet& fleet, const Beliefs& beliefs, int lookahead, Backend& backend,
+                     const Monitor& monitor) {
+  ValuePolicy policy = blank_policy(fleet, beliefs.periods, beliefs.net_wind.bins, beliefs.price.bins);
+  const int longest = beliefs.cyclic ? lookahead : std::min(lookahead, beliefs.periods - 1);
+  const Forecaster wind(beliefs.net_wind.chain, beliefs.periods, longest);
+  const Forecaster price(beliefs.price.chain, beliefs.periods, longest);
+  const std::size_t states = beliefs.states();
+  double charging = DBL_MIN;
+  for (const Device& device : fleet.devices) charging += device.max_charge;
+  chains::Solution plan;
+  std::vector<double> table;
+  for (const Device& device : fleet.devices) {
+    require_memory(sizeof(double) * (device.segments + 10.0) * longest * states, "--lookahead");
+    for (int t = 0; t < beliefs.periods; ++t) {
+      monitor.progress("planning mpc",
+                       (device.first + 1.0 * device.segments * t / beliefs.periods) / fleet.width);
+      const int steps = beliefs.cyclic ? longest : std::min(longest, beliefs.periods - 1 - t);
+      if (steps == 0) break;
+      table.clear();
+      for (int ahead = 1; ahead <= steps; ++ahead)
+        add_terms(table, wind.forecast(t, ahead), price.forecast(t, ahead), device.max_charge / charging);
+      solve({.devices = {device}}, table, beliefs, {wind.identity(), price.identity()}, backend, plan);
+      set_slopes(policy, device, t * states, states, plan.value.data());
+      // Once a plan of a known future reaches the end, the later plans are its tails.
+      if (states == 1 && !beliefs.cyclic && t + steps + 1 == beliefs.periods) {
+        set_slopes(policy, device, t + 1, steps, plan.expected.data());
+        break;
+      }
+    }
+  }
+  return policy;
+}
+
+std::optional<double> evaluate_exactly(const ValuePolicy& policy, const Beliefs& beliefs, Backend& backend) {
+  const std::vector<Device>& devices = policy.fleet.devices;
+  const auto on_mesh = [&](const Device& device) { return stays_on_mesh(device, beliefs); };
+  if (!beliefs.exact || devices.size() > (has_surplus(beliefs) ? 1 : kMaxEvaluated) ||
+      !std::ranges::all_of(devices, on_mesh))
+    return std::nullopt;
+  const Table slopes = policy.table();
+  double value = 0;
+  chains::Solution solution;
+  for (const Device& device : devices) {
+    require_memory(sizeof(double) * (device.segments + 15.0) * beliefs.periods * beliefs.states(),
+                   kTableSize);
+    std::vector<double> table;
+    for (int t = 0; t < beliefs.periods; ++t) {
+      for (const double net : values_at(beliefs.net_wind.chain, t)) {
+        for (const double price : values_at(beliefs.price.chain, t)) {
+          add_terms(table, {&net, 1}, {&price, 1});
+          const auto up_to = thresholds_of(device, row_of(slopes, t % policy.periods, net, price), price);
+          table.insert(table.end(), {up_to.kept, up_to.bought, up_to.free});
+        }
+      }
+    }
+    solve({.backing = Backing::given, .devices = {device}}, table, beliefs, backend, solution);
+    value += value_at_start(device, first_row(solution, beliefs));
+  }
+  return value;
+}
+
+}  // namespace windkeel::portfolio

@@ -1,0 +1,29 @@
+// A block bootstrap of a history that has been summed by day, for intervals on what was found from it.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace windkeel {
+
+inline constexpr int kResamples = 1000;
+/// With fewer days than this, resampling says nothing and no interval is given.
+inline constexpr int kMinDaysToResample = 5;
+
+/// Two weeks, which outlast a spell of weather; or a tenth of a shorter history.
+int days_in_a_block(std::size_t days);
+
+/// How many times resample number `draw` holds each day. It is as long as the history, and made of blocks
+/// of `block` days in a row; the last day is followed by the first, so that each day is as likely.
+std::vector<double> resampled_days(std::size_t days, int block, std::uint64_t seed, int draw);
+
+/// The 5th and 95th percentiles.
+struct Percentiles {
+  double p05;
+  double p95;
+};
+
+/// NaN if there are no values.
+Percentiles percentiles_of(std::vector<double> values);
+
+}  // namespace windkeel
