@@ -184,6 +184,22 @@ std::size_t find_column(const Table& table, std::string_view name, std::string_v
   return found[0];
 }
 
+Columns find_columns(const Table& table, std::string_view names, std::string_view flag) {
+  const Cells parts = split(names, '+');
+  const auto is_whole = [&](const std::string& name) { return folded(name) == folded(names); };
+  const auto exists = [&](std::string_view part) { return !matching_columns(table, part).empty(); };
+  // A plus may be part of a name, as in a meter's "A+".
+  if (std::ranges::any_of(table.names, is_whole) || (exists(names) && !std::ranges::all_of(parts, exists)))
+    return {find_column(table, names, flag)};
+  Columns found;
+  for (const std::string_view part : parts) found.push_back(find_column(table, trimmed(part), flag));
+  return found;
+}
+
+std::string column_name(const Table& table, std::size_t column) {
+  return table.names[column].empty() ? column_label(table, column) : table.names[column];
+}
+
 std::string column_label(const Table& table, std::size_t column) {
   return table.names[column].empty() ? fmt::format("#{}", column + 1) : shown(table.names[column]);
 }
@@ -197,12 +213,7 @@ std::string column_labels(const Table& table, const Columns& columns) {
 
 Columns time_columns(const Table& table, const std::string& option) {
   if (option.empty()) return detect_time(table);
-  Columns time;
-  const bool whole =
-      std::ranges::any_of(table.names, [&](auto& name) { return folded(name) == folded(option); });
-  for (const std::string_view part : whole ? Cells{option} : split(option, '+')) {
-    time.push_back(find_column(table, part, "--time"));
-  }
+  Columns time = find_columns(table, option, "--time");
   if (time.size() > 5) refuse("--time joins at most five columns: year + month + day + hour + minute");
   if (time.size() == 1 && lacks_clock(table, time[0])) add_time_of_day(table, time);
   return time;

@@ -17,6 +17,12 @@ std::vector<std::size_t> matching_columns(const Table& table, std::string_view n
 /// The one column that `name`, given to the option `flag`, means. Throws InputError.
 std::size_t find_column(const Table& table, std::string_view name, std::string_view flag);
 
+/// The columns that "A + B" means, or the one that has all of that as its name. Throws InputError.
+std::vector<std::size_t> find_columns(const Table& table, std::string_view names, std::string_view flag);
+
+/// The name, or "#3".
+std::string column_name(const Table& table, std::size_t column);
+
 /// For messages: the name in quotes, or "#3".
 std::string column_label(const Table& table, std::size_t column);
 std::string column_labels(const Table& table, const std::vector<std::size_t>& columns);
@@ -28,15 +34,23 @@ std::vector<std::size_t> time_columns(const Table& table, const std::string& opt
 std::vector<std::size_t> number_columns(const Table& table, const std::vector<std::size_t>& time);
 
 /// Those of `columns` whose names suggest a series, such as "actual". No name suggests two series of one
-/// problem.
+/// problem. `exact_name_only` is as in Wanted.
 std::vector<std::size_t> columns_named_like(const Table& table, const std::vector<std::size_t>& columns,
-                                            std::string_view series);
+                                            std::string_view series, bool exact_name_only = false);
+
+/// Whether these are one column of wind and one of solar power, which add up to a site's generation.
+bool are_wind_and_solar(const Table& table, const std::vector<std::size_t>& columns);
 
 /// Whether a column that no name suggests could still be this series.
 bool could_be(const Table& table, std::size_t column, std::string_view series);
 
 bool names_price(const Table& table, std::size_t column);
+bool names_forecast(const Table& table, std::size_t column);
 
 inline bool is_price(std::string_view series) { return series.starts_with("price"); }
+inline bool is_share(std::string_view series) { return series == "soc_min" || series == "soc_max"; }
+inline bool is_limit(std::string_view series) {
+  return is_share(series) || series == "max_charge" || series == "max_discharge";
+}
 
 }  // namespace windkeel::reading

@@ -179,8 +179,8 @@ class Grid {
       const bool key =
           parse_number(first[c]).form == Number::text || mentions(table_.names[c], "id turbine site");
       if (first[c] == cells[c] || !key || (parse_stamp(first[c]) && !parse_period(first[c]))) continue;
-      const std::string name = table_.names[c].empty() ? column_label(table_, c) : table_.names[c];
-      return "choose one series, as with --where " + shown(fmt::format("{}={}", name, first[c]));
+      return "choose one series, as with --where " +
+             shown(fmt::format("{}={}", column_name(table_, c), first[c]));
     }
     return {};
   }

@@ -82,8 +82,7 @@ Inspection inspect_bytes(std::string bytes, const Source& source) {
   Inspection out;
   out.format = table.format;
   for (const std::size_t c : time) {
-    out.time +=
-        (out.time.empty() ? "" : " + ") + (table.names[c].empty() ? column_label(table, c) : table.names[c]);
+    out.time += (out.time.empty() ? "" : " + ") + column_name(table, c);
   }
   out.notes = readings.remarks.notes;
   out.warnings = readings.remarks.warnings;
@@ -109,8 +108,7 @@ Inspection inspect_bytes(std::string bytes, const Source& source) {
       check_values(readings, column, assumed, Plateau::suspect, label, out.warnings);
     }
     ColumnSummary& summary = out.columns.emplace_back(summarise(column.values));
-    summary.name =
-        table.names[column.index].empty() ? column_label(table, column.index) : table.names[column.index];
+    summary.name = column_name(table, column.index);
     summary.unit = unit ? unit->name : "";
     summary.series = role;
     peaks[role] = {summary.greatest * assumed.scale};

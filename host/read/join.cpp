@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "core/error.hpp"
 #include "read/limits.hpp"
@@ -65,12 +66,14 @@ std::vector<double> resample(const Track& track, const Joined& joined, std::size
 }  // namespace
 
 void join_tracks(std::vector<Track> tracks, std::int64_t step, Joined& joined) {
+  const auto others = std::ranges::stable_partition(tracks, [](auto& t) { return !t.information_only; });
+  const std::span leading(tracks.begin(), others.size() < tracks.size() ? others.begin() : tracks.end());
   check_clocks(tracks);
   const Readings& lead = *tracks[0].rows;
   joined.utc = lead.clock.utc;
   joined.step = step = step > 0 ? step : lead.step;
-  const Track& latest = *std::ranges::max_element(tracks, {}, [](auto& t) { return t.rows->starts[0]; });
-  const Track& earliest = *std::ranges::min_element(tracks, {}, [](auto& t) { return t.rows->end(); });
+  const Track& latest = *std::ranges::max_element(leading, {}, [](auto& t) { return t.rows->starts[0]; });
+  const Track& earliest = *std::ranges::min_element(leading, {}, [](auto& t) { return t.rows->end(); });
   // Longer steps start on the hour, if the file's own steps do.
   const std::int64_t round = std::min<std::int64_t>(step, hour_seconds);
   std::int64_t origin = lead.starts[0];
@@ -111,7 +114,7 @@ void join_tracks(std::vector<Track> tracks, std::int64_t step, Joined& joined) {
     }
     const auto is_gap = [](double value) { return std::isnan(value); };
     const auto gaps = std::ranges::count_if(values, is_gap);
-    if (gaps == count)
+    if (gaps == count && !track.information_only)
       refuse("{} in {} has no value in the span that the series share", track.name, track.file);
     if (gaps == 0) continue;
     const std::int64_t first = joined.start + (std::ranges::find_if(values, is_gap) - values.begin()) * step;

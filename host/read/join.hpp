@@ -15,6 +15,7 @@ struct Track {
   std::string name, file;
   std::shared_ptr<const Readings> rows;
   std::vector<double> values;
+  bool information_only = false;
 };
 
 /// Sets the clock and series of `joined`, as read_series describes.

@@ -15,6 +15,9 @@ constexpr std::string_view clean_names =
 /// What the words of a column's name say.
 struct Hints {
   bool price, planned, measured, generated, output, wind, solar, demand, other;
+  bool forecast, schedule;
+  bool spot;              ///< the whole name is that of the day-ahead market
+  bool flow;              ///< a flow other than generation, or the weather behind it
   std::string_view side;  ///< of a price
 
   Hints(const Table& table, std::size_t column) {
@@ -22,8 +25,18 @@ struct Hints {
     const auto says = [&](std::string_view words) { return mentions(name, words); };
     const auto unit = find_unit(name);
     const bool ahead = says("forward dayahead spot elspot da dam ahead");
+    const std::string letters = squeezed(name);
+    const auto holds = [&](std::string_view parts) {  // for words that are written together with others
+      return std::ranges::any_of(split(parts, ' '),
+                                 [&](auto part) { return letters.find(part) != part.npos; });
+    };
+    const bool buy = says("buy buying purchase import offtake") || holds("importprice buyprice bezugspreis");
+    const bool sell = says("sell selling sale export injection") ||
+                      holds("feedin exportprice sellprice einspeis teruglever");
     price = unit ? unit->kind == Unit::price || says("price prices preis prix precio")
                  : says("price prices preis prix precio pris tariff lmp rrp penalty") ||
+                       ((buy || sell) &&
+                        (says("rate") || holds("price preis prijs tarif vergütung verguetung"))) ||
                        !find_currency(name).empty();
     planned = ahead || says(
                            "forecast forecasted fcst committed commitment schedule scheduled planned plan "
@@ -38,11 +51,17 @@ struct Hints {
         "speed direction temperature temp theoretical curve reactive apparent capacity available "
         "possible curtailed curtailment error factor irradiance volume id hydro thermal nuclear gas coal "
         "min max std voltage current frequency");
+    forecast = holds("forecast fcst prognos predict prévision prevision") || says("fc expected p10 p50 p90");
+    schedule = says("schedule scheduled committed commitment position nomination nominated");
+    spot = !unit &&
+           is_one_of(letters, "spot elspot da dam dayahead spotprice dayaheadprice elspotprice daprice");
+    flow = buy || says("battery storage grid charge discharge soc setpoint limit ms") ||
+           name.find("m/s") != std::string::npos || name.find("/m2") != std::string::npos;
     int sides = 0;
     for (const auto& [series, said] : {std::pair{"price_shortage", says("shortage shortfall deficit")},
                                        {"price_surplus", says("surplus excess")},
-                                       {"price_buy", says("buy buying purchase import")},
-                                       {"price_sell", says("sell selling sale export")},
+                                       {"price_buy", buy},
+                                       {"price_sell", sell},
                                        {"price_forward", ahead}}) {
       if (said) side = ++sides == 1 ? series : "several";
     }
@@ -63,10 +82,45 @@ bool suggests(const Hints& is, std::string_view series) {
   return is.measured || is.output || is.wind;
 }
 
+bool may_be_generation(const Hints& is) {
+  return !is.price && !is.other && !is.planned && !is.forecast && !is.schedule && !is.demand && !is.flow;
+}
+
+/// A site takes what is known to have happened or to be agreed, and so never a forecast.
+bool suggests_to_site(const Hints& is, std::string_view series) {
+  if (series == "generation")
+    return may_be_generation(is) && (is.measured || is.output || is.wind || is.solar);
+  if (is.forecast || is.other) return false;
+  if (series == "price_day_ahead") return is.spot || (is.price && is.side == "price_forward");
+  return series == "committed" && is.schedule && !is.price && !is.demand && !is.measured;
+}
+
+std::vector<std::size_t> site_columns(const Table& table, const std::vector<std::size_t>& columns,
+                                      std::string_view series) {
+  std::vector<std::size_t> exact, alike, sources;
+  for (const std::size_t c : columns) {
+    const Hints is(table, c);
+    if (squeezed(without_unit(table.names[c])) == squeezed(series) && !is.forecast) exact.push_back(c);
+    if (!suggests_to_site(is, series)) continue;
+    alike.push_back(c);
+    if (is.wind || is.solar) sources.push_back(c);
+  }
+  if (!exact.empty()) return exact;
+  return series == "generation" && are_wind_and_solar(table, sources) ? sources : alike;
+}
+
 }  // namespace
 
+bool are_wind_and_solar(const Table& table, const std::vector<std::size_t>& columns) {
+  if (columns.size() != 2) return false;
+  const Hints a(table, columns[0]), b(table, columns[1]);
+  return a.wind != a.solar && b.wind != b.solar && a.wind != b.wind;
+}
+
 std::vector<std::size_t> columns_named_like(const Table& table, const std::vector<std::size_t>& columns,
-                                            std::string_view series) {
+                                            std::string_view series, bool exact_name_only) {
+  if (exact_name_only || series == "generation" || series == "price_day_ahead")
+    return site_columns(table, columns, series);
   std::vector<std::size_t> exact, alike;
   for (const std::size_t c : columns) {
     const std::string bare = squeezed(without_unit(table.names[c]));
@@ -85,8 +139,12 @@ std::vector<std::size_t> columns_named_like(const Table& table, const std::vecto
 
 bool names_price(const Table& table, std::size_t column) { return Hints(table, column).price; }
 
+bool names_forecast(const Table& table, std::size_t column) { return Hints(table, column).forecast; }
+
 bool could_be(const Table& table, std::size_t column, std::string_view series) {
   const Hints is(table, column);
+  if (series == "generation") return may_be_generation(is);
+  if (is_limit(series)) return !is.price;
   if (is.other) return false;
   if (is_price(series))
     return is.price || !(find_unit(table.names[column]) || is.measured || is.output || is.wind);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <set>
 #include <tuple>
@@ -11,6 +12,7 @@
 #include "read/checks.hpp"
 #include "read/columns.hpp"
 #include "read/join.hpp"
+#include "read/number.hpp"
 #include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
@@ -22,6 +24,7 @@ using namespace reading;
 namespace {
 
 using Group = std::vector<std::size_t>;  ///< places in the list of wanted series
+using Columns = std::vector<std::size_t>;
 
 /// Splits `members` into groups that agree on `key`, in the order of their first members.
 template <class Key>
@@ -41,6 +44,33 @@ std::string how_to_name(const std::string& series) {
   std::string flag = series;
   std::ranges::replace(flag, '_', '-');
   return fmt::format("--{} COLUMN (in a study, column under [series.{}])", flag, series);
+}
+
+/// Whether a column is a forecast that the series takes only if the user names it.
+bool shuns(const Table& table, std::size_t column, const Wanted& want) {
+  const bool factual = want.exact_name_only || want.name == "generation" || want.name == "price_day_ahead";
+  return factual && names_forecast(table, column);
+}
+
+bool is_in_percent(const Table& table, const Column& column) {
+  const std::string text = table.names[column.index] + " " + table.units[column.index] + column.cell_unit;
+  return text.find('%') != std::string::npos || mentions(text, "percent pct prozent");
+}
+
+/// Returns the unit in words.
+std::string convert_to_shares(const Table& table, Column& column, const Wanted& want,
+                              const std::string& label) {
+  const bool percent = trimmed(want.source.unit) == "%" || is_in_percent(table, column);
+  for (double& value : column.values) {
+    const double share = percent ? value / 100 : value;
+    if (share < 0 || share > 1) {
+      refuse("{} holds {}, but {} is a share from 0 to {}", label, value, want.name,
+             percent ? "100%"
+                     : fmt::format("1; if it is in percent, set unit = \"%\" under [series.{}]", want.name));
+    }
+    value = share;
+  }
+  return percent ? "%" : "a share";
 }
 
 class SeriesReader {
@@ -83,46 +113,61 @@ class SeriesReader {
            })) {
         read_group(table, rows);
       }
+      for (const auto& [column, used] : std::exchange(used_, {})) {
+        if (!used) joined_.unused.push_back({table.file, column_name(table, column)});
+      }
     }
   }
 
-  /// The column of each series of a group, if it has one. No column is recognised for two.
-  std::vector<std::optional<std::size_t>> choose_columns(const Table& table, const Group& group,
-                                                         const std::vector<std::size_t>& time) {
-    std::vector<std::optional<std::size_t>> chosen(group.size());
-    const std::vector<std::size_t> numbers = number_columns(table, time);
-    std::vector<std::size_t> free = numbers;
-    const auto take = [&](std::size_t k, std::size_t column) {
-      chosen[k] = column;
-      std::erase(free, column);
+  /// The columns that add up to each series of a group, if it has any. No column is recognised for two.
+  std::vector<Columns> choose_columns(const Table& table, const Group& group, const Columns& numbers) {
+    std::vector<Columns> chosen(group.size());
+    Columns free = numbers, taken;
+    const auto take = [&](std::size_t k, const Columns& columns) {
+      chosen[k] = columns;
+      if (wanted_[group[k]].plain_number) return;
+      for (const std::size_t column : columns) std::erase(free, taken.emplace_back(column));
+    };
+    const auto is_settled = [&](std::size_t k) {
+      return !chosen[k].empty() || (is_limit(wanted_[group[k]].name) && !wanted_[group[k]].required);
     };
     for (std::size_t k = 0; k < group.size(); ++k) {
       const Wanted& want = wanted_[group[k]];
-      if (!want.source.column.empty()) take(k, find_column(table, want.source.column, want.name));
+      if (!want.source.column.empty()) take(k, find_columns(table, want.source.column, want.name));
     }
     for (std::size_t k = 0; k < group.size(); ++k) {  // clean names, even over cells that are not numbers
-      const auto named = matching_columns(table, wanted_[group[k]].name);
-      if (!chosen[k] && named.size() == 1 && std::ranges::count(chosen, named[0]) == 0) take(k, named[0]);
+      const Wanted& want = wanted_[group[k]];
+      const Columns named = matching_columns(table, want.name);
+      if (is_settled(k) || named.size() != 1) continue;
+      if (want.plain_number || (std::ranges::count(taken, named[0]) == 0 && !shuns(table, named[0], want)))
+        take(k, named);
     }
     for (std::size_t k = 0; k < group.size(); ++k) {
-      const Wanted& want = wanted_[group[k]];
-      if (chosen[k]) continue;
-      const std::vector<std::size_t> alike = columns_named_like(table, free, want.name);
-      const bool alone = numbers.size() == 1 && free.size() == 1 && could_be(table, free[0], want.name);
-      if (alike.size() == 1 || (want.required && alone)) {
-        take(k, alike.empty() ? free[0] : alike[0]);
-      } else if (!alike.empty()) {
-        const std::string doubt = fmt::format("{}: {} could be any of {}; choose with {}", table.file,
-                                              want.name, column_labels(table, alike), how_to_name(want.name));
-        if (want.required) throw InputError(doubt);
-        joined_.warnings.push_back(doubt);
-      } else if (want.required) {
-        throw MissingColumn(fmt::format("{} has no column for {}; name one with {}{}", table.file, want.name,
-                                        how_to_name(want.name),
-                                        numbers.empty() ? "" : ", from " + column_labels(table, numbers)));
-      }
+      if (!is_settled(k)) take(k, recognise(table, wanted_[group[k]], free, numbers));
     }
     return chosen;
+  }
+
+  /// The columns of a series that has none of its own name, from those of `numbers` that are still `free`.
+  Columns recognise(const Table& table, const Wanted& want, const Columns& free, const Columns& numbers) {
+    Columns alike = columns_named_like(table, free, want.name, want.exact_name_only || want.plain_number);
+    if (alike.size() == 1) return alike;
+    if (want.name == "generation" && are_wind_and_solar(table, alike)) return alike;
+    const bool alone =
+        numbers.size() == 1 && free.size() == 1 &&
+        (want.plain_number || (could_be(table, free[0], want.name) && !shuns(table, free[0], want)));
+    if (want.required && alone) return free;
+    if (!alike.empty()) {
+      const std::string doubt = fmt::format("{}: {} could be any of {}; choose with {}", table.file,
+                                            want.name, column_labels(table, alike), how_to_name(want.name));
+      if (want.required) throw InputError(doubt);
+      joined_.warnings.push_back(doubt);
+    } else if (want.required) {
+      throw MissingColumn(fmt::format("{} has no column for {}; name one with {}{}", table.file, want.name,
+                                      how_to_name(want.name),
+                                      numbers.empty() ? "" : ", from " + column_labels(table, numbers)));
+    }
+    return {};
   }
 
   /// The option, else what the file states, else the problem's default.
@@ -137,6 +182,10 @@ class SeriesReader {
             .has_value();
     if (stated && !own && price != (stated->kind == Unit::price))
       stated.reset();  // the title meant other columns
+    if (!own && want.source.unit.empty() && is_in_percent(table, column)) {
+      refuse("{}, column {} is in percent, but {} is {}; choose another column, or give its --unit",
+             table.file, column_label(table, column.index), want.name, price ? "a price" : "a power");
+    }
     const std::string fallback = !want.default_unit.empty() ? want.default_unit : price ? "/MWh" : "MW";
     Unit unit = !want.source.unit.empty() ? parse_unit(want.source.unit)
                 : stated                  ? *stated
@@ -161,10 +210,17 @@ class SeriesReader {
   void read_group(const Table& table, const Group& group) {
     const Source& source = wanted_[group[0]].source;
     const std::vector<std::size_t> time = time_columns(table, source.time);
-    const auto chosen = choose_columns(table, group, time);
-    std::vector<std::size_t> columns;
-    for (const auto& column : chosen) {
-      if (column) columns.push_back(*column);
+    const Columns numbers = number_columns(table, time);
+    const std::vector<Columns> chosen = choose_columns(table, group, numbers);
+    Columns columns;
+    for (const Columns& parts : chosen) columns.insert(columns.end(), parts.begin(), parts.end());
+    for (const std::size_t c : numbers) {
+      const auto has_number = [&](const auto& row) { return parse_number(row[c]).is_number(); };
+      if (std::ranges::any_of(table.sample, has_number)) used_.try_emplace(c, false);
+    }
+    for (const std::size_t c : columns) used_[c] = true;
+    for (const auto& filter : parse_where(source.where)) {
+      for (const std::size_t c : matching_columns(table, filter.first)) used_[c] = true;
     }
     if (columns.empty()) return;
     const auto rows = std::make_shared<Readings>(read_rows(table, source, time, columns));
@@ -172,13 +228,37 @@ class SeriesReader {
     for (const std::string& warning : rows->remarks.warnings)
       joined_.warnings.push_back(table.file + ": " + warning);
     for (std::size_t k = 0, next = 0; k < group.size(); ++k) {
-      if (chosen[k]) add_track(table, rows, rows->columns[next++], group[k]);
+      for (std::size_t part = 0; part < chosen[k].size(); ++part)
+        add_to_track(table, rows, rows->columns[next++], group[k]);
+      if (chosen[k].size() > 1) {
+        joined_.notes.push_back(fmt::format("{}: {} is the sum of {}", table.file, wanted_[group[k]].name,
+                                            column_labels(table, chosen[k])));
+      }
     }
     if (!choices_.empty()) joined_.notes.push_back(table.file + ": " + listed(std::exchange(choices_, {})));
   }
 
-  void add_track(const Table& table, const std::shared_ptr<Readings>& rows, Column& column,
-                 std::size_t place) {
+  /// Turns powers into MW and prices into those per MWh. Returns the column's own unit in words.
+  std::string convert(const Table& table, const Readings& rows, Column& column, const Wanted& want,
+                      const std::string& label) {
+    const Unit unit = choose_unit(table, column, want);
+    // A commitment or a limit may well be flat or stepped.
+    if (want.name != "committed" && !is_limit(want.name))
+      check_values(rows, column, unit, Plateau::normal, label, joined_.warnings);
+    // Dividing by 1000 rounds as the same number written in MW would; multiplying by 0.001 does not.
+    const double divisor = unit.scale < 1 ? std::round(1 / unit.scale) : 1;
+    const double factor = unit.scale < 1 ? 1 : std::round(unit.scale);
+    for (std::size_t i = 0; i < column.values.size(); ++i) {
+      double& value = column.values[i];
+      value = value * factor / divisor;
+      if (unit.kind == Unit::energy) value *= hour_seconds / static_cast<double>(rows.length(i));
+    }
+    return (unit.name.starts_with('/') ? "per " + unit.name.substr(1) : unit.name) +
+           (unit.kind == Unit::energy ? " per step" : "");
+  }
+
+  void add_to_track(const Table& table, const std::shared_ptr<Readings>& rows, Column& column,
+                    std::size_t place) {
     const Wanted& want = wanted_[place];
     if (!column.fault.empty()) throw InputError(column.fault);
     const std::string name = column_label(table, column.index);
@@ -190,31 +270,29 @@ class SeriesReader {
       joined_.warnings.push_back(label + " holds no numbers, and is left out");
       return;
     }
-    const Unit unit = choose_unit(table, column, want);
-    // A commitment may well be flat or stepped, so only its size is checked, against the actual.
-    if (want.name != "committed") check_values(*rows, column, unit, Plateau::normal, label, joined_.warnings);
+    const std::string unit = want.plain_number     ? "as written"
+                             : is_share(want.name) ? convert_to_shares(table, column, want, label)
+                                                   : convert(table, *rows, column, want, label);
     const std::string from = table.names[column.index] == want.name ? "" : " from " + name;
-    const std::string unit_name = unit.name.starts_with('/') ? "per " + unit.name.substr(1) : unit.name;
-    choices_.push_back(
-        fmt::format("{}{} ({}{})", want.name, from, unit_name, unit.kind == Unit::energy ? " per step" : ""));
-    // Dividing by 1000 rounds as the same number written in MW would; multiplying by 0.001 does not.
-    const double divisor = unit.scale < 1 ? std::round(1 / unit.scale) : 1;
-    const double factor = unit.scale < 1 ? 1 : std::round(unit.scale);
-    for (std::size_t i = 0; i < column.values.size(); ++i) {
-      double& value = column.values[i];
-      value = value * factor / divisor;
-      if (unit.kind == Unit::energy) value *= hour_seconds / static_cast<double>(rows->length(i));
-      if (std::abs(value) > 1e15) {
-        refuse("{} is too large to be real at {}; if it marks a gap, empty the cell", label,
-               format_instant(rows->starts[i], rows->clock.utc));
-      }
+    choices_.push_back(fmt::format("{}{} ({})", want.name, from, unit));
+    const auto huge =
+        std::ranges::find_if(column.values, [](double value) { return std::abs(value) > 1e15; });
+    if (huge != column.values.end()) {
+      refuse("{} is too large to be real at {}; if it marks a gap, empty the cell", label,
+             format_instant(rows->starts[huge - column.values.begin()], rows->clock.utc));
     }
-    tracks_[place] = {want.name, table.file, rows, std::move(column.values)};
+    Track& track = tracks_[place];
+    if (track.rows) {
+      std::ranges::transform(track.values, column.values, track.values.begin(), std::plus());
+    } else {
+      track = {want.name, table.file, rows, std::move(column.values), want.information_only};
+    }
   }
 
   const std::vector<Wanted>& wanted_;
   std::vector<Track> tracks_;
   std::vector<std::string> choices_;  ///< the columns and units of the group being read, in words
+  std::map<std::size_t, bool> used_;  ///< for each column of numbers in the table being read
   std::set<std::string> currencies_;
   Joined joined_;
 };

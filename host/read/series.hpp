@@ -18,7 +18,7 @@ namespace windkeel {
 struct Source {
   std::filesystem::path file;
   std::string time;                ///< a name, "#3", or "A + B"
-  std::string column;              ///< a name or "#3"
+  std::string column;              ///< a name or "#3"; or "A + B" for a sum
   std::vector<std::string> where;  ///< COL=VALUE filters, all of which must hold
   std::string timezone;
   std::string label;       ///< "start" or "end"
@@ -30,12 +30,25 @@ struct Source {
 };
 
 /// A series that a problem asks for, by its name in a clean file: actual, committed, price_shortage, ...
-/// Names that start with "price" are prices; the others are powers.
+/// Names that start with "price" are prices, soc_min and soc_max are shares from 0 to 1, and the others are
+/// powers. The limits max_charge, max_discharge, soc_min and soc_max are read only if their column is given
+/// or they are required.
 struct Wanted {
   std::string name;
   Source source;
   bool required = true;           ///< if not, it is left out when no column is given and none is recognised
   std::string default_unit = {};  ///< where neither `source` nor the file gives one; MW or /MWh if empty
+  /// Only its own name or a synonym will do: a schedule is then taken as `committed`, and a forecast is not.
+  bool exact_name_only = false;
+  /// Numbers of any meaning, kept as they are written. Their column stays free for another series.
+  bool plain_number = false;
+  /// It sets neither the step nor the span, and has gaps where its file does not cover them.
+  bool information_only = false;
+};
+
+struct UnusedColumn {
+  std::string file, name;  ///< the name is "#3" where the header gives none
+  bool operator==(const UnusedColumn&) const = default;
 };
 
 /// Series joined on one clock. Powers are mean MW over the step, prices are per MWh, a gap is NaN.
@@ -46,6 +59,7 @@ struct Joined {
   std::map<std::string, std::vector<double>> series;
   std::vector<std::string> notes;  ///< the columns and units chosen, gaps, resampling
   std::vector<std::string> warnings;
+  std::vector<UnusedColumn> unused;  ///< the columns of numbers that no series was read from
 };
 
 /// A file has no column for a required series.

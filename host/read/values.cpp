@@ -40,7 +40,9 @@ void ValueReader::fault(const Example& example, std::string_view problem) {
 
 void ValueReader::read(const Cells& cells, std::size_t row) {
   const std::string_view cell = column_.index < cells.size() ? cells[column_.index] : std::string_view();
-  const Number number = parse_number(cell);
+  const bool percent = cell.size() > 1 && cell.back() == '%';
+  const Number number = parse_number(percent ? trimmed(cell.substr(0, cell.size() - 1)) : cell);
+  if (percent) note_unit("%", {row, cell});
   const double value = number.value;  // copies, so that `number` can stay in registers
   const Number::Form form = number.form;
   column_.values.push_back(value);

@@ -500,6 +500,80 @@ TEST_F(Reading, CommonNamesAreRecognisedOnlyWhereTheyAreClear) {
   EXPECT_FALSE(read_series(wanted).series.contains("committed"));
 }
 
+TEST_F(Reading, GenerationAddsWindAndSolarAndIsNeverAForecast) {
+  const auto generation = [&](const std::string& header, const Texts& settings = {}) {
+    return outcome({want("generation", "time," + header + "\n2024-01-01 00:00,1,2,4000\n", settings)});
+  };
+  EXPECT_TRUE(contains(generation("forecast_wind,wind,solar (kW)"), ": 6 "));
+  EXPECT_TRUE(contains(generation("windforecast,actual,wind price"), ": 2 "));
+  EXPECT_TRUE(contains(generation("generation,wind,pv"), ": 1 "));
+  EXPECT_TRUE(contains(generation("wind (m/s),PV,demand"), ": 2 "));
+  EXPECT_TRUE(contains(generation("generation (forecast),load,price"), "no column for generation"));
+  EXPECT_TRUE(contains(generation("wind onshore,wind offshore,solar"), "could be any of"));
+  EXPECT_TRUE(contains(generation("A+,B,C", {"column=#2 + B + C"}), ": 4003 "));
+  EXPECT_TRUE(contains(generation("A+ [MW],B,C", {"column=A+"}), ": 1 "));
+  EXPECT_TRUE(
+      contains(all_of(read_series({want("generation", "time,wind,pv\n2024-01-01 00:00,1,2\n")}).notes),
+               "generation is the sum of \"wind\", \"pv\""));
+}
+
+TEST_F(Reading, ASiteKnowsItsPricesAndItsSchedule) {
+  const auto found = [&](const std::string& name, const std::string& column) {
+    Wanted wanted = want(name, "time,demand," + column + "\n2024-01-01 00:00,1,2\n");
+    wanted.exact_name_only = name == "committed";
+    return outcome({wanted}).ends_with(": 2 ");
+  };
+  for (const char* column : {"Day-ahead price", "price_da", "SpotPriceEUR", "Elspot", "price_forward"})
+    EXPECT_TRUE(found("price_day_ahead", column)) << column;
+  for (const char* column : {"price", "Day-ahead (MW)", "spot price forecast"})
+    EXPECT_FALSE(found("price_day_ahead", column)) << column;
+  for (const char* column : {"export price", "Feed-in tariff", "feed_in_rate", "Einspeisevergütung"}) {
+    EXPECT_TRUE(found("price_sell", column)) << column;
+    EXPECT_FALSE(found("price_buy", column)) << column;
+  }
+  for (const char* column : {"import price", "Import rate", "Offtake (EUR/MWh)"})
+    EXPECT_TRUE(found("price_buy", column)) << column;
+  for (const char* column : {"committed", "Schedule [MW]", "position", "nomination"})
+    EXPECT_TRUE(found("committed", column)) << column;
+  for (const char* column : {"forecast_wind", "day-ahead", "schedule price"})
+    EXPECT_FALSE(found("committed", column)) << column;
+}
+
+TEST_F(Reading, LimitsAndSignalsAreReadOnRequest) {
+  const Source source = want("",
+                             "time,demand,max_charge (kW),low (%),high,price\n"
+                             "2024-01-01 00:00,1,500,20,0.9,7\n2024-01-01 01:00,2,250,30,0.8,8\n")
+                            .source;
+  const auto from = [&](const std::string& name, const std::string& column) {
+    Wanted wanted{name, source, false};
+    wanted.source.column = column;
+    return wanted;
+  };
+  Joined joined = read_series({from("demand", ""), from("max_charge", ""), from("soc_min", "low")});
+  EXPECT_EQ(joined.series, (std::map<std::string, Values>{{"demand", {1, 2}}, {"soc_min", {0.2, 0.3}}}));
+  const std::string file = source.file.string();
+  EXPECT_EQ(joined.unused,
+            (std::vector<UnusedColumn>{{file, "max_charge (kW)"}, {file, "high"}, {file, "price"}}));
+  EXPECT_TRUE(contains(outcome({from("max_charge", "max_charge")}), ": 0.5 0.25 "));
+  EXPECT_TRUE(contains(outcome({from("soc_max", "high")}), ": 0.9 0.8 "));
+  EXPECT_TRUE(contains(outcome({from("soc_max", "price")}), "if it is in percent"));
+  EXPECT_TRUE(contains(outcome({from("demand", "low")}), "is in percent"));
+  EXPECT_TRUE(contains(outcome({want("soc_min", "time,soc_min\n2024-01-01 00:00,25 %\n")}), ": 0.25 "));
+
+  Wanted signal = from("signal", "max_charge + price");
+  signal.plain_number = true;
+  joined = read_series({signal, from("price", "")});
+  EXPECT_EQ(joined.series, (std::map<std::string, Values>{{"price", {7, 8}}, {"signal", {507, 258}}}));
+}
+
+TEST_F(Reading, InformationNarrowsNeitherSpanNorStep) {
+  Wanted price = want("price", regular("price", 1800, {30, 50}, 3600));
+  price.information_only = true;
+  const Joined joined = read_series({price, want("actual", regular("actual", 3600, {1, 2, 3}))});
+  EXPECT_EQ(spelled(joined.series.at("actual")), "1 2 3 ");
+  EXPECT_EQ(spelled(joined.series.at("price")), "nan 40 nan ");
+}
+
 TEST_F(Reading, LikelyMistakesGetWarnings) {
   Values varied(96);
   for (std::size_t i = 0; i < varied.size(); ++i) varied[i] = 1 + static_cast<double>(i % 7);
