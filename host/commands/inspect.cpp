@@ -10,7 +10,6 @@
 #include "options/study.hpp"
 #include "print/json.hpp"
 #include "print/text_table.hpp"
-#include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
 
@@ -83,7 +82,7 @@ void inspect(const Invocation& invocation) {
   Source source = source_of(options, "actual");
 
   source.unit = options.text("unit");
-  const Inspection seen = inspect_bytes(read_bytes(source.file), source);
+  const Inspection seen = inspect_source(source);
   print_result(options.on("json") ? json_line(as_json(seen)) : as_text(seen));
   for (const std::string& warning : seen.warnings) invocation.monitor.warn(warning);
 }

@@ -12,6 +12,7 @@
 #include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/unit.hpp"
+#include "read/words.hpp"
 #include "store/files.hpp"
 
 namespace windkeel {
@@ -46,6 +47,14 @@ Source source_of(const Options& options, const std::string& series) {
   const bool chief =
       options.text("problem") == "consumer" ? series == "demand" : series == "actual" || series == "wind";
   const std::string column = options.given(series) ? series : chief ? key("column") : table + "column";
+  // At the top of a study, these options speak of what was metered, and not of the prices and limits beside
+  // it.
+  const bool metered = reading::is_one_of(series, "actual wind generation demand pv committed");
+  const auto of_meter = [&](const std::string& name) {
+    return options.number_if_given(metered ? key(name) : table + name);
+  };
+  const std::optional<double> year = options.number_if_given(key("year")),
+                              cumulative = of_meter("cumulative");
   return {.file = text("data"),
           .time = text("time"),
           .column = options.text(column),
@@ -56,7 +65,12 @@ Source source_of(const Options& options, const std::string& series) {
           .date_order = text("date_order"),
           .decimal = text("decimal"),
           .encoding = text("encoding"),
-          .sheet = text("sheet")};
+          .sheet = text("sheet"),
+          .missing = options.list(key("missing")),
+          .year = year ? std::optional(static_cast<int>(*year)) : std::nullopt,
+          .cumulative = cumulative ? std::optional(*cumulative != 0) : std::nullopt,
+          .fill = text("fill"),
+          .scale = of_meter("scale")};
 }
 
 std::string wind_series(const Options& options) {
@@ -132,7 +146,9 @@ std::vector<std::filesystem::path> input_files(const Options& options) {
   const auto add = [&](const std::string& key, const Options::Setting& setting) {
     const Option& option = *find_option(key);
     if (option.form != Form::path || !option.shapes_result) return;
-    if (std::ranges::count(files, std::filesystem::path(setting.text)) == 0) files.emplace_back(setting.text);
+    for (const std::filesystem::path& file : data_files(setting.text)) {
+      if (std::ranges::count(files, file) == 0) files.push_back(file);
+    }
   };
   for (const auto& [key, setting] : options.settings()) add(key, setting);
   for (const Options::Axis& axis : options.axes) {

@@ -4,4 +4,4 @@ target_include_directories(windkeel_read PUBLIC ..)
 target_include_directories(windkeel_read SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE})
 target_link_libraries(windkeel_read
   PUBLIC windkeel_core
-  PRIVATE ${CCTZ_LIBRARY} ${ZIP_LIBRARY} pugixml::pugixml Iconv::Iconv hdf5::hdf5 hdf5::hdf5_hl)
+  PRIVATE ${CCTZ_LIBRARY} ${ZIP_LIBRARY} pugixml::pugixml Iconv::Iconv hdf5::hdf5 hdf5::hdf5_hl ZLIB::ZLIB)

@@ -1,4 +1,5 @@
 #include <zip.h>
+#include <zlib.h>
 
 #include <array>
 
@@ -7,6 +8,39 @@
 #include "read/workbook.hpp"
 
 namespace windkeel::reading {
+
+namespace {
+
+[[noreturn]] void refuse_unpacked_size(const std::string& file) {
+  refuse("{} unpacks to more than the limit of {} MiB; save the table as plain CSV", file,
+         max_unpacked_bytes >> 20);
+}
+
+}  // namespace
+
+std::string gunzip(std::string_view bytes, const std::string& file) {
+  z_stream stream{};
+  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(bytes.data()));
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  constexpr int gzip_header = 16;
+  int status = inflateInit2(&stream, MAX_WBITS + gzip_header);
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> ending(&stream, inflateEnd);
+  std::string content;
+  std::array<char, 1 << 16> block;
+  while (status == Z_OK) {
+    stream.next_out = reinterpret_cast<Bytef*>(block.data());
+    stream.avail_out = block.size();
+    status = inflate(&stream, Z_NO_FLUSH);
+    content.append(block.data(), block.size() - stream.avail_out);
+    if (content.size() > max_unpacked_bytes) refuse_unpacked_size(file);
+    // Loggers append to a gzip file by adding another after it.
+    if (status == Z_STREAM_END && is_gzip(bytes.substr(bytes.size() - stream.avail_in)))
+      status = inflateReset(&stream);
+  }
+  if (status != Z_STREAM_END)
+    refuse("{} is a damaged or incomplete gzip file; save or download it again", file);
+  return content;
+}
 
 Archive::Archive(std::string_view bytes, std::string file)
     : file_(std::move(file)), zip_(nullptr, zip_discard) {
@@ -28,10 +62,7 @@ std::vector<std::string> Archive::names() const {
 std::optional<std::string> Archive::unpack(const std::string& name) {
   zip_stat_t entry;
   if (zip_stat(zip_.get(), name.c_str(), ZIP_FL_NOCASE, &entry) != 0) return std::nullopt;
-  if (entry.size > max_unpacked_bytes - unpacked_) {
-    refuse("{} unpacks to more than the limit of {} MiB; save the table as plain CSV", file_,
-           max_unpacked_bytes >> 20);
-  }
+  if (entry.size > max_unpacked_bytes - unpacked_) refuse_unpacked_size(file_);
   unpacked_ += entry.size;
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> stream(zip_fopen_index(zip_.get(), entry.index, 0),
                                                                  zip_fclose);

@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <span>
 
 #include "read/time.hpp"
+#include "read/totals.hpp"
 #include "read/words.hpp"
 
 namespace windkeel::reading {
@@ -22,6 +25,16 @@ double largest_size(std::span<const double> values) {
       largest = std::abs(value);
   }
   return largest;
+}
+
+/// All nines, the ends of an integer's range, or the huge numbers that files of floating point use.
+bool is_fill_value(double value) {
+  static constexpr std::array marks{
+      999.0,   999.9,   999.99,   999.999,  9999.0,    9999.9,       9999.99,      9999.999,
+      99999.0, 99999.9, 99999.99, 999999.0, 9999999.0, 99999999.0,   999999999.0,  32767.0,
+      32768.0, 65535.0, 3276.7,   3276.8,   6553.5,    2147483647.0, 2147483648.0, 4294967295.0};
+  return std::abs(value) >= 999 &&
+         (std::abs(value) >= 1e20 || std::ranges::count(marks, std::abs(value)) > 0);
 }
 
 /// Zero is what calm weather and night give, so it may last longer than other values.
@@ -75,18 +88,67 @@ void check_jumps(const Readings& readings, const std::vector<double>& values, co
 
 void clear_fill_values(Column& column, bool price, const std::string& label,
                        std::vector<std::string>& warnings) {
-  const auto is_fill = [](double value) {
-    return value <= -999 && (value == -999 || value == -999.9 || value == -9999 || value == -9999.9 ||
-                             value == -99999 || value == -999999);
-  };
-  const std::size_t count = std::ranges::count_if(column.values, is_fill);
-  if (count == 0) return;
-  if (std::ranges::any_of(column.values, [&](double value) { return value < -300 && !is_fill(value); }))
-    return;
-  warnings.push_back(fmt::format(
-      "{} is {} in {}, {}", label, *std::ranges::find_if(column.values, is_fill), counted(count, "row"),
-      price ? "kept as a price; if it marks a gap, empty those cells" : "taken as a gap"));
-  if (!price) std::ranges::replace_if(column.values, is_fill, std::nan(""));
+  double low = 0, high = 0;
+  for (const double value : column.values) {
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  for (const double extreme : {low, high}) {
+    if (!is_fill_value(extreme)) continue;
+    double reach = 0;  // of the real values on this side of zero
+    for (const double value : column.values) {
+      if (value / extreme > reach && !is_fill_value(value)) reach = value / extreme;
+    }
+    // A power is seldom negative at all. One that is only ever 0 or 999 may well be so.
+    if (extreme > 0 && (reach == 0 || reach > 0.7)) continue;
+    if (extreme < 0 && reach > 0.3) continue;
+    const bool gap = !price && reach <= 0.3;
+    const auto is_far = [&](double value) {
+      return (value == extreme || value / extreme * 0.3 > reach) && is_fill_value(value);
+    };
+    warnings.push_back(fmt::format("{} is {} in {}, {}", label, extreme,
+                                   counted(std::ranges::count_if(column.values, is_far), "row"),
+                                   gap ? "taken as a gap"
+                                       : fmt::format("kept as a {}; if it marks a gap, give --missing={}",
+                                                     price ? "price" : "value", extreme)));
+    if (gap) std::ranges::replace_if(column.values, is_far, std::nan(""));
+  }
+}
+
+bool seems_cumulative(const Table& table, const Readings& readings, const Column& column,
+                      const std::optional<Unit>& unit) {
+  if (column.differenced) return false;
+  const Movement moves = movement_of(column.values);
+  if (moves.rises == 0 || !moves.fits_totals()) return false;
+  const std::string& name = table.names[column.index];
+  if (mentions(name,
+               "cumulative cumulated cum accumulated counter lifetime zählerstand zaehlerstand meterstand "
+               "kumuliert"))
+    return true;
+  const bool energy = unit && unit->kind == Unit::energy;
+  const std::int64_t span = readings.end() - readings.starts[0];
+  // Totals start again once a day at most, and a power can rise for some hours on end.
+  const bool few_resets = static_cast<std::int64_t>(moves.collapses) <= 2 + 3 * (span / day_seconds) / 2;
+  return few_resets && moves.rises >= 12 && (energy || (!moves.even && span >= day_seconds));
+}
+
+bool is_coarser_than_rows(const Column& column) {
+  std::size_t count = 0, last = 0, distance = 0;
+  for (std::size_t i = 0; i < column.values.size() && distance != 1; ++i) {
+    if (std::isnan(column.values[i])) continue;
+    if (count++ > 0) distance = std::gcd(distance, i - last);
+    last = i;
+  }
+  return count >= 6 && distance > 1;
+}
+
+bool seems_negated(const Column& column) {
+  double above = 0, below = 0;
+  for (const double value : column.values) {
+    if (value > 0) above += value;
+    if (value < 0) below -= value;
+  }
+  return below > 20 * above;
 }
 
 void check_values(const Readings& readings, const Column& column, const Unit& unit, Plateau plateau,
@@ -103,9 +165,8 @@ void check_values(const Readings& readings, const Column& column, const Unit& un
     warnings.push_back(fmt::format("{} reaches {:g} {}; if it is in kW or W, give that as its unit", label,
                                    largest, unit.name));
   }
-  if (only_rises(column.values)) {
-    warnings.push_back(label + " never falls, like a meter's running total; each step needs its own amount");
-  }
+  if (only_rises(column.values))
+    warnings.push_back(label + " never falls; if it is a meter's running total, give --cumulative");
   check_jumps(readings, column.values, label, warnings);
   check_stuck(readings, column.values, plateau == Plateau::normal ? 0.98 * largest : HUGE_VAL, label,
               warnings);

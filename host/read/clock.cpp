@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "core/error.hpp"
+#include "read/statements.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
 #include "read/zone.hpp"
@@ -100,39 +101,37 @@ Placing place_best(const std::vector<Moment>& rows, Zone* zone, std::int64_t shi
   return faults_in(other.starts) < faults ? other : placing;
 }
 
-/// The zone that a heading such as "Time (UTC+1)" or "MTU (CET/CEST)" names.
-std::string zone_in_heading(const std::string& heading) {
-  const std::string name = folded(heading);
-  for (const std::string_view word : {"utc", "gmt"}) {
-    const std::size_t at = name.rfind(word);
-    if (at == std::string::npos || !(mentions(heading, word) || name.ends_with(word))) continue;
-    if (mentions(heading, "bst")) return "Europe/London";
-    const std::string offset = name.substr(at, name.find_first_not_of("+-: 0123456789", at + 3) - at);
-    return parse_offset(offset) && trimmed(offset).size() > 3 ? offset.substr(3) : "UTC";
-  }
-  if (mentions(heading, "cet cest mez mesz")) return "Europe/Brussels";
-  if (mentions(heading, "eet eest")) return "Europe/Helsinki";
-  return mentions(heading, "ept") ? "America/New_York" : "";
-}
-
-std::optional<Zone> choose_zone(const Moments& moments, const std::string& heading, const Source& source,
-                                Remarks& remarks) {
-  const std::string stated = !moments.region.empty() ? std::string(moments.region) : zone_in_heading(heading);
-  if (source.timezone.empty()) return stated.empty() ? std::nullopt : std::optional(Zone(stated));
-  Zone given(source.timezone);
-  if (stated.empty()) return given;
-  // "UTC" means what it says, but "GMT" and "UTC+1" are often written for a clock that changes.
-  Zone own(stated);
-  if (stated == "UTC" && folded(heading).find("utc") != std::string::npos) {
-    if (given.name() != "UTC")
-      remarks.notes.push_back(shown(heading) + " is in UTC, so --timezone is not needed");
+/// --timezone is the zone of times that have none, so a zone that the file states comes first. But "GMT",
+/// "EST" and "UTC+1" are often written for a clock that changes, and the option may say which clock.
+std::optional<Zone> choose_zone(const Moments& moments, StatedZone stated, const std::string& heading,
+                                const Source& source, Remarks& remarks) {
+  const bool in_heading =
+      !moments.region.empty() || mentions(heading, "utc gmt cet cest mez mesz eet eest ept");
+  if (!moments.region.empty()) stated = {std::string(moments.region)};
+  if (stated.name.empty())
+    return source.timezone.empty() ? std::nullopt : std::optional(Zone(source.timezone));
+  Zone own(stated.name);
+  if (source.timezone.empty()) {
+    if (!in_heading) remarks.notes.push_back(fmt::format("times are in {}, as the file says", own.name()));
     return own;
   }
-  if (own.winter_offset(moments.rows[0].wall) != given.winter_offset(moments.rows[0].wall)) {
-    remarks.warnings.push_back(fmt::format("{} says that its times are in {}, but --timezone {} is used",
-                                           shown(heading), stated, given.name()));
+  Zone given(source.timezone);
+  if (given.name() == own.name()) return own;
+  const std::int64_t when = moments.rows[0].wall;
+  const bool alike = own.winter_offset(when) == given.winter_offset(when);
+  const bool use_own = stated.exact || (!alike && !in_heading);
+  const auto differs = [&](const Moment& row) {
+    return own.offsets(row.wall).before != given.offsets(row.wall).before;
+  };
+  if (use_own && in_heading) {
+    remarks.notes.push_back(
+        fmt::format("{} is in {}, so --timezone is not needed", shown(heading), own.name()));
+  } else if (in_heading ? !alike : std::ranges::any_of(moments.rows, differs)) {
+    remarks.warnings.push_back(
+        fmt::format("the file says that its times are in {}, {} --timezone {} is {}used", own.name(),
+                    use_own ? "so" : "but", given.name(), use_own ? "not " : ""));
   }
-  return given;
+  return use_own ? own : given;
 }
 
 /// Meters close a day with 00:00 under that day's date, where 24:00 is meant.
@@ -173,23 +172,48 @@ void settle_zone_names(Moments& moments, std::optional<Zone>& zone, Remarks& rem
   for (Moment& row : moments.rows) row.basis = row.basis == Moment::abbreviated ? Moment::local : row.basis;
 }
 
+/// What shows that times mark the ends of steps, in words; nothing if they mark starts. `times` are sorted.
+std::string sign_of_ends(const Moments& moments, const Table& table, const std::string& heading,
+                         const Times& times, Remarks& remarks) {
+  if (mentions(heading, "start starting begin beginning from von")) return {};
+  const std::int64_t step = commonest_distance(times);
+  // Australia's market stamps each interval with its end, under this name.
+  if (mentions(heading, "end ending ende he until bis fin") ||
+      is_one_of(squeezed(heading), "hourending endtime intervalend periodend") ||
+      (squeezed(heading) == "settlementdate" && step <= hour_seconds))
+    return "the heading";
+  if (moments.has_24 && !moments.has_0) return "midnight closing each day";
+  if (title_states_ends(table)) return "the title";
+  if (step == 0 || step > hour_seconds) return {};
+  // Exports hold whole days. But whole days of UTC, on a clock one step ahead of it, look the same.
+  const auto [first, last] = std::ranges::minmax(moments.rows, {}, &Moment::wall);
+  if (first.wall - day_of(first.wall) * day_seconds != step ||
+      (first.basis != Moment::local && first.offset == step) || mentions(heading, "local"))
+    return {};
+  if (last.wall % day_seconds == 0)
+    return "the first being one step after midnight, and the last at midnight";
+  remarks.notes.emplace_back(
+      "times are taken as the starts of steps, though the first is one step after midnight; if they are "
+      "ends, give --label end");
+  return {};
+}
+
 /// Seconds from the start of a step to its label.
-std::int64_t label_shift(const Moments& moments, const std::string& heading, const Source& source,
-                         Remarks& remarks) {
-  if (moments.rows[0].length > 0) return 0;
-  if (source.label.empty()) {
-    const bool named =
-        (mentions(heading, "end ending ende he") || is_one_of(squeezed(heading), "hourending")) &&
-        !mentions(heading, "start begin beginning");
-    if (!named && !(moments.has_24 && !moments.has_0)) return 0;
-    remarks.notes.push_back(
-        fmt::format("times mark the ends of steps, going by {} (--label start overrides this)",
-                    named ? "the heading" : "midnight closing each day"));
-  } else if (folded(source.label) == "start") {
-    return 0;
+std::int64_t label_shift(const Moments& moments, const Table& table, const std::string& heading,
+                         const Source& source, Remarks& remarks) {
+  if (moments.rows[0].length > 0 || folded(source.label) == "start") return 0;
+  if (holds_values(source)) {
+    if (source.label.empty()) return 0;
+    refuse("with --fill hold, a value starts at its time; leave out --label end");
   }
   Times times = place(moments.rows, nullptr, 0, 0, false).starts;
-  std::ranges::sort(times);
+  if (!std::ranges::is_sorted(times)) std::ranges::sort(times);
+  if (source.label.empty()) {
+    const std::string sign = sign_of_ends(moments, table, heading, times, remarks);
+    if (sign.empty()) return 0;
+    remarks.notes.push_back(
+        fmt::format("times mark the ends of steps, going by {} (--label start overrides this)", sign));
+  }
   const std::int64_t step = commonest_distance(times);
   return step > 0 ? step : hour_seconds;
 }
@@ -220,20 +244,23 @@ std::int64_t commonest_distance(std::span<const std::int64_t> sorted) {
   return best == counts.end() ? 0 : best->first;
 }
 
-Clock place_rows(Moments& moments, const std::string& heading, const Source& source, Times& starts,
-                 Remarks& remarks) {
+Clock place_rows(Moments& moments, const Table& table, const std::vector<std::size_t>& time,
+                 const Source& source, Times& starts, Remarks& remarks) {
   if (!source.label.empty() && !is_one_of(folded(source.label), "start end")) {
     refuse("--label is start or end, not {}", shown(source.label));
   }
   std::vector<Moment>& rows = moments.rows;
-  std::optional<Zone> zone = choose_zone(moments, heading, source, remarks);
+  std::string heading;
+  for (const std::size_t c : time) heading += table.names[c] + " " + table.units[c] + " ";
+  heading = std::string(trimmed(heading));
+  std::optional<Zone> zone = choose_zone(moments, stated_zone(table, time), heading, source, remarks);
   std::int64_t shift = 0;
   const bool periods = rows[0].period >= 0;
   const bool from_zero = periods && std::ranges::min(rows, {}, &Moment::period).period == 0;
   if (!periods && rows[0].length == 0) mend_midnights(moments);
   if (periods) shift = resolve_periods(moments, heading, source, zone ? &*zone : nullptr, remarks);
   if (!periods || (from_zero && !source.label.empty()))
-    shift = label_shift(moments, heading, source, remarks);
+    shift = label_shift(moments, table, heading, source, remarks);
   settle_zone_names(moments, zone, remarks);
 
   const auto is_local = [](const Moment& row) { return row.basis == Moment::local; };
@@ -254,7 +281,7 @@ Clock place_rows(Moments& moments, const std::string& heading, const Source& sou
 
   Clock clock;
   clock.utc = zone || local == rows.end();
-  clock.ends = shift > 0;
+  clock.shift = shift;
   Placing placing = place_best(rows, zone ? &*zone : nullptr, shift, newest_first);
   if (!clock.utc && faults_in(placing.starts).repeated > 0) zone = zone_that_fits(rows, shift, newest_first);
   if (!clock.utc && zone) {

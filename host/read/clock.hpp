@@ -17,20 +17,23 @@ struct Remarks {
   std::vector<std::string> notes, warnings;
 };
 
+inline bool holds_values(const Source& source) { return source.fill == "hold"; }
+
 /// The start of a row whose time the clock skipped.
 inline constexpr std::int64_t nonexistent = std::numeric_limits<std::int64_t>::min();
 
 struct Clock {
   bool utc = false;
-  bool ends = false;     ///< the file's times marked the ends of steps
-  std::string zone;      ///< empty where each row has an offset, or nothing is known
+  std::int64_t shift =
+      0;             ///< seconds from the start of a step to its time in the file, where that marks its end
+  std::string zone;  ///< empty where each row has an offset, or nothing is known
   bool guessed = false;  ///< `zone` only fits the repeated hours, and times are on its winter clock
   std::vector<std::string> changes;
 };
 
-/// Sets the start of each row, in the file's order. `heading` is the name of the time columns.
-Clock place_rows(Moments& moments, const std::string& heading, const Source& source,
-                 std::vector<std::int64_t>& starts, Remarks& remarks);
+/// Sets the start of each row, in the file's order. `moments` come from the `time` columns of the table.
+Clock place_rows(Moments& moments, const Table& table, const std::vector<std::size_t>& time,
+                 const Source& source, std::vector<std::int64_t>& starts, Remarks& remarks);
 
 /// The commonest distance between sorted times, the shorter of equals; 0 if there is none.
 std::int64_t commonest_distance(std::span<const std::int64_t> sorted);

@@ -17,6 +17,8 @@ namespace {
 
 using Columns = std::vector<std::size_t>;
 
+constexpr int any_leap_year = 2000;
+
 Columns all_columns(const Table& table) {
   Columns columns(table.names.size());
   std::iota(columns.begin(), columns.end(), 0);
@@ -79,7 +81,8 @@ bool holds_clock(const Table& table, std::size_t column) {
 
 bool lacks_clock(const Table& table, std::size_t column) {
   return std::ranges::none_of(table.sample, [&](const auto& row) {
-    const auto stamp = parse_stamp(row[column]);
+    auto stamp = parse_stamp(row[column]);
+    if (!stamp || !stamp->has_date()) stamp = parse_stamp_in_year(row[column], any_leap_year);
     return stamp && stamp->second > 0;
   });
 }
@@ -101,6 +104,8 @@ void add_time_of_day(const Table& table, Columns& time) {
       return named && !find_unit(name) && holds_periods(table, c);
     };
   };
+  // The steps of a day that had a row of its own are written before their values.
+  if (table.value_column && add([&](std::size_t c) { return c + 1 == *table.value_column; })) return;
   if (add([&](std::size_t c) { return holds_clock(table, c); })) return;
   // With one row a day, a column of hours is a quantity.
   std::set<std::string> days;
@@ -126,21 +131,24 @@ Columns detect_time(const Table& table) {
       time = {c};
     }
   }
-  if (time.empty()) {
-    for (const std::string_view words :
-         {"year yr jahr année año", "month mo monat mois mes", "day dy tag jour día"}) {
-      const auto found =
-          std::ranges::find_if(table.names, [&](auto& name) { return is_one_of(folded(name), words); });
-      if (found != table.names.end()) time.push_back(found - table.names.begin());
-    }
-    if (time.size() != 3) {
+  const auto add_first = [&](auto test) {
+    const Columns all = all_columns(table);
+    const auto found = std::ranges::find_if(all, [&](std::size_t c) { return test(table, c); });
+    if (found != all.end()) time.push_back(*found);
+    return found != all.end();
+  };
+  if (time.empty() && !add_first(lacks_year)) {
+    add_first([](const Table& t, std::size_t c) {
+      return is_one_of(folded(t.names[c]), "year yr jahr année año");
+    });
+    if (!add_first(names_month) || !add_first(names_day)) {
       const Columns named = matching_columns(table, "time");
       if (named.size() == 1) return named;  // its first cell will be named as the fault
       refuse("{}: no column holds dates such as 2024-01-31 13:00; name it with --time (the columns are {})",
              table.file, column_labels(table, all_columns(table)));
     }
   }
-  if (time.size() == 3 || lacks_clock(table, time[0])) add_time_of_day(table, time);
+  if (time.size() > 1 || lacks_clock(table, time[0])) add_time_of_day(table, time);
   return time;
 }
 
@@ -219,7 +227,23 @@ Columns time_columns(const Table& table, const std::string& option) {
   return time;
 }
 
+bool names_month(const Table& table, std::size_t column) {
+  return is_one_of(folded(table.names[column]), "month mo monat mois mes");
+}
+
+bool names_day(const Table& table, std::size_t column) {
+  return is_one_of(folded(table.names[column]), "day dy tag jour día");
+}
+
+bool lacks_year(const Table& table, std::size_t column) {
+  return mostly(table, column, [](std::string_view cell) {
+    const auto stamp = parse_stamp(cell);
+    return !(stamp && stamp->has_date()) && parse_stamp_in_year(cell, any_leap_year);
+  });
+}
+
 Columns number_columns(const Table& table, const Columns& time) {
+  if (table.value_column) return {*table.value_column};
   Columns columns = all_columns(table);
   std::erase_if(columns, [&](std::size_t c) {
     const auto any = [&](auto test) {

@@ -30,6 +30,12 @@ std::string column_labels(const Table& table, const std::vector<std::size_t>& co
 /// The columns that hold the time: those that `option` names, or those detected if it is empty.
 std::vector<std::size_t> time_columns(const Table& table, const std::string& option);
 
+bool names_month(const Table& table, std::size_t column);
+bool names_day(const Table& table, std::size_t column);
+
+/// Whether a column's cells have a day and a month, and no year.
+bool lacks_year(const Table& table, std::size_t column);
+
 /// The columns other than `time` whose first rows hold numbers, or nothing yet.
 std::vector<std::size_t> number_columns(const Table& table, const std::vector<std::size_t>& time);
 

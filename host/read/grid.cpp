@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "core/error.hpp"
 #include "read/columns.hpp"
@@ -32,11 +33,22 @@ class Grid {
     merge_equal_rows();
     hold_long_rows(calendar);
     warn_of_stray_dates();
-    if (order_.size() == moments_.size() && std::ranges::is_sorted(order_)) return;
-    for (Column& column : readings_.columns) column.values = in_order(column.values);
+    warn_of_absent_rows();
+    order_columns();
+  }
+
+  void sort() {
+    sort_rows();
+    if (starts_.back() - starts_[0] > max_span) refuse_span();
+    merge_equal_rows();
+    order_columns();
   }
 
  private:
+  void order_columns() {
+    if (order_.size() == moments_.size() && std::ranges::is_sorted(order_)) return;
+    for (Column& column : readings_.columns) column.values = in_order(column.values);
+  }
   template <class T>
   std::vector<T> in_order(const std::vector<T>& values) const {
     std::vector<T> out(order_.size());
@@ -135,10 +147,45 @@ class Grid {
     if (fits(step)) return false;
     if (shorter * 10 >= starts_.size() && shortest * 60 >= step && step % shortest == 0 && fits(shortest)) {
       step = shortest;
-    } else {
+      if (std::int64_t& shift = readings_.clock.shift;
+          shift > 0) {  // a step starts one step before its label
+        for (std::int64_t& start : starts_) start += shift - step;
+        shift = step;
+      }
+    } else if (!drop_extra_rows()) {
       snap();
     }
     return false;
+  }
+
+  /// Markets add a row when they dispatch out of turn. Such rows are dropped if they are few, and the rows on
+  /// either side of them are one step apart. True if that leaves every row on a step.
+  bool drop_extra_rows() {
+    const std::int64_t step = readings_.step;
+    std::size_t anchor = 0;
+    while (distance(anchor) != step) ++anchor;
+    std::vector<std::uint32_t> order;
+    std::vector<std::int64_t> starts;
+    std::size_t first = 0;
+    bool after_extra = false;
+    for (std::size_t i = 0; i < starts_.size(); ++i) {
+      if ((starts_[i] - starts_[anchor]) % step != 0) {
+        if (starts.empty() || starts_[i] - starts.back() > step) return false;
+        if (first == 0) first = row(i);
+        after_extra = true;
+        continue;
+      }
+      if (std::exchange(after_extra, false) && starts_[i] - starts.back() != step) return false;
+      order.push_back(order_[i]);
+      starts.push_back(starts_[i]);
+    }
+    const std::size_t extra = starts_.size() - starts.size();
+    if (after_extra || extra * 10 > starts_.size()) return false;
+    warn(fmt::format("left out {} between the steps of {} that the others keep, from row {}",
+                     counted(extra, "extra row"), format_duration(step), first));
+    order_ = std::move(order);
+    starts_ = std::move(starts);
+    return true;
   }
 
   /// Loggers and spreadsheets put times a little beside their steps.
@@ -153,8 +200,10 @@ class Grid {
     std::int64_t origin = nearest(middle, 0, std::min<std::int64_t>(step, 300));
     if (first_off_grid(origin, step, slack) < starts_.size()) origin = middle;
     if (const std::size_t off = first_off_grid(origin, step, slack); off < starts_.size()) {
-      refuse("{}, row {}: {} lies between the steps of {} that the other rows keep; correct or remove it",
-             table_.file, row(off), when(off), format_duration(step));
+      refuse(
+          "{}, row {}: {} lies between the steps of {} that the other rows keep; correct or remove it, or "
+          "give --fill hold if each value lasts until the next",
+          table_.file, row(off), when(off), format_duration(step));
     }
     std::size_t moved = 0;
     std::int64_t furthest = 0;
@@ -241,16 +290,31 @@ class Grid {
       const std::int64_t length = distance(i);
       if (length == step || length > hour_seconds || (end - i < 24 && moments_[order_[i]].length != length))
         continue;
-      if (readings_.clock.ends) {
-        refuse("{}, row {}: the step changes to {} in a file whose times mark ends; split the file there",
-               table_.file, row(i), format_duration(length));
-      }
-      for (std::size_t k = i; k < (end == last ? end + 1 : end); ++k, ++held) hold(k, length);
+      // A row reaches forward to the next, or back to the one before if its time marks its end.
+      const bool ends = readings_.clock.shift > 0;
+      const std::size_t from = ends && i > 0 ? i + 1 : i, to = ends || end == last ? end + 1 : end;
+      for (std::size_t k = from; k < to; ++k, ++held) hold(k, length);
     }
     if (held > 0) {
+      for (std::size_t i = 0; i <= last && readings_.clock.shift > 0; ++i) starts_[i] -= lengths[i] - step;
       warn(fmt::format("the step changes: held {} over several steps of {}", counted(held, "longer row"),
                        format_duration(step)));
     }
+  }
+
+  /// A log of changes has no rows while its value stays, as a solar panel's does at night.
+  void warn_of_absent_rows() {
+    std::int64_t absent = 0, gaps = 0;
+    for (std::size_t i = 0; i + 1 < starts_.size(); ++i) {
+      absent += distance(i) - readings_.length(i);
+      gaps += distance(i) > readings_.length(i) ? 1 : 0;
+    }
+    const std::int64_t span = starts_.back() - starts_[0];
+    if (gaps < 2 || absent * 5 < span) return;
+    warn(fmt::format(
+        "{}% of the steps have no row, and are gaps; if values are logged only when they change, give "
+        "--fill hold",
+        100 * absent / span));
   }
 
   /// A mistyped year leaves one gap that is longer than all the data.
@@ -278,6 +342,10 @@ class Grid {
 
 void put_on_grid(const Table& table, const std::vector<Moment>& moments, Readings& readings) {
   Grid(table, moments, readings).build();
+}
+
+void put_in_order(const Table& table, const std::vector<Moment>& moments, Readings& readings) {
+  Grid(table, moments, readings).sort();
 }
 
 }  // namespace windkeel::reading

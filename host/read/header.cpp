@@ -210,6 +210,7 @@ void find_header(Table& table) {
 
   for (std::size_t i = 0; i < above; ++i) {
     for (const std::string_view cell : lines[i].cells) table.title.append(cell).append(" ");
+    table.title += '\n';
   }
   table.body = lines[first].start;
   table.rows_above = lines[first].row - 1;

@@ -8,6 +8,7 @@
 #include "read/checks.hpp"
 #include "read/columns.hpp"
 #include "read/readings.hpp"
+#include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
 
@@ -67,10 +68,7 @@ void describe_steps(const Readings& readings, Inspection& out) {
                                   format_duration(longest), format_instant(longest_start, out.utc)));
 }
 
-}  // namespace
-
-Inspection inspect_bytes(std::string bytes, const Source& source) {
-  const Table table = open_table(std::move(bytes), source);
+Inspection inspect_table(const Table& table, const Source& source) {
   const std::vector<std::size_t> time = time_columns(table, source.time);
   std::vector<std::size_t> columns = number_columns(table, time);
   std::map<std::size_t, std::string> series = recognised(table, columns);
@@ -97,14 +95,25 @@ Inspection inspect_bytes(std::string bytes, const Source& source) {
       continue;
     }
     const std::string label = "column " + column_label(table, column.index);
-    std::optional<Unit> unit = stated_unit(table, column);
+    std::optional<bool> kind;
+    if (!role.empty() || names_price(table, column.index)) kind = names_price(table, column.index);
+    std::optional<Unit> unit = stated_unit(table, column, kind);
     const bool price = unit ? unit->kind == Unit::price : names_price(table, column.index);
     if (const std::string given = unit_for(source.unit, price); !given.empty()) unit = parse_unit(given);
     if (!source.column.empty() && !source.unit.empty() && source.unit.find(',') == std::string::npos)
       unit = parse_unit(source.unit);
     clear_fill_values(column, price, label, out.warnings);
     const Unit assumed = unit.value_or(parse_unit(price ? "/MWh" : "MW"));
-    if (role != "committed" && (unit || !role.empty() || columns.size() == 1)) {
+    if (source.scale && !price) {
+      for (double& value : column.values) value *= *source.scale;
+    }
+    if (role == "pv" && seems_negated(column))
+      out.warnings.push_back(label + " is negative nearly throughout; --scale=-1 turns its sign");
+    const bool is_series = unit || !role.empty() || columns.size() == 1;
+    if (is_series && !price && !source.cumulative && seems_cumulative(table, readings, column, unit)) {
+      out.warnings.push_back(label +
+                             " rises like a meter's running total; --cumulative reads each step's rise");
+    } else if (role != "committed" && is_series) {
       check_values(readings, column, assumed, Plateau::suspect, label, out.warnings);
     }
     ColumnSummary& summary = out.columns.emplace_back(summarise(column.values));
@@ -115,6 +124,18 @@ Inspection inspect_bytes(std::string bytes, const Source& source) {
   }
   check_same_scale(peaks["actual"], peaks["committed"], "actual", "committed", out.warnings);
   return out;
+}
+
+}  // namespace
+
+Inspection inspect_source(const Source& source) {
+  if (std::error_code error; std::filesystem::is_directory(source.file, error))
+    return inspect_table(open_folder(source), source);
+  return inspect_bytes(read_bytes(source.file), source);
+}
+
+Inspection inspect_bytes(std::string bytes, const Source& source) {
+  return inspect_table(open_table(std::move(bytes), source), source);
 }
 
 }  // namespace windkeel

@@ -31,7 +31,10 @@ struct Inspection {
   std::vector<std::string> notes, warnings;
 };
 
-/// `bytes` are those of `source.file`. Throws InputError.
+/// Reads the file or folder. Throws InputError.
+Inspection inspect_source(const Source& source);
+
+/// The same, where `bytes` are those of `source.file`.
 Inspection inspect_bytes(std::string bytes, const Source& source);
 
 }  // namespace windkeel

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <utility>
 
 #include "core/error.hpp"
 #include "read/limits.hpp"
@@ -35,40 +36,52 @@ std::string span_of(const Track& track) {
                      format_instant(rows.end(), rows.clock.utc));
 }
 
-/// Each step gets the mean over time of the rows that overlap it, which holds a longer row and averages
-/// shorter ones. It is a gap unless they cover half of it; `partial` counts those that they cover in part.
-std::vector<double> resample(const Track& track, const Joined& joined, std::size_t count,
-                             std::size_t& partial) {
-  const Readings& rows = *track.rows;
+/// A log of changes has no row for the time after its last change. Its last value lasts while other series go
+/// on, but no longer than any value before it did.
+void extend_last_values(std::vector<Track>& tracks) {
+  const std::int64_t end =
+      std::ranges::max_element(tracks, {}, [](auto& t) { return t.rows->end(); })->rows->end();
+  for (Track& track : tracks) {
+    Readings& rows = *track.rows;
+    const std::int64_t more = std::min(end - rows.end(), std::exchange(rows.longest_hold, 0));
+    if (more <= 0) continue;
+    rows.lengths.resize(rows.starts.size(), static_cast<std::int32_t>(rows.step));
+    rows.lengths.back() += static_cast<std::int32_t>(more);
+  }
+}
+
+}  // namespace
+
+std::vector<double> resample(const Readings& rows, const std::vector<double>& values, std::int64_t start,
+                             std::int64_t step, std::size_t count, std::size_t& partial) {
   std::vector<double> out(count, std::nan(""));
   std::size_t first = 0;
   for (std::size_t k = 0; k < count; ++k) {
-    const std::int64_t begin = joined.start + static_cast<std::int64_t>(k) * joined.step;
-    const std::int64_t end = begin + joined.step;
+    const std::int64_t begin = start + static_cast<std::int64_t>(k) * step;
+    const std::int64_t end = begin + step;
     while (first < rows.starts.size() && rows.starts[first] + rows.length(first) <= begin) ++first;
     std::int64_t covered = 0;
     double base = 0, sum = 0;  // summing differences keeps a held or constant value exact
     for (std::size_t i = first; i < rows.starts.size() && rows.starts[i] < end; ++i) {
       const std::int64_t overlap =
           std::min(end, rows.starts[i] + rows.length(i)) - std::max(begin, rows.starts[i]);
-      if (std::isnan(track.values[i]) || overlap <= 0) continue;
-      if (covered == 0) base = track.values[i];
-      sum += (track.values[i] - base) * static_cast<double>(overlap);
+      if (std::isnan(values[i]) || overlap <= 0) continue;
+      if (covered == 0) base = values[i];
+      sum += (values[i] - base) * static_cast<double>(overlap);
       covered += overlap;
     }
-    if (covered * 2 < joined.step) continue;
+    if (covered * 2 < step) continue;
     out[k] = base + sum / static_cast<double>(covered);
-    partial += covered < joined.step ? 1 : 0;
+    partial += covered < step ? 1 : 0;
   }
   return out;
 }
-
-}  // namespace
 
 void join_tracks(std::vector<Track> tracks, std::int64_t step, Joined& joined) {
   const auto others = std::ranges::stable_partition(tracks, [](auto& t) { return !t.information_only; });
   const std::span leading(tracks.begin(), others.size() < tracks.size() ? others.begin() : tracks.end());
   check_clocks(tracks);
+  extend_last_values(tracks);
   const Readings& lead = *tracks[0].rows;
   joined.utc = lead.clock.utc;
   joined.step = step = step > 0 ? step : lead.step;
@@ -101,7 +114,8 @@ void join_tracks(std::vector<Track> tracks, std::int64_t step, Joined& joined) {
                           std::ssize(rows.starts) == count;
     std::size_t partial = 0;
     std::vector<double>& values = joined.series[track.name];
-    values = as_it_is ? std::move(track.values) : resample(track, joined, count, partial);
+    values =
+        as_it_is ? std::move(track.values) : resample(rows, track.values, joined.start, step, count, partial);
     track.values = {};
     if (rows.step != step || (rows.starts[0] - joined.start) % step != 0) {
       joined.notes.push_back(

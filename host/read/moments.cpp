@@ -15,10 +15,6 @@ namespace {
 
 constexpr std::array<std::string_view, 3> order_names{"dmy", "mdy", "ymd"};
 
-std::string_view cell_at(const Cells& cells, std::size_t column) {
-  return column < cells.size() ? cells[column] : std::string_view();
-}
-
 std::optional<double> day_fraction(std::string_view cell) {
   const Number number = parse_number(cell);
   const double value =
@@ -28,8 +24,8 @@ std::optional<double> day_fraction(std::string_view cell) {
 
 }  // namespace
 
-MomentReader::MomentReader(const Table& table, std::vector<std::size_t> columns,
-                           const std::string& date_order, std::vector<std::string>& notes)
+MomentReader::MomentReader(const Table& table, std::vector<std::size_t> columns, const Source& source,
+                           std::vector<std::string>& notes)
     : table_(table), columns_(std::move(columns)) {
   for (std::size_t c = table.names.size(); c-- > 0;) {
     const bool named =
@@ -40,10 +36,12 @@ MomentReader::MomentReader(const Table& table, std::vector<std::size_t> columns,
   if (columns_.empty()) refuse("--time names no column of dates");
   const auto first = parse_stamp(table.sample[0][columns_[0]]);
   if (columns_.size() > 3 || (columns_.size() == 3 && !(first && first->has_date()))) date_columns_ = 3;
+  settle_year(source.year);
   for (std::size_t c = 0; c < table.names.size(); ++c) {
     if (is_one_of(squeezed(table.names[c]), "dstflag repeatedhourflag repeatedhour")) repeat_flag_ = c;
   }
   survey_sample();
+  const std::string& date_order = source.date_order;
   if (date_order.empty()) {
     order_ = settle_order(notes);
     return;
@@ -51,6 +49,21 @@ MomentReader::MomentReader(const Table& table, std::vector<std::size_t> columns,
   const auto* named = std::ranges::find(order_names, folded(date_order));
   if (named == order_names.end()) refuse("--date-order is dmy, mdy or ymd, not {}", shown(date_order));
   order_ = static_cast<DateOrder>(named - order_names.begin());
+}
+
+void MomentReader::settle_year(const std::optional<int>& year) {
+  if (columns_.size() > 1 && names_day(table_, columns_[0]) && names_month(table_, columns_[1]))
+    std::swap(columns_[0], columns_[1]);
+  if (columns_.size() > 1 && names_month(table_, columns_[0]) && names_day(table_, columns_[1]))
+    date_columns_ = 2;
+  const bool needed = date_columns_ == 2 || (date_columns_ == 1 && lacks_year(table_, columns_[0]));
+  if (needed && !year) {
+    refuse("{}: the dates in {} have no year; give that of the first row with --year", table_.file,
+           column_labels(table_, columns_));
+  }
+  if (year && !needed) refuse("{}: the dates have their own year; leave out --year", table_.file);
+  if (year && (*year < 1900 || *year > 2200)) refuse("--year is one from 1900 to 2200, not {}", *year);
+  year_ = year;
 }
 
 /// Decides what one cell cannot: whether 00:00-01:00 is an interval, and what kind of number an hour is.
@@ -92,8 +105,8 @@ void MomentReader::survey_sample() {
 
 DateOrder MomentReader::settle_order(std::vector<std::string>& notes) const {
   const auto is_open = [](const std::optional<Stamp>& s) { return s && s->layout >= Stamp::year_last; };
-  if (date_columns_ == 3) return DateOrder::dmy;
-  const auto open_cell = [&](const auto& row) { return is_open(parse_stamp(row[columns_[0]])); };
+  if (date_columns_ > 1) return DateOrder::dmy;
+  const auto open_cell = [&](const auto& row) { return is_open(read_date(Cells(row.begin(), row.end()))); };
   if (std::ranges::none_of(table_.sample, open_cell)) return DateOrder::ymd;
 
   std::array<bool, 3> possible{true, true, true};
@@ -138,15 +151,28 @@ DateOrder MomentReader::settle_order(std::vector<std::string>& notes) const {
 }
 
 std::optional<Stamp> MomentReader::read_date(const Cells& cells) const {
-  if (date_columns_ == 1) return parse_stamp(cell_at(cells, columns_[0]));
+  if (date_columns_ == 1) {
+    const std::string_view cell = cell_at(cells, columns_[0]);
+    return year_ ? parse_stamp_in_year(cell, *year_) : parse_stamp(cell);
+  }
   Stamp stamp;
   stamp.layout = Stamp::year_first;
-  for (std::size_t i = 0; i < 3; ++i) {
-    const std::string_view cell = cell_at(cells, columns_[i]);
+  stamp.date[0] = year_.value_or(0);
+  for (std::size_t c = 0, i = 3 - date_columns_; i < 3; ++c, ++i) {
+    const std::string_view cell = cell_at(cells, columns_[c]);
     const auto number = parse_period(cell);
     stamp.date[i] = number ? number->number : i == 1 ? month_named(folded(cell)) : 0;
   }
   return stamp;
+}
+
+/// Where dates have no year, one that lies most of a year from the row before has passed a new year.
+std::optional<Stamp> MomentReader::read_date_across_years(const Cells& cells) {
+  const std::optional<Stamp> stamp = read_date(cells);
+  const std::optional<int> day = stamp && last_day_ ? stamp->day(order_) : std::nullopt;
+  if (!day || std::abs(*day - *last_day_) < 330) return stamp;
+  *year_ += *day < *last_day_ ? 1 : -1;
+  return read_date(cells);
 }
 
 bool MomentReader::read_time_of_day(const Cells& cells, Stamp& stamp, Moment& moment) const {
@@ -186,8 +212,9 @@ bool MomentReader::read_time_of_day(const Cells& cells, Stamp& stamp, Moment& mo
 bool MomentReader::read(const Cells& cells, std::size_t row, Moments& moments) {
   const bool separate = columns_.size() > date_columns_;
   // A date may be written only on the first row of its day.
-  std::optional<Stamp> stamp =
-      separate && cell_at(cells, columns_[0]).empty() ? last_date_ : read_date(cells);
+  std::optional<Stamp> stamp = separate && cell_at(cells, columns_[0]).empty() ? last_date_
+                               : year_                                         ? read_date_across_years(cells)
+                                                                               : read_date(cells);
   if (!stamp || !stamp->has_date()) return false;
   if (separate) last_date_ = stamp;
   if (stamp->date != last_fields_ || stamp->layout != last_layout_) {

@@ -33,7 +33,7 @@ struct Moments {
 class MomentReader {
  public:
   /// Settles the order of day and month. Throws InputError if nothing does.
-  MomentReader(const Table& table, std::vector<std::size_t> columns, const std::string& date_order,
+  MomentReader(const Table& table, std::vector<std::size_t> columns, const Source& source,
                std::vector<std::string>& notes);
 
   /// Appends a row's time to `moments`. False if its cells are not a time.
@@ -43,14 +43,17 @@ class MomentReader {
   std::string text(const Cells& cells) const;
 
  private:
+  void settle_year(const std::optional<int>& year);
   std::optional<Stamp> read_date(const Cells& cells) const;
+  std::optional<Stamp> read_date_across_years(const Cells& cells);
   bool read_time_of_day(const Cells& cells, Stamp& stamp, Moment& moment) const;
   void survey_sample();
   DateOrder settle_order(std::vector<std::string>& notes) const;
 
   const Table& table_;
   std::vector<std::size_t> columns_;
-  std::size_t date_columns_ = 1;            ///< 3 for year + month + day
+  std::size_t date_columns_ = 1;            ///< 3 for year + month + day, and 2 for month + day
+  std::optional<int> year_;                 ///< of the row being read, where dates have none
   std::optional<std::size_t> repeat_flag_;  ///< a column that says Y in the second pass of an hour
   std::optional<std::size_t> zone_column_;  ///< one that gives each row's zone, as EDT or EST
   DateOrder order_ = DateOrder::dmy;

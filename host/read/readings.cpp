@@ -5,6 +5,7 @@
 
 #include "core/error.hpp"
 #include "read/columns.hpp"
+#include "read/statements.hpp"
 #include "read/values.hpp"
 #include "read/words.hpp"
 
@@ -13,16 +14,29 @@ namespace {
 
 struct Filter {
   std::size_t column;
-  std::string value, folded_value;
-  bool matched = false;
+  std::string value;
+  std::vector<std::string> accepted;
+  std::set<std::string_view> matched = {};
   std::set<std::string_view> others = {};  ///< a few of the values that did not match, for the message
 
   bool passes(const Cells& cells) {
-    const std::string_view cell = column < cells.size() ? cells[column] : std::string_view();
-    const bool same = cell == value || (!others.contains(cell) && folded(unquoted(cell)) == folded_value);
+    const std::string_view cell = cell_at(cells, column);
+    if (matched.contains(cell)) return true;
+    const bool same = !others.contains(cell) && std::ranges::count(accepted, folded(unquoted(cell))) > 0;
+    if (same) matched.insert(cell);
     if (!same && others.size() < 50) others.insert(cell);
-    matched = matched || same;
     return same;
+  }
+
+  /// A mistyped alternative would lose its rows without a sign.
+  void warn_of_unmatched(const Table& table, Remarks& remarks) const {
+    std::set<std::string> found;
+    for (const std::string_view cell : matched) found.insert(folded(unquoted(cell)));
+    for (std::size_t i = 1; i < accepted.size() && !found.contains(accepted[0]); ++i) {
+      if (found.contains(accepted[i])) continue;
+      remarks.warnings.push_back(fmt::format("no row has {} in column {}, which --where allows",
+                                             shown(accepted[i]), column_label(table, column)));
+    }
   }
 };
 
@@ -31,21 +45,23 @@ std::vector<Filter> make_filters(const Table& table, const Source& source) {
 
   for (const auto& [name, value] : parse_where(source.where)) {
     if (std::ranges::count(table.applied, name) > 0) continue;
-    filters.push_back({find_column(table, name, "--where"), value, folded(value)});
+    filters.push_back({find_column(table, name, "--where"), value, alternatives(value)});
   }
   return filters;
 }
 
 [[noreturn]] void refuse_no_rows(const Table& table, const std::vector<Filter>& filters) {
   for (const Filter& filter : filters) {
-    if (filter.matched) continue;
+    if (!filter.matched.empty()) continue;
     std::vector<std::string> values;
     values.reserve(filter.others.size());
     for (const std::string_view value : filter.others) values.push_back(shown(value));
     refuse("{}: no row has {} in column {}, as --where asks; it holds {}", table.file, shown(filter.value),
            column_label(table, filter.column), listed(values));
   }
-  refuse("{}: no row {}", table.file, filters.empty() ? "holds a time" : "passes every --where at once");
+  refuse("{}: no row {}", table.file,
+         filters.empty() ? "holds a time"
+                         : "passes every --where at once; for either of two values, write COLUMN=A|B");
 }
 
 /// Rows without a time are totals and remarks if they come last or hold no number, and faults otherwise.
@@ -119,21 +135,31 @@ std::vector<std::pair<std::string, std::string>> parse_where(const std::vector<s
   return pairs;
 }
 
-Readings read_rows(const Table& table, const Source& source, const std::vector<std::size_t>& time,
-                   const std::vector<std::size_t>& columns) {
+std::vector<std::string> alternatives(std::string_view value) {
+  std::vector<std::string> accepted{folded(value)};
+  if (value.find('|') == value.npos) return accepted;
+  for (const std::string_view part : split(value, '|')) accepted.push_back(folded(part));
+  return accepted;
+}
+
+namespace {
+
+Readings read_table(const Table& table, const Source& source, const std::vector<std::size_t>& time,
+                    const std::vector<std::size_t>& columns) {
   if (!source.decimal.empty() && !is_one_of(folded(source.decimal), "point comma")) {
     refuse("--decimal is point or comma, not {}", shown(source.decimal));
   }
   Readings readings;
   Remarks& remarks = readings.remarks;
+  remarks.notes = table.notes;
   std::vector<Filter> filters = make_filters(table, source);
-  MomentReader times(table, time, source.date_order, remarks.notes);
+  MomentReader times(table, time, source, remarks.notes);
   const std::size_t expected = filters.empty() ? expected_rows(table) : 0;
   Moments moments;
   moments.rows.reserve(expected);
   std::vector<ValueReader> values;
   values.reserve(columns.size());
-  for (const std::size_t column : columns) values.emplace_back(table, column, expected);
+  for (const std::size_t column : columns) values.emplace_back(table, column, expected, source);
 
   StrayRows strays(table, time, columns);
   const std::size_t width =
@@ -164,6 +190,7 @@ Readings read_rows(const Table& table, const Source& source, const std::vector<s
     refuse_no_rows(table, filters);
   }
   strays.report(remarks);
+  for (const Filter& filter : filters) filter.warn_of_unmatched(table, remarks);
   if (short_rows > 0) {
     remarks.warnings.push_back(
         fmt::format("{} with too few cells, from row {}; the last columns are taken as gaps",
@@ -171,32 +198,48 @@ Readings read_rows(const Table& table, const Source& source, const std::vector<s
   }
   for (ValueReader& reader : values) readings.columns.push_back(reader.finish(source.decimal, remarks));
 
-  std::string heading;
-  for (const std::size_t c : time) heading += table.names[c] + " " + table.units[c] + " ";
-  readings.clock = place_rows(moments, std::string(trimmed(heading)), source, readings.starts, remarks);
-  put_on_grid(table, moments.rows, readings);
+  readings.clock = place_rows(moments, table, time, source, readings.starts, remarks);
+  if (holds_values(source) || source.cumulative.value_or(false)) {
+    put_in_order(table, moments.rows, readings);
+    put_events_on_grid(table, source, moments.rows[0].length, readings);
+  } else {
+    put_on_grid(table, moments.rows, readings);
+  }
   return readings;
 }
 
-std::optional<Unit> stated_unit(const Table& table, const Column& column) {
+}  // namespace
+
+Readings read_rows(const Table& table, const Source& source, const std::vector<std::size_t>& time,
+                   const std::vector<std::size_t>& columns) {
+  try {
+    Readings readings = read_table(table, source, time, columns);
+    for (std::string& warning : readings.remarks.warnings) warning = with_file_of_row(table, warning);
+    for (Column& column : readings.columns) column.fault = with_file_of_row(table, column.fault);
+    return readings;
+  } catch (const InputError& error) {
+    throw InputError(with_file_of_row(table, error.what()));
+  }
+}
+
+std::optional<Unit> stated_unit(const Table& table, const Column& column, std::optional<bool> price) {
   for (const std::string* text :
        {&column.cell_unit, &table.units[column.index], &table.names[column.index]}) {
     if (auto unit = find_unit(*text)) return unit;
   }
-  // A title such as "Prices in DKK/MWh" speaks for the columns, but "Site 4, 3600 kW" does not.
-  const std::string title = folded(table.title.substr(0, 2000));
-  for (const std::string_view lead : {" in ", "unit", "einheit", "[", "("}) {
-    for (std::size_t at = title.find(lead); at != std::string::npos; at = title.find(lead, at + 1)) {
-      const std::size_t from = title.find_first_not_of("s:= ", at + lead.size());
-      if (from == std::string::npos) break;
-      const std::size_t per = title.find(" per ", from);
-      const std::size_t blank = title.find(' ', from);
-      const std::string word = title.substr(
-          from, title.find_first_of(" ,;)]", per == blank && per != title.npos ? per + 5 : from) - from);
-      if (auto unit = is_unit(word) ? find_unit(word) : std::nullopt) return unit;
-    }
+  std::vector<Unit> units;
+  const auto is_other_kind = [&](const Unit& unit) { return price && *price != (unit.kind == Unit::price); };
+  for (const std::string& text : column.row_units) {
+    if (auto unit = find_unit(text); unit && !is_other_kind(*unit)) units.push_back(std::move(*unit));
   }
-  return std::nullopt;
+  for (const Unit& unit : units) {
+    if (unit.kind == units[0].kind && unit.scale == units[0].scale) continue;
+    refuse("{}, column {}: some rows are in {} and others in {}; keep those of one unit with --where",
+           table.file, column_label(table, column.index), units[0].name, unit.name);
+  }
+  if (units.empty()) units = title_units(table, column.index);
+  std::erase_if(units, is_other_kind);
+  return units.empty() ? std::nullopt : std::optional(units[0]);
 }
 
 }  // namespace windkeel::reading

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,11 +13,16 @@
 
 namespace windkeel::reading {
 
+/// Stands for an empty cell in a log of changes, until the value before it is filled in.
+inline constexpr double unchanged = std::numeric_limits<double>::infinity();
+
 struct Column {
-  std::size_t index = 0;       ///< in the table
-  std::vector<double> values;  ///< as written, NaN where there is none
-  std::string cell_unit;       ///< typed beside the numbers
-  std::string fault;           ///< why the column cannot be used, as a whole message
+  std::size_t index = 0;               ///< in the table
+  std::vector<double> values;          ///< as written, NaN where there is none
+  std::string cell_unit;               ///< typed beside the numbers
+  std::string fault;                   ///< why the column cannot be used, as a whole message
+  std::vector<std::string> row_units;  ///< those that a column of units gives in these rows
+  bool differenced = false;            ///< it held running totals, and now holds the amount of each step
 };
 
 /// Rows in the order of time, each at a whole number of steps from the first.
@@ -24,6 +30,8 @@ struct Readings {
   std::vector<std::int64_t> starts;
   std::vector<std::int32_t> lengths;  ///< of each row; empty where every row lasts one step
   std::int64_t step = 0;
+  std::int64_t longest_hold = 0;  ///< seconds for which a value lasted, in a log of changes
+  bool resampled = false;         ///< the file's own times were on no regular step
   Clock clock;
   std::vector<Column> columns;
   Remarks remarks;
@@ -40,7 +48,16 @@ Readings read_rows(const Table& table, const Source& source, const std::vector<s
 /// in the file's order, as `readings` is on entry.
 void put_on_grid(const Table& table, const std::vector<Moment>& moments, Readings& readings);
 
-/// The unit that the file states for a column: beside its numbers, in or under its name, or in the title.
-std::optional<Unit> stated_unit(const Table& table, const Column& column);
+/// The same without a step, for rows that may come at any times.
+void put_in_order(const Table& table, const std::vector<Moment>& moments, Readings& readings);
+
+/// Makes regular steps from rows in order that are a log of changes, or a meter's running totals. `length` is
+/// that of the intervals that the rows state, or 0.
+void put_events_on_grid(const Table& table, const Source& source, std::int64_t length, Readings& readings);
+
+/// The unit that the file states for a column: beside its numbers, in or under its name, in a column of units
+/// or in the title. The last two speak of several columns, so `price` says which kind is meant, if it is
+/// known. Throws InputError if the rows are in several units.
+std::optional<Unit> stated_unit(const Table& table, const Column& column, std::optional<bool> price);
 
 }  // namespace windkeel::reading

@@ -99,8 +99,9 @@ bool Rows::next(Cells& cells) {
   return false;
 }
 
-void append_cell(std::string& text, std::string_view cell) {
-  if (std::ranges::none_of(cell, [](char c) { return c == ',' || c == '"' || (is_ascii(c) && c < ' '); })) {
+void append_cell(std::string& text, std::string_view cell, char separator) {
+  if (std::ranges::none_of(cell,
+                           [&](char c) { return c == separator || c == '"' || (is_ascii(c) && c < ' '); })) {
     text += cell;
     return;
   }

@@ -13,9 +13,11 @@
 #include "read/columns.hpp"
 #include "read/join.hpp"
 #include "read/number.hpp"
+#include "read/statements.hpp"
 #include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
+#include "read/workbook.hpp"
 
 namespace windkeel {
 
@@ -55,6 +57,57 @@ bool shuns(const Table& table, std::size_t column, const Wanted& want) {
 bool is_in_percent(const Table& table, const Column& column) {
   const std::string text = table.names[column.index] + " " + table.units[column.index] + column.cell_unit;
   return text.find('%') != std::string::npos || mentions(text, "percent pct prozent");
+}
+
+/// A default must not stand in for a unit that the file states and the reader cannot convert.
+void require_known_unit(const Table& table, const Column& column, const std::optional<Unit>& stated,
+                        const Wanted& want) {
+  const std::string &name = table.names[column.index], &under = table.units[column.index];
+  const bool price = is_price(want.name);
+  std::string unknown = unknown_unit(name);
+  std::vector<std::string> others{under};
+  if (!price && !find_unit(name))
+    others.insert(others.end(), column.row_units.begin(), column.row_units.end());
+  for (const std::string& text : others) {
+    if (unknown.empty()) unknown = unknown_unit("(" + text + ")");
+  }
+  if (unknown.empty() && !stated) {
+    if (is_in_percent(table, column)) unknown = "percent";
+    if (price && names_cents(name)) unknown = "cents for an unstated energy";
+    if (std::ranges::any_of(under, is_letter) && (find_currency(under).empty() || names_cents(under)))
+      unknown = under;
+  }
+  std::set<std::string> titled;
+  for (const Unit& unit : title_units(table, column.index)) {
+    if (price == (unit.kind == Unit::price)) titled.insert(unit.name);
+  }
+  if (titled.size() > 1 && column.row_units.empty() &&
+      !find_unit(name + " " + under + " " + column.cell_unit)) {
+    refuse("{}: the title names both {} and {}; say which is that of column {} with --unit", table.file,
+           *titled.begin(), *titled.rbegin(), column_label(table, column.index));
+  }
+  if (unknown.empty()) return;
+  refuse(
+      "{}, column {} is in {}, which is no unit that {} can be converted from; choose another column, or "
+      "give --unit {}",
+      table.file, column_label(table, column.index), shown(unknown), want.name,
+      price ? "as /MWh, /kWh or ct/kWh" : "and, if need be, --scale");
+}
+
+/// Applies `scale`. Without it, generation that is negative throughout would be taken for demand.
+void apply_scale(Column& column, const Wanted& want, const std::string& label, Joined& joined) {
+  if (want.source.scale) {
+    for (double& value : column.values)
+      value = value * *want.source.scale + 0.0;  // adding zero turns -0 into 0
+    joined.notes.push_back(fmt::format("{} is multiplied by {}", label, *want.source.scale));
+  } else if (is_one_of(want.name, "pv generation actual wind demand") && seems_negated(column)) {
+    const std::string doubt = fmt::format(
+        "{} is negative nearly throughout; set scale = -1 under [series.{}] to turn its "
+        "sign (or --scale=-1 for all powers of the file), or scale = 1 to keep it",
+        label, want.name);
+    if (is_one_of(want.name, "pv generation")) throw InputError(doubt);
+    joined.warnings.push_back(doubt);
+  }
 }
 
 /// Returns the unit in words.
@@ -99,17 +152,22 @@ class SeriesReader {
 
  private:
   void read_file(const Group& members) {
-    std::string bytes = read_bytes(wanted_[members[0]].source.file);
+    const std::filesystem::path& file = wanted_[members[0]].source.file;
+    std::error_code error;
+    const bool folder = std::filesystem::is_directory(file, error);
+    std::string bytes = folder ? "" : read_bytes(file);
     // A filter may choose what is read from a netCDF file, and so needs a table of its own.
-    const bool netcdf = is_netcdf(bytes);
+    const bool may_be_netcdf = folder || is_gzip(bytes) || bytes.starts_with("PK") || is_netcdf(bytes);
     const std::vector<Group> tables = grouped(wanted_, members, [&](const Source& s) {
-      return std::tuple(s.encoding, s.sheet, netcdf ? s.where : std::vector<std::string>());
+      return std::tuple(s.encoding, s.sheet, may_be_netcdf ? s.where : std::vector<std::string>());
     });
     for (const Group& group : tables) {
+      const Source& source = wanted_[group[0]].source;
       const Table table =
-          open_table(&group == &tables.back() ? std::exchange(bytes, {}) : bytes, wanted_[group[0]].source);
+          folder ? open_folder(source)
+                 : open_table(&group == &tables.back() ? std::exchange(bytes, {}) : bytes, source);
       for (const Group& rows : grouped(wanted_, group, [](const Source& s) {
-             return std::tie(s.time, s.where, s.timezone, s.label, s.date_order, s.decimal);
+             return std::tie(s.time, s.where, s.timezone, s.label, s.date_order, s.decimal, s.year);
            })) {
         read_group(table, rows);
       }
@@ -171,25 +229,39 @@ class SeriesReader {
   }
 
   /// The option, else what the file states, else the problem's default.
-  Unit choose_unit(const Table& table, const Column& column, const Wanted& want) {
+  Unit choose_unit(const Table& table, const Readings& rows, const Column& column, const Wanted& want,
+                   const std::string& label) {
     const bool price = is_price(want.name);
-    std::optional<Unit> stated = stated_unit(table, column);
+    const std::string& name = table.names[column.index];
+    std::optional<Unit> stated = stated_unit(table, column, price);
     if (stated && price && stated->kind == Unit::energy) {  // "Price (kWh)"
-      stated = Unit{Unit::price, 1 / stated->scale, "/" + stated->name, ""};
+      stated = Unit{Unit::price, (names_cents(name) ? 0.01 : 1) / stated->scale, "/" + stated->name, ""};
     }
-    const bool own =
-        find_unit(table.names[column.index] + " " + table.units[column.index] + " " + column.cell_unit)
-            .has_value();
-    if (stated && !own && price != (stated->kind == Unit::price))
-      stated.reset();  // the title meant other columns
-    if (!own && want.source.unit.empty() && is_in_percent(table, column)) {
-      refuse("{}, column {} is in percent, but {} is {}; choose another column, or give its --unit",
-             table.file, column_label(table, column.index), want.name, price ? "a price" : "a power");
-    }
+    if (want.source.unit.empty()) require_known_unit(table, column, stated, want);
+    const std::optional<Unit> given = want.source.unit.empty() ? stated : parse_unit(want.source.unit);
     const std::string fallback = !want.default_unit.empty() ? want.default_unit : price ? "/MWh" : "MW";
-    Unit unit = !want.source.unit.empty() ? parse_unit(want.source.unit)
-                : stated                  ? *stated
-                                          : parse_unit(fallback);
+    Unit unit = given ? *given : parse_unit(fallback + (column.differenced && !price ? "h" : ""));
+    if (column.differenced && unit.kind != Unit::energy)
+      refuse("{} is in {}, but a running total is an energy; give its --unit, or leave out --cumulative",
+             label, unit.name);
+    if (!column.differenced && rows.resampled && unit.kind == Unit::energy)
+      refuse(
+          "{} is an energy per step, but its rows keep no step; if it is a running total, give --cumulative",
+          label);
+    if (unit.kind == Unit::energy && !column.differenced && is_coarser_than_rows(column)) {
+      refuse(
+          "{} has an energy only in every few rows, so its own step is longer than theirs; keep only its "
+          "rows, "
+          "as with --where, or choose another column",
+          label);
+    }
+    if (!price && !is_limit(want.name) && !want.source.cumulative &&
+        seems_cumulative(table, rows, column, given)) {
+      refuse(
+          "{} rises like a meter's running total; give --cumulative to read each step's rise, or "
+          "--cumulative=false if each number is a step's own",
+          label);
+    }
     if (price != (unit.kind == Unit::price)) {
       refuse(
           "{}, column {}: {} is {}, so its unit cannot be {}; choose another column, or give a unit such as "
@@ -212,36 +284,55 @@ class SeriesReader {
     const std::vector<std::size_t> time = time_columns(table, source.time);
     const Columns numbers = number_columns(table, time);
     const std::vector<Columns> chosen = choose_columns(table, group, numbers);
-    Columns columns;
-    for (const Columns& parts : chosen) columns.insert(columns.end(), parts.begin(), parts.end());
     for (const std::size_t c : numbers) {
       const auto has_number = [&](const auto& row) { return parse_number(row[c]).is_number(); };
       if (std::ranges::any_of(table.sample, has_number)) used_.try_emplace(c, false);
     }
-    for (const std::size_t c : columns) used_[c] = true;
     for (const auto& filter : parse_where(source.where)) {
       for (const std::size_t c : matching_columns(table, filter.first)) used_[c] = true;
     }
-    if (columns.empty()) return;
-    const auto rows = std::make_shared<Readings>(read_rows(table, source, time, columns));
-    for (const std::string& note : rows->remarks.notes) joined_.notes.push_back(table.file + ": " + note);
-    for (const std::string& warning : rows->remarks.warnings)
-      joined_.warnings.push_back(table.file + ": " + warning);
-    for (std::size_t k = 0, next = 0; k < group.size(); ++k) {
-      for (std::size_t part = 0; part < chosen[k].size(); ++part)
-        add_to_track(table, rows, rows->columns[next++], group[k]);
-      if (chosen[k].size() > 1) {
-        joined_.notes.push_back(fmt::format("{}: {} is the sum of {}", table.file, wanted_[group[k]].name,
-                                            column_labels(table, chosen[k])));
-      }
+    // Columns are chosen together, so that none serves twice, and read apart where their rows are treated
+    // apart.
+    std::map<std::size_t, Columns> by_place;
+    Group found;
+    for (std::size_t k = 0; k < group.size(); ++k) {
+      if (!chosen[k].empty()) by_place[found.emplace_back(group[k])] = chosen[k];
+    }
+    for (const Group& alike :
+         grouped(wanted_, found, [](const Source& s) { return std::tie(s.missing, s.cumulative, s.fill); })) {
+      read_columns(table, time, alike, by_place);
     }
     if (!choices_.empty()) joined_.notes.push_back(table.file + ": " + listed(std::exchange(choices_, {})));
+  }
+
+  void read_columns(const Table& table, const Columns& time, const Group& group,
+                    const std::map<std::size_t, Columns>& chosen) {
+    Columns columns;
+    for (const std::size_t place : group) std::ranges::copy(chosen.at(place), std::back_inserter(columns));
+    for (const std::size_t c : columns) used_[c] = true;
+    const auto rows = std::make_shared<Readings>(read_rows(table, wanted_[group[0]].source, time, columns));
+    const auto say = [&](const std::vector<std::string>& remarks, std::vector<std::string>& all) {
+      for (const std::string& remark : remarks) {
+        std::string line = table.file + ": " + remark;
+        if (std::ranges::count(all, line) == 0) all.push_back(std::move(line));
+      }
+    };
+    say(rows->remarks.notes, joined_.notes);
+    say(rows->remarks.warnings, joined_.warnings);
+    auto column = rows->columns.begin();
+    for (const std::size_t place : group) {
+      const Columns& parts = chosen.at(place);
+      for (std::size_t part = 0; part < parts.size(); ++part) add_to_track(table, rows, *column++, place);
+      if (parts.size() > 1)
+        say({fmt::format("{} is the sum of {}", wanted_[place].name, column_labels(table, parts))},
+            joined_.notes);
+    }
   }
 
   /// Turns powers into MW and prices into those per MWh. Returns the column's own unit in words.
   std::string convert(const Table& table, const Readings& rows, Column& column, const Wanted& want,
                       const std::string& label) {
-    const Unit unit = choose_unit(table, column, want);
+    const Unit unit = choose_unit(table, rows, column, want, label);
     // A commitment or a limit may well be flat or stepped.
     if (want.name != "committed" && !is_limit(want.name))
       check_values(rows, column, unit, Plateau::normal, label, joined_.warnings);
@@ -270,6 +361,7 @@ class SeriesReader {
       joined_.warnings.push_back(label + " holds no numbers, and is left out");
       return;
     }
+    apply_scale(column, want, label, joined_);
     const std::string unit = want.plain_number     ? "as written"
                              : is_share(want.name) ? convert_to_shares(table, column, want, label)
                                                    : convert(table, *rows, column, want, label);

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,10 +17,10 @@ namespace windkeel {
 
 /// Where a series is and how to read it. Each field is the option of the same name; empty means detect.
 struct Source {
-  std::filesystem::path file;
+  std::filesystem::path file;      ///< or a folder of files with the same columns
   std::string time;                ///< a name, "#3", or "A + B"
   std::string column;              ///< a name or "#3"; or "A + B" for a sum
-  std::vector<std::string> where;  ///< COL=VALUE filters, all of which must hold
+  std::vector<std::string> where;  ///< COL=VALUE or COL=A|B filters, all of which must hold
   std::string timezone;
   std::string label;       ///< "start" or "end"
   std::string unit;        ///< kW, MW, kWh, MWh, ... or /kWh, /MWh
@@ -27,6 +28,11 @@ struct Source {
   std::string decimal;     ///< "point" or "comma"
   std::string encoding;
   std::string sheet;
+  std::vector<std::string> missing;  ///< more words or numbers that mark a gap
+  std::optional<int> year;           ///< of the first row, where dates have none
+  std::optional<bool> cumulative;    ///< the numbers are a meter's running totals
+  std::string fill;                  ///< "hold" if a value lasts until the next one
+  std::optional<double> scale;       ///< a factor for every number
 };
 
 /// A series that a problem asks for, by its name in a clean file: actual, committed, price_shortage, ...
@@ -61,6 +67,9 @@ struct Joined {
   std::vector<std::string> warnings;
   std::vector<UnusedColumn> unused;  ///< the columns of numbers that no series was read from
 };
+
+/// The files that a source's path stands for: itself, or the data files of a folder by name.
+std::vector<std::filesystem::path> data_files(const std::filesystem::path& path);
 
 /// A file has no column for a required series.
 struct MissingColumn : InputError {

@@ -313,6 +313,29 @@ std::optional<Stamp> parse_stamp(std::string_view cell) {
   return stamp;
 }
 
+std::optional<Stamp> parse_stamp_in_year(std::string_view cell, int year) {
+  Tokens t(cell);
+  const auto take_field = [&] {
+    const bool is_field = (t.is_number(1, 2) && !t.is(':', 1)) || month_named(t.text()) > 0;
+    t.at += is_field ? 1 : 0;
+    return is_field;
+  };
+  if (!take_field()) return std::nullopt;
+  const char mark = t.peek().kind;
+  if (!t.take_sign("-/.") && !t.is(Tokens::word) && !is_letter(cell[0])) return std::nullopt;
+  const Tokens::Token second = t.peek();
+  if (!take_field()) return std::nullopt;
+  t.take_sign(".,");
+  const std::string_view rest = t.done() ? "" : cell.substr(t.peek().begin - cell.data());
+  // Alone, 13.01 is a number and 01-02 an hour.
+  const bool plain = mark == '/' || is_letter(cell[0]) || second.kind == Tokens::word;
+  if (!plain && rest.find(':') == rest.npos) return std::nullopt;
+  const std::string date(cell.data(), second.begin + second.size);
+  const auto stamp =
+      parse_stamp(trimmed(date + (mark == '.' ? "." : "/") + std::to_string(year) + " " + std::string(rest)));
+  return stamp && stamp->has_date() ? stamp : std::nullopt;
+}
+
 std::optional<Period> parse_period(std::string_view cell) {
   if (cell.size() > 20) return std::nullopt;
   Tokens t(cell);

@@ -15,14 +15,22 @@ namespace {
 
 using namespace std::string_view_literals;
 
+[[noreturn]] void refuse_for_python(const std::string& file, std::string_view format) {
+  refuse(
+      "{} holds {}, which Python reads: pass the table from pandas.read_{}(FILE) to windkeel.run, or save it "
+      "with .to_csv",
+      file, format, folded(format));
+}
+
 void refuse_other_formats(std::string_view bytes, const std::string& file) {
+  if (bytes.starts_with("PAR1\x15")) refuse_for_python(file, "Parquet");
+  if (bytes.starts_with("ARROW1")) refuse_for_python(file, "Feather");
   for (const auto& [magic, advice] :
        {std::pair{"\xd0\xcf\x11\xe0"sv,
                   "an old or password-protected workbook; save it as plain xlsx or CSV"},
-        {"\x1f\x8b"sv, "compressed with gzip; unpack it first"},
+        {"\x1f\x8b"sv, "compressed with gzip inside another archive; unpack it first"},
         {"\xfd\x37zXZ"sv, "compressed with xz; unpack it first"},
         {"\x28\xb5\x2f\xfd"sv, "compressed with zstd; unpack it first"},
-        {"PAR1\x15"sv, "a Parquet file; save it as CSV, xlsx or netCDF"},
         {"%PDF"sv, "a PDF document; export the table as CSV or xlsx"}}) {
     if (bytes.starts_with(magic)) refuse("{} is {}", file, advice);
   }
@@ -66,14 +74,17 @@ void open_text(Table& table, std::string bytes, const Source& source) {
   table.text = std::move(decoded.text);
   table.guessed = decoded.guessed;
   const std::string start = folded(table.text.substr(0, 100));
-  for (const std::string_view opening :
-       {"<!doctype", "<html", "<?xml", "<table", "{\"", "[{", "{ \"", "[ {"}) {
-    if (start.starts_with(opening)) {
-      refuse("{} holds HTML, XML or JSON, not a table; export it as CSV or xlsx", table.file);
-    }
+  for (const std::string_view opening : {"<!doctype", "<html", "<?xml", "<table"}) {
+    if (start.starts_with(opening))
+      refuse("{} holds HTML or XML, not a table; export it as CSV or xlsx", table.file);
   }
+  for (const std::string_view opening : {"{\"", "[{", "{ \"", "[ {", "[[", "[ ["}) {
+    if (start.starts_with(opening)) refuse_for_python(table.file, "JSON");
+  }
+  if (read_nem12(table, source)) return;
   find_separator(table);
   find_header(table);
+  unpivot_days(table);
   table.format =
       fmt::format("text in {}{}, separated by {}", decoded.encoding,
                   decoded.guessed ? " (a guess; --encoding sets it)" : "", separator_name(table.separator));
@@ -81,6 +92,7 @@ void open_text(Table& table, std::string bytes, const Source& source) {
 
 void take_sample(Table& table) {
   constexpr std::size_t most_rows = 1000, most_cells = 1 << 16;
+  table.sample.clear();
   Rows rows(table);
   for (Cells cells; table.sample.size() < most_rows &&
                     table.sample.size() * table.names.size() < most_cells && rows.next(cells);) {
@@ -99,6 +111,7 @@ Table open_sheet(Workbook& book, const Workbook::Sheet& sheet, const Source& sou
   table.typed = true;
   table.text = book.text_of(sheet);
   find_header(table);
+  unpivot_days(table);
   take_sample(table);
   return table;
 }
@@ -137,16 +150,67 @@ Table open_workbook(Archive& archive, const Source& source) {
          listed(chosen ? suitable : names));
 }
 
-/// The one file in a zip archive, as markets publish their tables.
-std::string only_file(Archive& archive, const std::string& file) {
+Table open_unpacked(std::string bytes, const Source& source) {
+  Table table;
+  table.file = source.file.string();
+  if (is_netcdf(bytes)) {
+    const bool classic = bytes.starts_with("CDF");
+    table.format = classic ? "classic netCDF" : "netCDF-4 or HDF5";
+    table.typed = true;
+    tabulate(classic ? classic_variables(bytes, table.file) : hdf5_variables(bytes, table.file), source, table);
+  } else {
+    open_text(table, std::move(bytes), source);
+  }
+  if (!source.sheet.empty())
+    refuse("{} is not a workbook, so it has no sheet to choose; leave out --sheet", table.file);
+  take_sample(table);
+  return table;
+}
+
+/// `open(name, source)` gives the table of each of the `names` in the folder or archive `source.file`.
+template <class Open>
+Table open_parts(const std::vector<std::string>& names, const Source& source, Open open) {
+  const std::vector<std::string> read = data_file_names(names);
+  if (read.empty()) refuse("{} holds no CSV, text, xlsx or netCDF file", source.file.string());
+  Table whole;
+  for (const std::string& name : read) {
+    Source part = source;
+    part.file /= name;
+    append_table(whole, open(name, part));
+  }
+  whole.file = source.file.string();
+  std::vector<std::string> left;
+  for (const std::string& name : names) {
+    if (!std::ranges::binary_search(read, name)) left.push_back(shown(name));
+  }
+  whole.notes.push_back(fmt::format("read {} as one table{}", counted(read.size(), "file"),
+                                    left.empty() ? "" : ", and left out " + listed(left)));
+  take_sample(whole);
+  return whole;
+}
+
+/// Markets publish their tables in zip archives, of one file or of one for each day.
+Table open_archive(Archive& archive, const Source& source) {
   std::vector<std::string> names = archive.names();
+  if (std::ranges::count(names, "xl/workbook.xml") > 0) return open_workbook(archive, source);
+  if (std::ranges::count(names, "mimetype") + std::ranges::count(names, "[Content_Types].xml") > 0)
+    refuse("{} is an office document, and no xlsx workbook; save it as xlsx or CSV", source.file.string());
   std::erase_if(names,
                 [](const std::string& name) { return name.ends_with('/') || name.starts_with("__MACOSX"); });
-  if (names.size() != 1) {
-    refuse("{} is a zip archive of {}, and no xlsx workbook; unpack it, or save it as xlsx or CSV", file,
-           counted(names.size(), "file"));
+  const auto open = [&](const std::string& name, const Source& part) {
+    return open_unpacked(archive.unpack(name).value_or(""), part);
+  };
+  return names.size() == 1 ? open(names[0], source) : open_parts(names, source, open);
+}
+
+std::vector<std::string> names_in(const std::filesystem::path& folder) {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
+    if (!entry.is_other(error)) names.push_back(entry.path().filename().string());
   }
-  return archive.unpack(names[0]).value_or("");
+  std::ranges::sort(names);
+  return names;
 }
 
 }  // namespace
@@ -159,26 +223,28 @@ bool is_netcdf(std::string_view bytes) {
 }
 
 Table open_table(std::string bytes, const Source& source) {
-  Table table;
-  table.file = source.file.string();
-  if (bytes.starts_with("PK\x03\x04")) {
-    Archive archive(bytes, table.file);
-    if (std::ranges::count(archive.names(), "xl/workbook.xml") > 0) return open_workbook(archive, source);
-    std::string inner = only_file(archive, table.file);
-    open_text(table, std::move(inner), source);
-  } else if (is_netcdf(bytes)) {
-    const bool classic = bytes.starts_with("CDF");
-    table.format = classic ? "classic netCDF" : "netCDF-4 or HDF5";
-    table.typed = true;
-    tabulate(classic ? classic_variables(bytes, table.file) : hdf5_variables(bytes, table.file), source,
-             table);
-  } else {
-    open_text(table, std::move(bytes), source);
-  }
-  if (!source.sheet.empty())
-    refuse("{} is not a workbook, so it has no sheet to choose; leave out --sheet", table.file);
-  take_sample(table);
-  return table;
+  if (is_gzip(bytes)) bytes = gunzip(bytes, source.file.string());
+  if (!bytes.starts_with("PK\x03\x04")) return open_unpacked(std::move(bytes), source);
+  Archive archive(bytes, source.file.string());
+  return open_archive(archive, source);
+}
+
+Table open_folder(const Source& source) {
+  return open_parts(names_in(source.file), source, [](const std::string&, const Source& part) {
+    return open_table(read_bytes(part.file), part);
+  });
 }
 
 }  // namespace windkeel::reading
+
+namespace windkeel {
+
+std::vector<std::filesystem::path> data_files(const std::filesystem::path& path) {
+  if (std::error_code error; !std::filesystem::is_directory(path, error)) return {path};
+  std::vector<std::filesystem::path> files;
+  for (const std::string& name : reading::data_file_names(reading::names_in(path)))
+    files.push_back(path / name);
+  return files;
+}
+
+}  // namespace windkeel

@@ -1,6 +1,7 @@
 // A file of any format as rows of text cells under named columns.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,16 +22,48 @@ struct Table {
   bool guessed = false;              ///< the code page was
   std::vector<std::string> applied;  ///< the `where` keys that chose a place on an axis, and not rows
 
-  std::string title;                             ///< the rows above the header
+  std::string title;                             ///< the rows above the header, a line for each
   std::vector<std::string> names;                ///< one for each column; empty where the header gives none
   std::vector<std::string> units;                ///< likewise, from a row of units
   std::size_t body = 0;                          ///< where in `text` the data starts
   std::size_t rows_above = 0;                    ///< lines before that
   std::vector<std::vector<std::string>> sample;  ///< the first rows of data, each as wide as `names`
+
+  // Where a file's line holds many steps, `text` is written again with a line for each step.
+  std::optional<std::size_t> value_column;  ///< the only column of numbers that is then a series
+  std::vector<std::uint32_t> file_rows;     ///< the file's row for each line of `text`
+
+  /// One of the files of a folder or archive, whose rows follow each other in `text`.
+  struct Part {
+    std::string file;
+    std::size_t first_row, first_row_in_file;
+  };
+  std::vector<Part> parts;
+  std::vector<std::string> notes;  ///< how the rows were put together
 };
 
 /// Detects the format from the bytes, and finds the header. `source` gives the name, encoding and sheet.
 Table open_table(std::string bytes, const Source& source);
+
+/// The data files of the folder `source.file`, as one table.
+Table open_folder(const Source& source);
+
+/// The files of a folder or archive that are read, in the order of their names. The others are hidden, or
+/// are documents and results.
+std::vector<std::string> data_file_names(std::vector<std::string> names);
+
+/// Adds the rows of a further file of a folder or archive. Throws InputError unless its columns, units and
+/// zone are those of `whole`.
+void append_table(Table& whole, Table part);
+
+/// Adds to a message about a row of a folder or archive which file has that row.
+std::string with_file_of_row(const Table& table, const std::string& message);
+
+/// If the header has a column for each step of the day, makes each of their cells a row.
+void unpivot_days(Table& table);
+
+/// If the text is in NEM12, the format of Australian meter data, makes it a table and returns true.
+bool read_nem12(Table& table, const Source& source);
 
 /// Whether the bytes are netCDF, of any version, or other HDF5.
 bool is_netcdf(std::string_view bytes);
@@ -49,8 +82,9 @@ class Rows {
 
   /// Cells are trimmed and lose their outer quotes. False at the end.
   bool next(Cells& cells);
-  std::size_t row() const { return row_; }      ///< the line on which the last row began, from 1
-  std::size_t start() const { return start_; }  ///< and where in the text
+  /// The file's line on which the last row began, from 1.
+  std::size_t row() const { return row_ - 1 < table_.file_rows.size() ? table_.file_rows[row_ - 1] : row_; }
+  std::size_t start() const { return start_; }  ///< where in the text that row began
 
   bool skip_comments = true;
 
@@ -67,8 +101,16 @@ class Rows {
 /// The columns and values of `where` options. One option may hold several, as in "A=1;B=2".
 std::vector<std::pair<std::string, std::string>> parse_where(const std::vector<std::string>& where);
 
-/// Appends a cell to comma-separated text, on one line.
-void append_cell(std::string& text, std::string_view cell);
+/// The folded values that a filter's "A|B" accepts. The first is the whole, since a value may hold a bar.
+std::vector<std::string> alternatives(std::string_view value);
+
+/// Appends a cell to delimited text, on one line.
+void append_cell(std::string& text, std::string_view cell, char separator = ',');
+
+/// A row's cell, which is empty if the row ends before it.
+inline std::string_view cell_at(const Cells& cells, std::size_t column) {
+  return column < cells.size() ? cells[column] : std::string_view();
+}
 
 /// A cell with its doubled quotes made single.
 std::string unquoted(std::string_view cell);

@@ -18,6 +18,12 @@ struct Unit {
 /// The unit named anywhere in a text such as "Wind Onshore [MWh]", "power_kw" or "ct per kWh".
 std::optional<Unit> find_unit(std::string_view text);
 
+/// Whether a text speaks of hundredths of a currency, as in "Price (pence)".
+bool names_cents(std::string_view text);
+
+/// What a text gives as its unit, if that is one that cannot be converted: "kVA", "MJ" or "mills/kWh".
+std::string unknown_unit(std::string_view text);
+
 /// The currency named anywhere in a text, or nothing.
 std::string find_currency(std::string_view text);
 

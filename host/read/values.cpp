@@ -1,10 +1,12 @@
 #include "read/values.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/error.hpp"
 #include "read/columns.hpp"
 #include "read/stamp.hpp"
+#include "read/statements.hpp"
 #include "read/words.hpp"
 
 namespace windkeel::reading {
@@ -26,7 +28,10 @@ Number::Form mark_of_table(const Table& table) {
 
 }  // namespace
 
-ValueReader::ValueReader(const Table& table, std::size_t column, std::size_t expected_rows) : table_(table) {
+ValueReader::ValueReader(const Table& table, std::size_t column, std::size_t expected_rows,
+                         const Source& source)
+    : table_(table), hold_(holds_values(source)), unit_column_(unit_column_of(table, column)) {
+  for (const std::string& mark : source.missing) missing_.push_back(folded(mark));
   column_.index = column;
   column_.values.reserve(expected_rows);
   forms_.reserve(expected_rows);
@@ -39,16 +44,25 @@ void ValueReader::fault(const Example& example, std::string_view problem) {
 }
 
 void ValueReader::read(const Cells& cells, std::size_t row) {
-  const std::string_view cell = column_.index < cells.size() ? cells[column_.index] : std::string_view();
+  std::string_view cell = cell_at(cells, column_.index);
+  if (!missing_.empty() && std::ranges::count(missing_, folded(cell)) > 0) cell = "-";
   const bool percent = cell.size() > 1 && cell.back() == '%';
   const Number number = parse_number(percent ? trimmed(cell.substr(0, cell.size() - 1)) : cell);
   if (percent) note_unit("%", {row, cell});
-  const double value = number.value;  // copies, so that `number` can stay in registers
+  const double value =
+      hold_ && cell.empty() ? unchanged : number.value;  // copies, so that `number` can stay in registers
   const Number::Form form = number.form;
   column_.values.push_back(value);
   forms_.push_back(form);
   if (first_[number.form].row == 0) first_[number.form] = {row, cell};
   if (!number.unit.empty() && number.unit != column_.cell_unit) note_unit(number.unit, {row, cell});
+  if (unit_column_ && form != Number::missing) note_row_unit(cell_at(cells, *unit_column_));
+}
+
+void ValueReader::note_row_unit(std::string_view unit) {
+  std::vector<std::string>& units = column_.row_units;
+  if (!unit.empty() && units.size() < 10 && std::ranges::find(units, unit) == units.end())
+    units.emplace_back(unit);
 }
 
 void ValueReader::note_unit(std::string_view unit, const Example& example) {
@@ -90,7 +104,7 @@ Number::Form ValueReader::decimal_mark(const std::string& option) {
 
 Column ValueReader::finish(const std::string& decimal, Remarks& remarks) {
   if (first_[Number::text].row > 0) {
-    fault(first_[Number::text], "is not a number; correct it, or leave the cell empty for a gap");
+    fault(first_[Number::text], "is not a number; correct it, or name it with --missing if it marks a gap");
   }
   const bool comma = decimal_mark(decimal) == Number::comma;
   const std::string note = "numbers have a decimal comma";
@@ -102,6 +116,12 @@ Column ValueReader::finish(const std::string& decimal, Remarks& remarks) {
     column_.values[i] /= divisors[forms_[i] == thousandths ? 1 : 0];
   }
   forms_ = {};
+  for (const std::string& mark : missing_) {  // 9999 also stands for 9999.0
+    const Number number = parse_number(mark);
+    if (number.is_number())
+      std::ranges::replace(column_.values, number.value / (number.form == thousandths ? 1000 : 1),
+                           std::nan(""));
+  }
   return std::move(column_);
 }
 

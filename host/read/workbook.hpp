@@ -27,6 +27,11 @@ class Archive {
   std::size_t unpacked_ = 0;
 };
 
+inline bool is_gzip(std::string_view bytes) { return bytes.starts_with("\x1f\x8b"); }
+
+/// The content of a gzip file, up to the limit. Throws InputError.
+std::string gunzip(std::string_view bytes, const std::string& file);
+
 class Workbook {
  public:
   struct Sheet {

@@ -43,6 +43,21 @@ bool load(const std::string& name, cctz::time_zone& zone) {
 
 }  // namespace
 
+std::string zone_of_place(std::string_view name) {
+  if (squeezed(name) == "etcutc") return "UTC";
+  if (!is_one_of(folded(name.substr(0, name.find('/'))),
+                 "europe america asia australia africa pacific atlantic us"))
+    return {};
+  const std::string proper = proper_name(std::string(name));
+  cctz::time_zone zone;
+  return load(proper, zone) ? proper : "";
+}
+
+std::string format_offset(int seconds) {
+  return fmt::format("{}{:02}:{:02}", seconds < 0 ? '-' : '+', std::abs(seconds) / hour_seconds,
+                     std::abs(seconds) % hour_seconds / 60);
+}
+
 Zone::Zone(const std::string& name) : name_(trimmed(name)) {
   if (const auto offset = parse_offset(name_)) {
     zone_ = cctz::fixed_time_zone(cctz::seconds(*offset));
@@ -52,8 +67,8 @@ Zone::Zone(const std::string& name) : name_(trimmed(name)) {
   if (const ZoneName* named = zone_named(word.substr(0, word.find('/'))); named != nullptr && named->offset) {
     // In Europe the winter name is the zone's name; elsewhere it may as well mean winter time all year.
     if (word.find('/') == std::string::npos && (named->summer || !named->region.starts_with("Europe"))) {
-      refuse("--timezone {} may mean a clock that changes or one that does not; give {} or {:+03}:{:02}",
-             name_, named->region, *named->offset / hour_seconds, *named->offset % hour_seconds / 60);
+      refuse("--timezone {} may mean a clock that changes or one that does not; give {} or {}", name_,
+             named->region, format_offset(*named->offset));
     }
     name_ = named->region;
   }

@@ -10,6 +10,12 @@
 
 namespace windkeel::reading {
 
+/// The database's spelling of a place's zone such as "europe/berlin", or nothing if there is no such zone.
+std::string zone_of_place(std::string_view name);
+
+/// "+01:00", from seconds east of UTC.
+std::string format_offset(int seconds);
+
 class Zone {
  public:
   /// An IANA name in any letter case, an abbreviation such as CET, or an offset. Throws InputError.

@@ -1,7 +1,7 @@
-"""Writes the fuzzer's first inputs into a folder: one byte of options, then a small file of each kind."""
+"""Writes the fuzzer's first inputs into a folder: two bytes of options, then a small file of each kind."""
 
+import gzip
 import io
-import struct
 import sys
 import zipfile
 from pathlib import Path
@@ -19,6 +19,11 @@ TEXTS = [
     "Hour Ending,Load\n27 October 2024 2:00 AM,1\n27-Oct-24 02:00 DST,2\nSun Oct 27 2024 24:00,3\n",
     "date,price\n2024-01-01,1\n2024-02-01,2\n2024-03-01,3\n2024-04-01,4\n",
     "2024-01-01 00:00:01.5-05:00,1\n2024-01-01 00:10+01:00[Europe/Paris],2\n2024年1月1日 00:20 UTC+1,３\n",
+    "# time in Europe/Oslo, pv in kW h\ntime,pv,wind,unit\n"
+    + "".join(f"2024-01-01 0{h}:00,{total},{h},Wh\n" for h, total in enumerate((5, 6, 0, 8, 9999, 9, 1, ""))),
+    "time,pv (c€/kWh)\n12/31 23:00,1\n01/01 00:07:30,2\nJan 2 00:00,offline\n",
+    f"date,{','.join(f'H{h}' for h in range(1, 26))}\n2024-10-27{',1' * 25}\n",
+    f"200,N,E1,1,E1,N1,M,kWh,60,\n300,20240101{',1' * 24},V\n400,1,2,N\n900\n",
 ]
 LINK = '<Relationship Id="{0}" Type="/{0}" Target="{0}.xml"/>'
 LINKS = "".join(map(LINK.format, ["worksheet", "styles", "sharedStrings"]))
@@ -41,28 +46,21 @@ def workbook() -> bytes:
     return out.getvalue()
 
 
-def classic_netcdf() -> bytes:
-    def ints(*values: int) -> bytes:
-        return struct.pack(f">{len(values)}i", *values)
-
-    def text(value: str) -> bytes:
-        return ints(len(value)) + value.encode() + bytes(-len(value) % 4)
-
-    def variable(name: str, axes: list[int], units: str, begin: int) -> bytes:
-        attributes = ints(12, 1) + text("units") + ints(2) + text(units)
-        return text(name) + ints(len(axes), *axes) + attributes + ints(4, 4 * len(axes), begin)
-
-    header = b"CDF\x01" + ints(2, 10, 2) + text("time") + ints(0) + text("site") + ints(2, 0, 0, 11, 2)
-    header += variable("time", [0], "hours since 2024-01-01", 240) + variable("wind", [0, 1], "kW", 244)
-    return header.ljust(240, b"\0") + ints(0, 5, 6, 1, 7, 8)
+def archive_of_days() -> bytes:
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for day in (1, 2):
+            archive.writestr(f"{day}.csv", f"time,wind\n2024-01-0{day} 00:00,1\n2024-01-0{day} 12:00,2")
+    return out.getvalue()
 
 
 def main() -> None:
     files = [text.encode() for text in TEXTS]
-    files += [TEXTS[1].encode("utf-16"), TEXTS[1].encode("cp1252"), workbook(), classic_netcdf()]
+    files += [TEXTS[1].encode("utf-16"), TEXTS[1].encode("cp1252"), workbook(), archive_of_days()]
+    files.append(gzip.compress(files[0]))
     for number, content in enumerate(files):
-        for options in (0, 1, 21):
-            Path(sys.argv[1], f"seed-{number}-{options}").write_bytes(bytes([options]) + content)
+        for options in (0, 1, 21, 256, 512, 1024):
+            Path(sys.argv[1], f"seed-{number}-{options}").write_bytes(options.to_bytes(2, "little") + content)
 
 
 if __name__ == "__main__":

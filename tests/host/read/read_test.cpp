@@ -1,9 +1,7 @@
 #include <gtest/gtest.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <random>
 
 #include "core/error.hpp"
@@ -14,113 +12,14 @@
 #include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/unit.hpp"
+#include "samples.hpp"
 
 namespace windkeel {
 namespace {
 
 using namespace reading;
+using namespace samples;
 using namespace std::string_literals;
-using Values = std::vector<double>;
-using Texts = std::vector<std::string>;
-
-const double gap = std::nan("");
-
-std::string all_of(const Texts& lines) {
-  std::string text;
-  for (const std::string& line : lines) text += line + "\n";
-  return text;
-}
-
-testing::AssertionResult contains(const std::string& text, const std::string& part) {
-  if (text.find(part) != std::string::npos) return testing::AssertionSuccess();
-  return testing::AssertionFailure() << "\"" << part << "\" is not in: " << text;
-}
-
-/// Exact, and tells gaps from numbers.
-std::string spelled(const Values& values) {
-  std::string text;
-  for (const double value : values) text += fmt::format("{} ", value);
-  return text;
-}
-
-/// Sets options given as "key=value".
-Source options(const Texts& settings) {
-  Source source;
-  const std::map<std::string, std::string*> fields{
-      {"time", &source.time},   {"column", &source.column},         {"timezone", &source.timezone},
-      {"label", &source.label}, {"date_order", &source.date_order}, {"decimal", &source.decimal},
-      {"unit", &source.unit},   {"encoding", &source.encoding}};
-  for (const std::string& setting : settings) {
-    const std::string key = setting.substr(0, setting.find('='));
-    (key == "where" ? source.where.emplace_back() : *fields.at(key)) = setting.substr(key.size() + 1);
-  }
-  return source;
-}
-
-/// A table whose rows have these times and count 1, 2, 3 and so on.
-std::string counting(const std::string& heading, const Texts& times) {
-  std::string text = heading + ";actual\n";
-  for (std::size_t i = 0; i < times.size(); ++i) text += fmt::format("{};{}\n", times[i], i + 1);
-  return text;
-}
-
-Values one_to(int count) {
-  Values values(count);
-  for (int i = 0; i < count; ++i) values[i] = i + 1;
-  return values;
-}
-
-/// "date;first" to "date;last", appended to `times`.
-Texts periods(const std::string& date, int first, int last, Texts times = {}) {
-  for (int n = first; n <= last; ++n) times.push_back(fmt::format("{};{}", date, n));
-  return times;
-}
-
-/// A clean file from 2024-01-01 in UTC.
-std::string regular(const std::string& name, int step, const Values& values, int delay = 0) {
-  std::string text = "time," + name + "\n";
-  std::int64_t time = 1704067200 + delay;
-  for (const double value : values) {
-    text += fmt::format("{},{}\n", format_instant(time, true), value);
-    time += step;
-  }
-  return text;
-}
-
-class Reading : public testing::Test {
- protected:
-  void SetUp() override { std::filesystem::create_directories(folder_); }
-  void TearDown() override { std::filesystem::remove_all(folder_); }
-
-  Wanted want(const std::string& name, const std::string& text, const Texts& settings = {}) {
-    Wanted wanted{name, options(settings)};
-    wanted.source.file = folder_ / fmt::format("{}.csv", ++files_);
-    std::ofstream(wanted.source.file, std::ios::binary) << text;
-    return wanted;
-  }
-  Joined read(const std::string& text, const Texts& settings = {}) {
-    return read_series({want("actual", text, settings)});
-  }
-
-  /// "start step: values", or the refusal.
-  static std::string outcome(const std::vector<Wanted>& wanted, std::int64_t step = 0) {
-    try {
-      const Joined joined = read_series(wanted, step);
-      return fmt::format("{} {}: {}", format_instant(joined.start, joined.utc), format_duration(joined.step),
-                         spelled(joined.series.at(wanted.back().name)));
-    } catch (const InputError& error) {
-      return error.what();
-    }
-  }
-  std::string outcome(const std::string& text, const Texts& settings = {}) {
-    return outcome({want("actual", text, settings)});
-  }
-
- private:
-  std::filesystem::path folder_ =
-      std::filesystem::temp_directory_path() / fmt::format("windkeel-read-{}", getpid());
-  int files_ = 0;
-};
 
 TEST(Text, EveryEncodingAndLineEndGivesTheSameText) {
   for (const std::string& bytes :
@@ -557,7 +456,7 @@ TEST_F(Reading, LimitsAndSignalsAreReadOnRequest) {
   EXPECT_TRUE(contains(outcome({from("max_charge", "max_charge")}), ": 0.5 0.25 "));
   EXPECT_TRUE(contains(outcome({from("soc_max", "high")}), ": 0.9 0.8 "));
   EXPECT_TRUE(contains(outcome({from("soc_max", "price")}), "if it is in percent"));
-  EXPECT_TRUE(contains(outcome({from("demand", "low")}), "is in percent"));
+  EXPECT_TRUE(contains(outcome({from("demand", "low")}), "is in \"percent\""));
   EXPECT_TRUE(contains(outcome({want("soc_min", "time,soc_min\n2024-01-01 00:00,25 %\n")}), ": 0.25 "));
 
   Wanted signal = from("signal", "max_charge + price");
