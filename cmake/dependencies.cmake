@@ -33,11 +33,14 @@ need_file(libcctz-dev find_library CCTZ_LIBRARY cctz)
 need_file(libfast-float-dev find_path FAST_FLOAT_INCLUDE fast_float/fast_float.h)
 need_file(librandom123-dev find_path RANDOM123_INCLUDE_DIR Random123/philox.h)
 need_file(coinor-libclp-dev find_path CLP_INCLUDE_DIR coin/Clp_C_Interface.h)  # loaded on first use
+need_file(libnetcdf-dev find_path NETCDF_INCLUDE_DIR netcdf_mem.h)  # likewise
+need_file(libnetcdf-dev find_library NETCDF_LIBRARY netcdf)
 if(WINDKEEL_PYTHON)
   need_package(python3-dev Python 3.11 COMPONENTS Interpreter Development.Module)
 endif()
 
 if(missing)
+  list(REMOVE_DUPLICATES missing)
   list(JOIN missing " " missing)
   message(FATAL_ERROR "windkeel needs libraries that were not found. On Debian or Ubuntu:\n"
     "  sudo apt install ${missing}\n"

@@ -34,7 +34,10 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME windkeel)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The windkeel command, and its C++ library, header and CMake package.")
-set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "tzdata, coinor-libclp1")
+# Libraries that are loaded on first use are not found by looking at the program.
+file(REAL_PATH ${NETCDF_LIBRARY} netcdf)
+string(REGEX REPLACE ".*libnetcdf\\.so\\.?([0-9]*).*" "libnetcdf\\1" netcdf ${netcdf})
+set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "tzdata, coinor-libclp1, ${netcdf}")
 set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "windkeel-cuda, windkeel-mpi")
 
 set(CPACK_DEBIAN_MPI_DESCRIPTION "The plug-in that spreads a sweep over MPI ranks.")

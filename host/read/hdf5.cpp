@@ -6,7 +6,6 @@
 #include <memory>
 
 #include "core/error.hpp"
-#include "read/limits.hpp"
 #include "read/variables.hpp"
 
 namespace windkeel::reading {
@@ -32,12 +31,6 @@ void require_intact(bool condition, const std::string& file) {
            file);
 }
 
-void require_room(std::size_t count, std::size_t size, const std::string& file) {
-  if (count > max_unpacked_bytes / std::max<std::size_t>(size, 1)) {
-    refuse("{} has a series that unpacks to more than the limit of {} MiB", file, max_unpacked_bytes >> 20);
-  }
-}
-
 bool is_number(hid_t type) { return H5Tget_class(type) == H5T_INTEGER || H5Tget_class(type) == H5T_FLOAT; }
 
 /// `read(type, buffer)` fetches `count` strings of the stored `type`, of fixed or variable length.
@@ -45,8 +38,8 @@ template <class Read>
 std::vector<std::string> read_strings(hid_t type, std::size_t count, const std::string& file, Read read) {
   const std::size_t size = H5Tget_size(type);
   require_room(count, std::max(size, sizeof(std::string)), file);
-  std::vector<std::string> strings(count);
   if (H5Tis_variable_str(type) > 0) {
+    std::vector<std::string> strings(count);
     std::vector<char*> pointers(count);
     require_intact(read(type, static_cast<void*>(pointers.data())) >= 0, file);
     for (std::size_t i = 0; i < count; ++i) {
@@ -57,16 +50,11 @@ std::vector<std::string> read_strings(hid_t type, std::size_t count, const std::
   }
   std::string all(count * size, '\0');
   require_intact(read(type, all.data()) >= 0, file);
-  for (std::size_t i = 0; i < count; ++i) {
-    strings[i] = all.substr(i * size, size);
-    strings[i].resize(std::min(strings[i].find('\0'), size));
-  }
-  return strings;
+  return fixed_width_strings(all, count);
 }
 
 void read_attributes(hid_t dataset, const std::string& file, Variable& variable) {
-  for (const char* key : {"units", "calendar", "clock", "NAME", "CLASS", "_FillValue", "missing_value",
-                          "scale_factor", "add_offset"}) {
+  for (const char* key : attribute_keys) {
     if (H5Aexists(dataset, key) <= 0) continue;
     const Id attribute = H5Aopen(dataset, key, H5P_DEFAULT), type = H5Aget_type(attribute),
              space = H5Aget_space(attribute);
@@ -76,6 +64,7 @@ void read_attributes(hid_t dataset, const std::string& file, Variable& variable)
       std::vector<double>& numbers = variable.number_attributes[key];
       numbers.resize(count);
       require_intact(H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers.data()) >= 0, file);
+      if (H5Tget_class(type) == H5T_FLOAT) variable.real_attributes.insert(key);
     } else if (H5Tget_class(type) == H5T_STRING) {
       const auto read = [&](hid_t as, void* buffer) { return H5Aread(attribute, as, buffer); };
       variable.text_attributes[key] = read_strings(type, count, file, read)[0];
@@ -106,6 +95,8 @@ void attach(Variable& variable, const Id& dataset, const Id& type, const std::st
   const std::vector<std::size_t> shape = variable.shape;
   if (is_number(type)) {
     variable.single = H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) == 4;
+    if (H5Tget_class(type) == H5T_INTEGER) variable.integer_bits = 8 * static_cast<int>(H5Tget_size(type));
+    variable.is_signed = variable.integer_bits == 0 || H5Tget_sign(type) != H5T_SGN_NONE;
     variable.line = [=](std::size_t axis, const std::vector<std::size_t>& index) {
       require_room(shape[axis], sizeof(double), file);
       const std::vector<hsize_t> start(index.begin(), index.end());

@@ -157,7 +157,11 @@ Table open_unpacked(std::string bytes, const Source& source) {
     const bool classic = bytes.starts_with("CDF");
     table.format = classic ? "classic netCDF" : "netCDF-4 or HDF5";
     table.typed = true;
-    tabulate(classic ? classic_variables(bytes, table.file) : hdf5_variables(bytes, table.file), source, table);
+    // The netCDF library signs its HDF5 files near their start. HDF5 alone can read them where it is absent.
+    const bool netcdf =
+        classic || (std::string_view(bytes).substr(0, 1 << 16).find("_NCProperties") != bytes.npos &&
+                    has_netcdf_library());
+    tabulate(netcdf ? netcdf_variables(bytes, table.file) : hdf5_variables(bytes, table.file), source, table);
   } else {
     open_text(table, std::move(bytes), source);
   }

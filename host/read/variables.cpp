@@ -19,20 +19,54 @@ std::string_view base_name(std::string_view path) { return path.substr(path.rfin
 
 bool is_list(const Variable& v) { return v.shape.size() == 1 && (v.line || v.texts); }
 
-/// A line of real values: fill values as NaN, and packed integers scaled.
+/// What the netCDF library leaves in elements that were never written. By its conventions, bytes have none.
+std::vector<double> default_fills(const Variable& variable, bool as_unsigned) {
+  const int bits = variable.integer_bits;
+  if (bits == 0) return {9.9692099683868690e+36, -2147483647};
+  if (bits == 8) return {};
+  const double of_signed = 1 - std::ldexp(1, bits - 1), of_unsigned = std::ldexp(1, bits) - 1;
+  if (as_unsigned) return {of_signed, of_unsigned};
+  return {variable.is_signed ? of_signed : of_unsigned};
+}
+
+/// A line of real values, by the CF conventions: packed integers are scaled, and fill values and those
+/// outside the valid range are NaN.
 std::vector<double> unpacked(const Variable& variable, std::size_t axis, const Index& index) {
   const auto attribute = [&](const char* key, const std::vector<double>& otherwise) {
     const auto found = variable.number_attributes.find(key);
     return found == variable.number_attributes.end() ? otherwise : found->second;
   };
-  std::vector<double> fills =
-      attribute("_FillValue", {9.9692099683868690e+36, -2147483647});  // netCDF's defaults
-  for (const double fill : attribute("missing_value", {}))
-    fills.push_back(variable.single && std::abs(fill) < 3e38 ? static_cast<float>(fill) : fill);
+  // Classic files have no unsigned types, and mark a signed one instead.
+  const bool as_unsigned =
+      variable.integer_bits > 0 && variable.is_signed && folded(variable.attribute("_Unsigned")) == "true";
+  const auto stored = [&](double value) -> double {
+    if (as_unsigned && value < 0) return value + std::ldexp(1, variable.integer_bits);
+    return variable.single && std::abs(value) < 3e38 ? static_cast<float>(value) : value;
+  };
+  std::vector<double> fills = attribute("_FillValue", default_fills(variable, as_unsigned));
+  std::ranges::copy(attribute("missing_value", {}), std::back_inserter(fills));
+  std::ranges::transform(fills, fills.begin(), stored);
+
   const double scale = attribute("scale_factor", {1})[0], offset = attribute("add_offset", {0})[0];
+  const std::vector<double> range = attribute("valid_range", {-HUGE_VAL, HUGE_VAL});
+  double low = attribute("valid_min", range).front(), high = attribute("valid_max", range).back();
+  if (range.size() != 2) high = HUGE_VAL;
+  // Real bounds on packed integers can only be meant for the unpacked values.
+  const bool bounds_unpacked =
+      variable.integer_bits > 0 &&
+      std::ranges::any_of(variable.real_attributes, [](auto& key) { return key.starts_with("valid"); });
+  if (!bounds_unpacked && std::isfinite(low)) low = stored(low);
+  if (!bounds_unpacked) high = stored(high);
+  const double slack = bounds_unpacked ? std::abs(scale) / 2 : 0;
+
   std::vector<double> values = variable.line(axis, index);
-  for (double& value : values)
-    value = std::ranges::count(fills, value) > 0 ? std::nan("") : value * scale + offset;
+  for (double& value : values) {
+    const double packed = stored(value), real = packed * scale + offset,
+                 bounded = bounds_unpacked ? real : packed;
+    const bool valid =
+        std::ranges::count(fills, packed) == 0 && bounded >= low - slack && bounded <= high + slack;
+    value = valid ? real : std::nan("");
+  }
   return values;
 }
 
@@ -174,10 +208,13 @@ class Tabulator {
     }
     for (const auto& [key, value] : parse_where(source_.where)) {
       if (folded(key) != folded(base_name(name))) continue;
-      const auto match = std::ranges::find_if(found, [&, wanted = folded(value)](const auto& place) {
-        return folded(place.second) == wanted || place.second + ".0" == wanted;
+      auto matches = found;
+      std::erase_if(matches, [wanted = alternatives(value)](const auto& place) {
+        return std::ranges::count(wanted, folded(place.second)) +
+                   std::ranges::count(wanted, place.second + ".0") ==
+               0;
       });
-      if (match == found.end()) {
+      if (matches.empty()) {
         std::vector<std::string> all;
         all.reserve(found.size());
         for (const auto& place : found) all.push_back(shown(place.second));
@@ -185,7 +222,7 @@ class Tabulator {
                listed(all));
       }
       table_.applied.push_back(key);
-      found = {*match};
+      found = std::move(matches);
     }
     for (auto& place : found)
       place.second = found.size() > 1 ? fmt::format(" ({}={})", base_name(name), place.second) : "";
@@ -226,6 +263,21 @@ class Tabulator {
 };
 
 }  // namespace
+
+void require_room(std::size_t count, std::size_t size, const std::string& file) {
+  if (count > max_unpacked_bytes / std::max<std::size_t>(size, 1)) {
+    refuse("{} has a series that unpacks to more than the limit of {} MiB", file, max_unpacked_bytes >> 20);
+  }
+}
+
+std::vector<std::string> fixed_width_strings(std::string_view all, std::size_t count) {
+  std::vector<std::string> strings(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::string_view text = all.substr(i * (all.size() / count), all.size() / count);
+    strings[i] = text.substr(0, text.find('\0'));
+  }
+  return strings;
+}
 
 void tabulate(const std::vector<Variable>& variables, const Source& source, Table& table) {
   Tabulator(variables, source, table).fill();

@@ -1,8 +1,10 @@
 // The arrays of a netCDF or HDF5 file, whichever way it stores them.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,13 +14,21 @@
 
 namespace windkeel::reading {
 
+/// The attributes that say how to read a variable.
+inline constexpr std::array attribute_keys{
+    "units",        "calendar",   "clock",       "NAME",      "CLASS",     "_FillValue", "missing_value",
+    "scale_factor", "add_offset", "valid_range", "valid_min", "valid_max", "_Unsigned"};
+
 struct Variable {
   std::string name;
   std::vector<std::size_t> shape;
   std::vector<std::string> dimensions;  ///< the name of each axis; empty where the file gives none
   std::map<std::string, std::string> text_attributes;
   std::map<std::string, std::vector<double>> number_attributes;
-  bool single = false;  ///< stored in 32-bit floating point
+  std::set<std::string> real_attributes;  ///< those of the numbers that are stored in floating point
+  bool single = false;                    ///< stored in 32-bit floating point
+  int integer_bits = 0;                   ///< 0 unless it is stored as integers
+  bool is_signed = true;
 
   /// For numbers: the line along `axis` through the element at `index`, which is 0 on that axis.
   std::function<std::vector<double>(std::size_t axis, const std::vector<std::size_t>& index)> line;
@@ -31,11 +41,20 @@ struct Variable {
   }
 };
 
-/// netCDF-4 and any other HDF5.
+/// Any HDF5 file, through the HDF5 library. That includes netCDF-4, which is laid out in HDF5.
 std::vector<Variable> hdf5_variables(std::string_view bytes, const std::string& file);
 
-/// netCDF-3. The variables refer to `bytes`.
-std::vector<Variable> classic_variables(std::string_view bytes, const std::string& file);
+/// netCDF of any version, through the netCDF library. The variables refer to `bytes`.
+std::vector<Variable> netcdf_variables(std::string_view bytes, const std::string& file);
+inline constexpr auto& classic_variables = netcdf_variables;
+
+bool has_netcdf_library();
+
+/// Refuses `count` elements of `size` bytes if they pass the limit on unpacked data.
+void require_room(std::size_t count, std::size_t size, const std::string& file);
+
+/// Cuts characters into `count` strings of one width, each of which may end early at a zero.
+std::vector<std::string> fixed_width_strings(std::string_view all, std::size_t count);
 
 /// Fills a table with the time and every series along it. Filters choose a place on other axes.
 void tabulate(const std::vector<Variable>& variables, const Source& source, Table& table);
