@@ -330,7 +330,7 @@ std::optional<Stamp> parse_stamp_in_year(std::string_view cell, int year) {
   // Alone, 13.01 is a number and 01-02 an hour.
   const bool plain = mark == '/' || is_letter(cell[0]) || second.kind == Tokens::word;
   if (!plain && rest.find(':') == rest.npos) return std::nullopt;
-  const std::string date(cell.data(), second.begin + second.size);
+  const std::string date(cell.substr(0, second.begin + second.size - &cell.front()));
   const auto stamp =
       parse_stamp(trimmed(date + (mark == '.' ? "." : "/") + std::to_string(year) + " " + std::string(rest)));
   return stamp && stamp->has_date() ? stamp : std::nullopt;

@@ -42,6 +42,7 @@ std::vector<std::string_view> said_of(std::string_view text, std::string_view su
 
 /// The zone with which a folded text starts.
 StatedZone leading_zone(std::string_view text) {
+  if (text.starts_with("coordinated universal")) return {"UTC", true};
   std::string_view word = text.substr(0, text.find(' '));
   if (word.ends_with('.')) word.remove_suffix(1);
   if (word.starts_with("utc") || word.starts_with("gmt")) {
@@ -130,7 +131,7 @@ StatedZone stated_zone(const Table& table, const std::vector<std::size_t>& time)
     subjects.emplace_back(subject);
   if (!mentions(heading, "local")) {
     for (const char* subject : {"times", "timestamps", "time stamps", "timestamp", "time", "dates", "zeiten",
-                                "zeitangaben", "utc offset"})
+                                "zeitangaben", "utc offset", "in"})
       subjects.emplace_back(subject);
   }
   for (const std::string& subject : subjects) {

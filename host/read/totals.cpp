@@ -12,7 +12,7 @@ namespace windkeel::reading {
 namespace {
 
 /// The energy between two readings is known, but not when it flowed. Over a longer time it is a gap.
-constexpr std::int64_t longest_spread = std::int64_t{3} * hour_seconds;
+constexpr std::int64_t longest_spread = std::int64_t{6} * hour_seconds;
 
 std::vector<std::size_t> rows_with_numbers(const std::vector<double>& values) {
   std::vector<std::size_t> rows;
@@ -65,6 +65,8 @@ Movement movement_of(const std::vector<double>& values) {
     movement.falls += value < last ? 1 : 0;
     movement.collapses += value < last && value < last / 2 && last > 0 ? 1 : 0;
     last = value;
+    // No meter falls this often, and the rest of a long file need not be looked at.
+    if (movement.falls > 1000 && movement.falls * 2 > movement.rises) break;
   }
   return movement;
 }

@@ -91,7 +91,7 @@ std::vector<std::string> unit_words(std::string_view text) {
     if (i + 1 == parts.size() || !is_one_of(symbol, "w watt kw mw gw")) continue;
     const bool closes = i + 2 == parts.size() || !is_one_of(parts[i + 2], "ahead ending beginning");
     if (closes && is_one_of(parts[i + 1], "h hr hrs hour hours ч"))
-      symbol = symbol_for(symbol + std::string(parts[++i]));
+      symbol = symbol_for(symbol.append(parts[++i]));
   }
   return symbols;
 }
@@ -109,11 +109,24 @@ bool is_unit_word(std::string_view word) {
   return measure_of(word) != nullptr || is_currency(word) || is_one_of(word, "per in");
 }
 
-/// "ActivePowerMW" and "EnergykWh" end in a unit with no break before it.
+/// "Price Ct Per kWh" for "PriceCtPerkWh".
+std::string with_breaks(std::string_view text) {
+  const auto is_lower = [](char c) { return c >= 'a' && c <= 'z'; };
+  std::string out;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool capital = text[i] >= 'A' && text[i] <= 'Z' && !(text[i] == 'W' && out.ends_with('k'));
+    if (i > 0 && is_lower(text[i - 1]) && (capital || text.substr(i).starts_with("kW"))) out += ' ';
+    out += text[i];
+  }
+  return out;
+}
+
+/// "ACTUALMW" and "energykwh" end in a unit with no break before it.
 const Measure* glued_measure(std::string_view text) {
   text = trimmed(text);
   for (const Measure& measure : measures) {
     if (measure.word[0] != 'w' && text.ends_with(measure.name)) return &measure;
+    if (is_one_of(measure.word, "kwh mwh") && folded(text).ends_with(measure.word)) return &measure;
   }
   return nullptr;
 }
@@ -136,7 +149,8 @@ bool names_cents(std::string_view text) {
 
 std::string unknown_unit(std::string_view text) {
   constexpr std::string_view foreign =
-      "kva mva kvar mvar kvah mvah kvarh mvarh varh kj mj gj tj btu mmbtu therm therms hp kcal";
+      "kva mva kvar mvar kvah mvah kvarh mvarh varh kj mj gj tj btu mmbtu therm therms hp kcal joule joules "
+      "horsepower";
   const std::vector<std::string> all = unit_words(text);
   if (is_one_of(all.back(), foreign) && !find_unit(text)) return all.back();
   const std::size_t bracket = text.find_last_of("([");
@@ -192,6 +206,8 @@ std::optional<Unit> find_unit(std::string_view text) {
         measure->word == "watt" || bracketed || (at + 1 == words.size() && set_apart && !of_place);
     if (of_area || !clear) measure = nullptr;
   }
+  if (const std::string broken = measure == nullptr ? with_breaks(text) : ""; broken.size() > text.size())
+    return find_unit(broken);
   if (measure == nullptr) measure = glued_measure(text);
   if (measure == nullptr) return std::nullopt;
 

@@ -25,7 +25,8 @@ Values totals_of(const Values& values, double first, bool daily = false) {
   return totals;
 }
 
-const std::string hourly = "2024-01-01T00:00:00Z 1 h: ";
+/// The outcome of reading hourly values from the start of 2024.
+std::string hourly(const std::string& values) { return "2024-01-01T00:00:00Z 1 h: " + values; }
 
 TEST_F(Reading, RunningTotalsAreRefusedUntilTheyAreNamed) {
   for (const Values& totals : {totals_of(amounts(), 8000), totals_of(amounts(), 0, true)}) {
@@ -33,8 +34,8 @@ TEST_F(Reading, RunningTotalsAreRefusedUntilTheyAreNamed) {
       const std::string text = regular(name, 3600, totals);
       EXPECT_TRUE(contains(outcome(text), "give --cumulative"));
       EXPECT_TRUE(contains(all_of(inspect_bytes(text, {}).warnings), "--cumulative"));
-      EXPECT_EQ(outcome(text, {"cumulative=true"}), hourly + spelled(amounts()));
-      EXPECT_EQ(outcome(text, {"cumulative=false"}), hourly + spelled(totals));
+      EXPECT_EQ(outcome(text, {"cumulative=true"}), hourly(spelled(amounts())));
+      EXPECT_EQ(outcome(text, {"cumulative=false"}), hourly(spelled(totals)));
     }
   }
   Values patchy = totals_of(amounts(), 8000);
@@ -56,17 +57,17 @@ TEST_F(Reading, TotalsSurviveDropoutsSpikesAndNewMeters) {
   Values expected = amounts();
   expected[9] = expected[10] = (expected[9] + expected[10]) / 2;
   for (const double fault : {0.0, gap, -9999.0, 17.0, 123456.0})
-    EXPECT_EQ(with({fault}), hourly + spelled(expected)) << fault;
+    EXPECT_EQ(with({fault}), hourly(spelled(expected))) << fault;
   std::fill_n(expected.begin() + 9, 7, gap);
-  EXPECT_EQ(with(Values(6, 0)), hourly + spelled(expected));
+  EXPECT_EQ(with(Values(6, 0)), hourly(spelled(expected)));
 
   const auto read_totals = [&](const Values& totals) {
     return outcome(regular("actual", 3600, totals), {"cumulative=true"});
   };
-  EXPECT_EQ(read_totals({900, 901, 903, 300, 301, 302}), hourly + "1 2 nan 1 1 ");
-  EXPECT_EQ(read_totals({0, 9000, 9001, 9003, 9004}), hourly + "nan 1 2 1 ");
-  EXPECT_EQ(read_totals({5, 7, 8, 0, 1, 2}), hourly + "2 1 nan 1 1 ");
-  EXPECT_EQ(read_totals({5, 7, 8, 8, 0, 0, 1, 2}), hourly + "2 1 0 0 0 1 1 ");
+  EXPECT_EQ(read_totals({900, 901, 903, 300, 301, 302}), hourly("1 2 nan 1 1 "));
+  EXPECT_EQ(read_totals({0, 9000, 9001, 9003, 9004}), hourly("nan 1 2 1 "));
+  EXPECT_EQ(read_totals({5, 7, 8, 0, 1, 2}), hourly("2 1 nan 1 1 "));
+  EXPECT_EQ(read_totals({5, 7, 8, 8, 0, 0, 1, 2}), hourly("2 1 0 0 0 1 1 "));
 }
 
 TEST_F(Reading, ATotalIsThatAtItsTimeOrAtTheEndOfItsInterval) {
@@ -103,11 +104,11 @@ TEST_F(Reading, ValuesLoggedOnChangeAreHeld) {
   const std::string log =
       "time,actual\n2024-01-01T00:00Z,0\n2024-01-01T03:00Z,2\n2024-01-01T04:00Z,\n2024-01-01T05:00Z,"
       "offline\n2024-01-01T07:00Z,1\n";
-  EXPECT_EQ(outcome(log, {"fill=hold"}), hourly + "0 0 0 2 2 nan nan 1 ");
+  EXPECT_EQ(outcome(log, {"fill=hold"}), hourly("0 0 0 2 2 nan nan 1 "));
   EXPECT_TRUE(contains(all_of(read(log).warnings), "--fill hold"));
   EXPECT_EQ(
       outcome({want("demand", regular("demand", 3600, Values(13, 1))), want("actual", log, {"fill=hold"})}),
-      hourly + "0 0 0 2 2 nan nan 1 1 1 1 ");
+      hourly("0 0 0 2 2 nan nan 1 1 1 1 "));
 
   const std::string uneven =
       "time,actual\n2024-01-01 00:00:00,4\n2024-01-01 00:07:30,8\n2024-01-01 00:13:45,0\n2024-01-01 "
@@ -119,25 +120,25 @@ TEST_F(Reading, ValuesLoggedOnChangeAreHeld) {
 TEST_F(Reading, NegativeGenerationNeedsItsSignSettled) {
   const std::string text = regular("pv", 3600, {0.01, -2, -3, 0});
   EXPECT_TRUE(contains(outcome({want("pv", text)}), "scale = -1"));
-  EXPECT_EQ(outcome({want("pv", text, {"scale=-1"})}), hourly + "-0.01 2 3 0 ");
-  EXPECT_EQ(outcome({want("pv", text, {"scale=1"})}), hourly + "0.01 -2 -3 0 ");
+  EXPECT_EQ(outcome({want("pv", text, {"scale=-1"})}), hourly("-0.01 2 3 0 "));
+  EXPECT_EQ(outcome({want("pv", text, {"scale=1"})}), hourly("0.01 -2 -3 0 "));
 }
 
 TEST_F(Reading, WordsAndFillValuesAreGaps) {
   for (const char* cell :
        {"unavailable", "Unknown", "not available", "9999", "-9999", "999.9", "65535", "-32768", "1e20"}) {
     EXPECT_EQ(outcome(fmt::format("time,actual\n2024-01-01T00:00Z,1.5\n2024-01-01T01:00Z,{}\n", cell)),
-              hourly + "1.5 nan ")
+              hourly("1.5 nan "))
         << cell;
   }
-  EXPECT_EQ(outcome(regular("actual", 3600, {2, 9999, 99999, -999})), hourly + "2 nan nan nan ");
+  EXPECT_EQ(outcome(regular("actual", 3600, {2, 9999, 99999, -999})), hourly("2 nan nan nan "));
   EXPECT_EQ(all_of(read(regular("actual", 3600, {9000, 9999})).warnings), "");
   const std::string doubtful = regular("actual", 3600, {5000, 9999});
   EXPECT_TRUE(contains(all_of(read(doubtful).warnings), "--missing=9999"));
-  EXPECT_EQ(outcome(doubtful, {"missing=9999.0"}), hourly + "5000 nan ");
+  EXPECT_EQ(outcome(doubtful, {"missing=9999.0"}), hourly("5000 nan "));
   const std::string worded = regular("actual", 3600, {1}) + "2024-01-01T01:00Z,Störung\n";
   EXPECT_TRUE(contains(outcome(worded), "--missing"));
-  EXPECT_EQ(outcome(worded, {"missing=störung"}), hourly + "1 nan ");
+  EXPECT_EQ(outcome(worded, {"missing=störung"}), hourly("1 nan "));
 }
 
 TEST_F(Reading, AFewRowsBetweenStepsAreLeftOut) {
@@ -211,7 +212,7 @@ TEST_F(Reading, AFilterMayAllowSeveralValues) {
   const std::string text =
       "time,register,actual\n2024-01-01T00:00Z,Night,1\n2024-01-01T00:00Z,Out,7\n2024-01-01T01:00Z,Day,"
       "2\n2024-01-01T01:00Z,A|B,8\n";
-  EXPECT_EQ(outcome(text, {"where=register=night | Day"}), hourly + "1 2 ");
+  EXPECT_EQ(outcome(text, {"where=register=night | Day"}), hourly("1 2 "));
   EXPECT_TRUE(contains(outcome(text, {"where=register=A|B"}), ": 8 "));
   EXPECT_TRUE(contains(all_of(read(text, {"where=register=Night|Dya"}).warnings), "no row has \"dya\""));
 }

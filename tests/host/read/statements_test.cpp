@@ -14,9 +14,9 @@ TEST(Units, InOtherSpellings) {
   const std::map<std::string, Texts> measures{
       {"kWh",
        {"demand (kW·h)", "demand [kW h]", "kW-hr", "demand (kWhr)", "Usage (kilowatt-hours)",
-        "Kilowattstunden", "p_kwh", "кВт·ч"}},
+        "Kilowattstunden", "demandKwh", "EnergykWh", "usagekwh", "p_kwh", "кВт·ч"}},
       {"Wh", {"use (watt hours)", "W·h", "Whr"}},
-      {"W", {"demand_w", "Demand (Watts)", "Load W", "P (W) mean"}},
+      {"W", {"demand_w", "Demand (Watts)", "Load W", "PowerW", "P (W) mean"}},
       {"MW", {"Output (MWe)", "megawatts", "Wind MW hour ahead"}},
       {"", {"load_zone_w", "Sun (watts/m2)", "Size kWp", "we"}}};
   for (const auto& [name, headers] : measures) {
@@ -26,7 +26,7 @@ TEST(Units, InOtherSpellings) {
   const std::map<double, Texts> prices{
       {10,
        {"Price (c€/kWh)", "snt/kWh", "price_p_kwh", "€ct/kWh", "eurocent per kWh", "US¢/kWh", "GBp/kWh",
-        "Price per kWh (pence)", "gr/kWh"}},
+        "Price per kWh (pence)", "gr/kWh", "PriceCtPerkWh"}},
       {1000, {"GBP/kWh", "kr/kWh", "Tariff C (€/kWh)", "$ per kilowatt hour"}},
       {1, {"EUR MWh-1", "Zone C EUR/MWh", "price_c_eur_mwh", "C$/MWh", "LMP CT ($/MWh)", "lmp_ct_usd_mwh"}}};
   for (const auto& [scale, headers] : prices) {
@@ -64,8 +64,8 @@ TEST_F(Reading, UnitsInColumnsAndCommentsReachTheRightSeries) {
         "time,demand,pv,price,pv_unit,demand_unit\n{0},500,1,70,W,kWh\n{1},250,1,80,W,kWh\n",
         "# Units: pv in W, price in ct/kWh, demand in kWh\ntime,demand,pv,price\n{0},500,1,7\n{1},250,1,8\n",
         "# {{\"price\": \"ct/kWh\", \"demand\": \"kWh\"}}\ntime,demand,price\n{0},500,7\n{1},250,8\n",
-        "Prices in cents per kWh\nSize (MW): 4\nEnergy in kilowatt "
-        "hours\ntime,demand,price\n{0},500,7\n{1},250,8\n"}) {
+        ("Prices in cents per kWh\nSize (MW): 4\nEnergy in kilowatt "
+         "hours\ntime,demand,price\n{0},500,7\n{1},250,8\n")}) {
     const Wanted demand =
         want("demand", fmt::format(fmt::runtime(pattern), "2024-01-01 00:00", "2024-01-01 00:30"));
     EXPECT_EQ(read_series({demand, {"price", demand.source}}).series,
@@ -84,6 +84,7 @@ TEST_F(Reading, AZoneInTheTitleComesBeforeTheOption) {
       {"# All times are in UTC.", "12"},
       {"Timezone,America/New_York", "16"},
       {"# tz=utc+10", "02"},
+      {"Hourly data in UTC", "12"},
       {"# Units: time in UTC, local_time in Europe/Helsinki", "12"},
       {"Zeitzone: MEZ/MESZ", "10"},
       {"Timestamps (AEST)", "02"},
