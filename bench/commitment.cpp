@@ -5,9 +5,9 @@
 #include "inputs.hpp"
 #include "policies/smpc.hpp"
 #include "scenarios/fitted_paths.hpp"
-#include "simulation/score.hpp"
 #include "solvers/value_function.hpp"
 #include "step/smpc.hpp"
+#include "support/farm.hpp"
 
 namespace windkeel::bench {
 namespace {
@@ -19,15 +19,15 @@ constexpr int kSteps = 2000;
 
 void fit(benchmark::State& state, const char* device) {
   const auto backend = choose_backend({device});
-  const std::vector<Stage> samples = samples_of(plant(), steps("training", kSamples));
-  const ValueProblem problem{samples, {plant().battery.store, static_cast<int>(state.range(0))}, kDiscount};
+  const std::vector<Stage> samples = samples_of(site(), steps("training", kSamples));
+  const ValueProblem problem{samples, {site().battery.store, static_cast<int>(state.range(0))}, kDiscount};
   ValueFit found;
   timed_loop(state, [&] { found = solve_values(*backend, {&problem, 1}, 1, {.tolerance = 1e-9})[0]; });
   state.counters["answer"] = found.value[0];
   state.counters["sweeps"] = found.sweeps;
 }
 
-OwnedPaths paths_of_kind(PathKind kind, const History& training) {
+OwnedPaths paths_of_kind(PathKind kind, const Steps& training) {
   switch (kind) {
     case PathKind::given:
       return given_paths(steps("paths", std::size_t{kPaths} * kSteps));
@@ -45,14 +45,14 @@ OwnedPaths paths_of_kind(PathKind kind, const History& training) {
 
 /// `osc` at 20 levels, with the draws of its paths, on as many threads as the argument says.
 void simulate(benchmark::State& state, const char* device, PathKind kind) {
-  const Setup setup{.plant = plant(),
-                    .settings = {.levels = 20, .discount = kDiscount},
-                    .backend = choose_backend({.kind = device, .threads = static_cast<int>(state.range(0))})};
-  const History training = steps("training", kSamples);
-  const auto policy = fit_policy(policy_kind("osc"), setup, training, training.size());
+  const Setup setup =
+      farm::setup_of(site(), choose_backend({.kind = device, .threads = static_cast<int>(state.range(0))}),
+                     {.levels = 20, .discount = kDiscount});
+  const Steps training = steps("training", kSamples);
+  const auto policy = farm::fit("osc", setup, training, training.size());
   OwnedPaths made = paths_of_kind(kind, training);
   made.paths.steps = kSteps;
-  const Rollout rollout{setup.plant, setup.plant.battery.store.capacity / 2, *policy->rule()};
+  const Rollout rollout{setup.site, setup.site.battery.store.capacity / 2, policy->rule(0).value_or(Rule{})};
   std::vector<Outcome> outcomes;
   timed_loop(state, [&] { outcomes = setup.backend->roll_out({made.paths, 0, kPaths}, {&rollout, 1}); });
   for (const Outcome& outcome : outcomes) state.counters["answer"] += outcome.cost / kPaths;
@@ -60,14 +60,12 @@ void simulate(benchmark::State& state, const char* device, PathKind kind) {
 }
 
 void optimal(benchmark::State& state) {
-  const Plant own = plant();
-  const History year = steps("year", 52560);
-  Outcome outcome;
+  const Setup setup = farm::equipped(farm::setup_of(site(), nullptr));
+  const History year{farm::frame_for(steps("year", 52560), {})};
   timed_loop(state, [&] {
-    outcome = {.stored = own.battery.store.capacity / 2};
-    backtest_optimal([&](std::size_t) -> const Plant& { return own; }, year, 0, year.size(), 0, outcome);
+    FittedPolicy fitted{&farm::spec_of("optimal"), {{0, setup}}};
+    state.counters["answer"] = backtest(year, fitted).results.outcomes[0].cost;
   });
-  state.counters["answer"] = outcome.cost;
 }
 
 /// Twenty decisions at the defaults, each from its present step and then its scenarios. A model with no
@@ -77,14 +75,14 @@ void decide_smpc(benchmark::State& state, const char* device) {
   constexpr std::size_t kDecisions = 20;
   constexpr std::size_t kRows = 1 + kScenarios * (kLookahead - 1);
   const auto backend = choose_backend({device});
-  const History rows = steps("scenarios", kDecisions * kRows);
+  const Steps rows = steps("scenarios", kDecisions * kRows);
   std::vector<double> stored = numbers("stored");
   stored.resize(kDecisions, 500);
   std::vector<Residual> residuals(rows.size());
   for (std::size_t i = 0; i < rows.size(); ++i)
-    residuals[i] = {0, rows.actual[i] - rows.committed[i], {rows.shortage[i], rows.surplus[i]}};
+    residuals[i] = {0, rows.net[i] - rows.committed[i], {rows.shortage[i], rows.surplus[i]}};
   const std::vector<double> zeros(kLevels + 1);
-  Planner planner{plant(),
+  Planner planner{site(),
                   kLevels,
                   kScenarios,
                   kLookahead - 1,
@@ -95,7 +93,7 @@ void decide_smpc(benchmark::State& state, const char* device) {
   timed_loop(state, [&] {
     total = 0;
     for (std::size_t d = 0, i = 0; d < kDecisions; ++d, i += kRows) {
-      const Step<double> seen{rows.actual[i], rows.committed[i], rows.shortage[i], rows.surplus[i]};
+      const Step<double> seen{rows.net[i], rows.committed[i], rows.shortage[i], rows.surplus[i]};
       const Present now{.committed = seen.committed};
       planner.model.residuals = &residuals[i + 1];
       total +=

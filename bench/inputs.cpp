@@ -20,12 +20,12 @@ std::vector<double> numbers(const char* name) {
   return all;
 }
 
-History steps(const char* name, std::size_t rows) {
-  History history;
+Steps steps(const char* name, std::size_t rows) {
+  Steps history;
   if (const std::vector<double> all = numbers(name); !all.empty()) {
     const std::ptrdiff_t count = std::ssize(all) / 4;
     auto from = all.begin();
-    for (auto* column : {&history.actual, &history.committed, &history.shortage, &history.surplus}) {
+    for (auto* column : {&history.net, &history.committed, &history.shortage, &history.surplus}) {
       column->assign(from, from + count);
       from += count;
     }
@@ -42,8 +42,8 @@ History steps(const char* name, std::size_t rows) {
   return history;
 }
 
-Plant plant() {
-  std::vector<double> given = numbers("plant");
+Site site() {
+  std::vector<double> given = numbers("site");
   if (given.empty()) given = {1000, 0.9, 1 / 1.1, kInfinity};
   return {.battery = {{given.at(0)}, given.at(1), given.at(2), given.at(3), given.at(3)}};
 }

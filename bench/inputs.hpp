@@ -6,7 +6,7 @@
 
 #include <functional>
 
-#include "problems/commitment.hpp"
+#include "model/steps.hpp"
 
 namespace windkeel::bench {
 
@@ -14,10 +14,10 @@ namespace windkeel::bench {
 std::vector<double> numbers(const char* name);
 
 /// NAME.bin as four columns in the order of a Step, or `rows` drawn steps.
-History steps(const char* name, std::size_t rows);
+Steps steps(const char* name, std::size_t rows);
 
-/// plant.bin: the capacity, both efficiencies, and the limit a step. Or the peers' plant.
-Plant plant();
+/// site.bin: the capacity, both efficiencies, and the limit a step. Or the peers' site.
+Site site();
 
 /// The benchmark's loop. operations.py counts what runs inside this function.
 void timed_loop(benchmark::State& state, const std::function<void()>& job);

@@ -3,7 +3,6 @@
 
 #include "backends/choose.hpp"
 #include "papers/chowdhury/mpc.hpp"
-#include "papers/chowdhury/simulate.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -18,7 +17,7 @@ void market_plan(benchmark::State& state) {
                       {{uniform_phase(137, 383, 0, {0, 26, 55, 14}, {0, 2, 3, 1}),
                         uniform_phase(64, 300, 0, {0, 47, 92, 23}, {0, 3, 4, 1.5})}}};
   const int stages = static_cast<int>(state.range(2));
-  const MarketState start = opening_state(market, -market.lead, 250, true);
+  const State start = opening_state(market, -market.lead, 250, true);
   Plans plans(market, -market.lead, {&start, 1}, kScenarios, stages);
   for (int i = 0; i < kScenarios; ++i) plans.set_scenario(0, i, draw_path(market.process, 1, i, stages));
   const auto backend = choose_backend({"cpu"});

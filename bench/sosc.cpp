@@ -7,7 +7,7 @@
 #include <random>
 
 #include "backends/choose.hpp"
-#include "problems/commitment.hpp"
+#include "model/steps.hpp"
 #include "solvers/incremental.hpp"
 #include "solvers/value_function.hpp"
 
@@ -21,7 +21,7 @@ constexpr std::size_t kSteps = 365 * kStepsInADay;
 constexpr std::size_t kFreshFits = 10;
 
 /// A 100 MW farm whose forecast errors persist, with a daily shape in its prices and some below zero.
-std::vector<Stage> farm_samples(const Plant& plant) {
+std::vector<Stage> farm_samples(const Site& site) {
   std::mt19937_64 engine(1);  // NOLINT(bugprone-random-generator-seed): the same work at every run
   std::normal_distribution<double> normal;
   std::vector<Stage> samples(kTraining + kSteps);
@@ -31,7 +31,7 @@ std::vector<Stage> farm_samples(const Plant& plant) {
     error = 0.95 * error + 4 * normal(engine);
     price = 0.98 * price + 4 * normal(engine);
     const double shortage = 45 + 15 * std::sin(2 * std::numbers::pi * t / kStepsInADay) + price;
-    samples[t] = stage_of(plant, {(50 + error) / 6, 50.0 / 6, shortage, 10 + normal(engine)});
+    samples[t] = stage_of(site, {(50 + error) / 6, 50.0 / 6, shortage, 10 + normal(engine)});
   }
   return samples;
 }
@@ -39,10 +39,10 @@ std::vector<Stage> farm_samples(const Plant& plant) {
 double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 void sosc_year(benchmark::State& state) {
-  const Plant plant{.battery = {{100}, 0.9, 1 / 1.1, 50.0 / 6, 50.0 / 6}};
-  const Grid grid{plant.battery.store, 100, state.range(0) != 0};
+  const Site site{.battery = {{100}, 0.9, 1 / 1.1, 50.0 / 6, 50.0 / 6}};
+  const Grid grid{site.battery.store, 100, state.range(0) != 0};
   const double discount = state.range(1) / 100.0;
-  const std::vector<Stage> samples = farm_samples(plant);
+  const std::vector<Stage> samples = farm_samples(site);
   const auto backend = choose_backend({.kind = "cpu"});
   double start = cpu_seconds();
   for (std::size_t i = 0; i < kFreshFits; ++i) {

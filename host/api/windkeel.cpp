@@ -5,6 +5,7 @@
 
 #include "commands/answer.hpp"
 #include "core/error.hpp"
+#include "options/advice.hpp"
 
 namespace windkeel {
 inline namespace v1 {
@@ -46,7 +47,7 @@ Result call(std::string_view command, const std::filesystem::path& file, const S
   try {
     return result_of(call_embedded(command, file, settings, monitor));
   } catch (const InputError& error) {
-    throw std::invalid_argument(error.what());
+    throw std::invalid_argument(message_of(error));
   } catch (const std::runtime_error&) {
     if (stop) std::rethrow_exception(stop);
     throw;
@@ -75,7 +76,7 @@ Result open(const std::filesystem::path& file) {
   try {
     return result_of({.dataset = read_dataset(file)});
   } catch (const InputError& error) {
-    throw std::invalid_argument(error.what());
+    throw std::invalid_argument(message_of(error));
   }
 }
 

@@ -7,6 +7,7 @@
 #include "commands/answer.hpp"
 #include "core/error.hpp"
 #include "core/spelling.hpp"
+#include "options/advice.hpp"
 #include "print/terminal.hpp"
 
 namespace windkeel {
@@ -108,12 +109,12 @@ int main(int argc, char** argv) {
     windkeel::run_program(argc, argv);
     return 0;
   } catch (const windkeel::InputError& error) {
-    windkeel::print_message("error", error.what());
+    windkeel::print_message("error", windkeel::message_of(error));
     return 2;
   } catch (const std::bad_alloc&) {
     windkeel::print_message("error", "out of memory; ask for fewer --paths or --levels, or give less data");
   } catch (const std::exception& error) {
-    windkeel::print_message("error", error.what());
+    windkeel::print_message("error", windkeel::message_of(error));
   }
   return 1;
 }

@@ -9,7 +9,9 @@
 #include "core/error.hpp"
 #include "jobs/sources.hpp"
 #include "print/terminal.hpp"
+#include "read/text.hpp"
 #include "store/files.hpp"
+#include "store/slicing.hpp"
 
 namespace windkeel {
 
@@ -37,6 +39,21 @@ bool check_output(const Invocation& invocation, std::string_view extension) {
                         : ""));
   }
   return true;
+}
+
+void spare_inputs_of(const Dataset& results, const Invocation& invocation) {
+  const std::filesystem::path output = invocation.options.text("output");
+  if (!std::filesystem::is_regular_file(output)) return;
+  const std::string hash = sha256(read_bytes(output));
+  // Each line is a hash, two spaces and a path.
+  for (const std::string& line : split_list(slicing::text_of(results.attributes, "input_sha256"), '\n')) {
+    std::error_code missing;
+    if (line.starts_with(hash) ||
+        std::filesystem::equivalent(output, line.substr(std::min(line.size(), hash.size() + 2)), missing)) {
+      refuse("cannot write {}: it is the data that {} was made from; give -o another name", output.string(),
+             invocation.argument.string());
+    }
+  }
 }
 
 void refuse_axes(const Invocation& invocation) {

@@ -7,6 +7,7 @@
 
 #include "core/monitor.hpp"
 #include "options/options.hpp"
+#include "store/dataset.hpp"
 
 namespace windkeel {
 
@@ -37,6 +38,10 @@ void print_result(std::string_view text);
 /// Refuses, before any work, an -o that cannot be written or is one of the inputs. Gives whether there is
 /// one.
 bool check_output(const Invocation& invocation, std::string_view extension = ".h5");
+
+/// Refuses an -o that is one of the data files from which some results were made, by its path or its
+/// contents.
+void spare_inputs_of(const Dataset& results, const Invocation& invocation);
 
 /// Refuses a study with a [sweep] table, for a command that does one run.
 void refuse_axes(const Invocation& invocation);

@@ -3,17 +3,17 @@
 #include "commands/command.hpp"
 #include "control/journal.hpp"
 #include "control/live.hpp"
+#include "jobs/machine.hpp"
 #include "store/files.hpp"
 
 namespace windkeel {
 namespace {
 
-constexpr std::size_t kLongestLine = 1 << 20;
 /// Bounds the work of replaying the journal after a kill.
 constexpr std::size_t kLinesBetweenSaves = 4096;
 
 /// False at the end of the input. Of a longer line, kLongestLine + 1 bytes are kept.
-bool read_line(std::string& line) {
+bool next_line(std::string& line) {
   line.clear();
   int c = 0;
   while ((c = getchar_unlocked()) != EOF && c != '\n') {
@@ -36,12 +36,9 @@ void control(const Invocation& invocation) {
     journal.restart();
   };
   save(pending.size());
-  for (std::string line; read_line(line);) {
+  for (std::string line; next_line(line);) {
     if (line.find_first_not_of(" \t\r") == std::string::npos) continue;
-    const LiveModel::Reply reply =
-        line.size() <= kLongestLine
-            ? model.take(line)
-            : LiveModel::Reply{{{"time", nullptr}, {"error", "the line is over 1 MiB long"}}, false};
+    const LiveModel::Reply reply = model.take(line);
     if (reply.accepted) journal.append(line);
     print_result(json_line(reply.json));
     if (reply.json.contains("warning")) invocation.monitor.warn(reply.json["warning"].get<std::string>());

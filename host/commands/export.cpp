@@ -111,6 +111,7 @@ CsvColumn column_of(const Dataset& dataset, const Variable& variable, const Vari
 void export_csv(const Invocation& invocation) {
   const bool to_file = check_output(invocation, ".csv");
   const Dataset dataset = read_dataset(invocation.argument);
+  spare_inputs_of(dataset, invocation);
   const Variable& lead = leading_variable(dataset, invocation);
   std::vector<CsvColumn> columns;
   std::vector<std::size_t> shape;

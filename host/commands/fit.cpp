@@ -1,32 +1,43 @@
 #include "commands/answer.hpp"
 #include "control/controller.hpp"
-#include "jobs/experiment.hpp"
-#include "jobs/model.hpp"
+#include "control/journal.hpp"
+#include "jobs/machine.hpp"
 #include "jobs/sources.hpp"
-#include "jobs/unused_options.hpp"
 #include "print/text_table.hpp"
+#include "runs/unused_options.hpp"
 
 namespace windkeel {
 namespace {
 
-std::string fitted_json(const Fitted& fitted, const Options& options, const Machine& machine) {
+/// What was read and assumed, and the steps that the policy was fitted to.
+Scores outline_of(const Controller& controller) {
+  const History& history = *controller.instance().context.history;
+  Scores outline{.train_steps = count_complete(history.frame, 0, history.train_rows), .notes = history.notes};
+  controller.instance().describe(outline, controller.battery());
+  return outline;
+}
+
+std::string fitted_json(const FittedPolicy& fitted, const Scores& outline, const FitSummary& summary,
+                        const Options& options) {
   Json found{{"problem", options.text("problem")},
-             {"backend", machine.backend->name()},
+             {"backend", fitted.setup().backend->name()},
              {"policy", options.text("policy")},
-             {"train_steps", fitted.train_steps}};
-  if (fitted.metrics.is_object()) found.update(fitted.metrics);
+             {"train_steps", outline.train_steps}};
+  found.update(summary.json);
+  for (const auto& [name, value] : fitted.policy->metrics) found[name] = value;
   found["seconds"] = fitted.seconds;
   return json_line(found);
 }
 
-std::string fitted_text(const Fitted& fitted, const Options& options) {
+std::string fitted_text(const FittedPolicy& fitted, const Scores& outline, const FitSummary& summary,
+                        const Options& options) {
   std::string text;
-  for (const std::string& note : fitted.notes) text += note + "\n";
-  const bool stated = fitted.train_steps == 0 && input_files(options).empty();
+  for (const std::string& note : outline.notes) text += note + "\n";
+  const bool parametric = outline.train_steps == 0 && input_files(options).empty();
   text += fmt::format("Fitted {} to {} in {:.2f} s.\n", options.text("policy"),
-                      stated ? "the parametric model" : grouped(fitted.train_steps, 0) + " steps",
+                      parametric ? "the parametric model" : grouped(outline.train_steps, 0) + " steps",
                       fitted.seconds);
-  return text + fitted.text +
+  return text + summary.text +
          (options.given("output") ? "" : "\nNothing was saved; give -o MODEL.h5 to keep the model.\n");
 }
 
@@ -41,23 +52,21 @@ Answer fit_and_save(const Invocation& invocation) {
 }  // namespace
 
 Answer answer_fit(const Invocation& invocation) {
-  Options options = invocation.options;
-  const Problem& problem = problem_of(options);
-  const LiveProblem* live = find_live_problem(problem.name);
-  if (live == nullptr || live->fit == nullptr)
-    options.reject("problem", "has no model to save or to run live; score its policies with `windkeel run`");
-  problem.set_defaults(options);
   refuse_axes(invocation);
-  warn_of_unused_options(invocation.options, "fit", invocation.monitor);
+  Options options = invocation.options;
+  choose_problem(options);
+  warn_of_unused_options(options, "fit", invocation.monitor);
+  problem_of(options).set_defaults(options);
   const bool saving = check_output(invocation);
-  const Machine machine = machine_of(options, invocation.monitor);
-  Fitted fitted = live->fit(options, machine);
-  Answer answer{
-      .text = options.on("json") ? fitted_json(fitted, options, machine) : fitted_text(fitted, options),
-      .write = saving ? save_fitted : nullptr};
-  if (options.on("json")) answer.notes = fitted.notes;
+  const Controller controller(options, machine_of(options, invocation.monitor));
+  const Scores outline = outline_of(controller);
+  const FitSummary summary = controller.instance().describe_fit(controller.fitted());
+  Answer answer{.text = (options.on("json") ? fitted_json : fitted_text)(controller.fitted(), outline,
+                                                                         summary, options),
+                .write = saving ? save_fitted : nullptr};
+  if (options.on("json")) answer.notes = outline.notes;
   if (!saving && !invocation.embedded) return answer;
-  answer.dataset = std::move(fitted.model);
+  answer.dataset = controller.dataset();
   answer.dataset.attributes.merge(provenance(options, "fit"));
   return answer;
 }

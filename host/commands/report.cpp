@@ -13,6 +13,7 @@ void write_report(const Invocation& invocation) {
   if (!check_output(invocation, ".html")) refuse("report needs a page to write; add -o REPORT.html");
   const std::filesystem::path page = invocation.options.text("output");
   Dataset dataset = read_dataset(file);
+  spare_inputs_of(dataset, invocation);
   if (slicing::text_of(dataset.attributes, "command") == "sweep" && std::filesystem::exists(journal_of(file)))
     invocation.monitor.warn(file.string() + " is an earlier result: a later sweep into it is not finished");
   const Report report = report_of(std::move(dataset), file.filename().string());

@@ -1,23 +1,31 @@
 #include "commands/answer.hpp"
-#include "jobs/experiment.hpp"
+#include "jobs/machine.hpp"
 #include "jobs/sources.hpp"
-#include "jobs/unused_options.hpp"
 #include "print/scores.hpp"
+#include "problems/problem.hpp"
+#include "runs/scoring.hpp"
+#include "runs/unused_options.hpp"
 
 namespace windkeel {
 
 Answer answer_run(const Invocation& invocation) {
-  Options options = invocation.options;
-  problem_of(options).set_defaults(options);
   refuse_axes(invocation);
-  warn_of_unused_options(invocation.options, "run", invocation.monitor);
+  Options options = invocation.options;
+  choose_problem(options);
+  warn_of_unused_options(options, "run", invocation.monitor);
+  problem_of(options).set_defaults(options);
   const bool saving = check_output(invocation);
   const bool keeping = saving || invocation.embedded;
-  Scores scores = run_experiment(options, machine_of(options, invocation.monitor), keeping);
+  Scores scores = score_run(options, machine_of(options, invocation.monitor), keeping);
   Answer answer{.text = options.on("json") ? scores_json(scores) : scores_table(scores),
                 .write = saving ? write_dataset : nullptr};
   if (options.on("json")) answer.notes = scores.notes;
-  if (keeping) answer.dataset = scores_dataset(std::move(scores), provenance(options, "run"));
+  if (!keeping) return answer;
+  std::string scored;  // some of the default policies may have been left out
+  for (const PolicyScore& policy : scores.policies)
+    scored.append(scored.empty() ? "" : ",").append(policy.name);
+  options.set("policies", scored);
+  answer.dataset = scores_dataset(std::move(scores), provenance(options, "run"));
   return answer;
 }
 

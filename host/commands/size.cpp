@@ -1,20 +1,19 @@
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "commands/answer.hpp"
 #include "core/stopwatch.hpp"
-#include "jobs/sizing/sizing.hpp"
+#include "jobs/machine.hpp"
 #include "jobs/sources.hpp"
-#include "jobs/unused_options.hpp"
 #include "print/json.hpp"
 #include "print/text_table.hpp"
+#include "problems/problem.hpp"
+#include "runs/sizing.hpp"
+#include "runs/unused_options.hpp"
 
 namespace windkeel {
 namespace {
 
 using sizing::Candidate;
-using sizing::Sizing;
 
 /// A number that every size has: a JSON key, and an array of the results file.
 struct SizeMetric {
@@ -26,29 +25,26 @@ struct SizeMetric {
 
 std::vector<SizeMetric> metrics_of(const Candidate& size) {
   const sizing::Appraisal& worth = size.appraisal;
-  return {{"capacity_mwh", "MWh", "capacity when new", size.capacity},
-          {"power_mw", "MW", "power limit", size.power},
-          {"investment", "currency", "cost to build", size.investment},
-          {"saving_per_year", "currency", "saving in a year when new, before upkeep and wear", size.saving},
-          {"cycles_per_year", "1", "equivalent full cycles in a year when new", size.cycles},
-          {"life_years", "1", "years until its life or its mileage ends", worth.life},
-          {"npv", "currency", "net present value", worth.net_present_value},
-          {"npv_p05", "currency", "5th percentile of npv over the resamples", size.interval.p05},
-          {"npv_p95", "currency", "95th percentile of npv over the resamples", size.interval.p95},
-          {"pays_share", "1", "share of the resamples in which npv is above 0", size.pays_share},
-          {"best_share", "1", "share of the resamples in which it pays best", size.best_share},
-          {"benefit_cost_ratio", "1", "present savings over present costs", worth.benefit_cost},
-          {"payback_years", "1", "years to repay the investment, with no interest", worth.payback},
-          {"net_per_year", "currency", "savings less all costs, a year of life, with no interest",
-           worth.net_a_year},
-          {"paper_net_per_year", "currency", "net_per_year by Lu et al. (84)-(86)", size.paper_net_a_year},
-          {"cost_per_step", "currency", "simulated cost of a step when new", size.step_cost},
-          {"paper_cost_per_step", "currency", "cost_per_step by Lu et al. (82)-(83)",
-           size.ledgers[0].paper_cost}};
-}
-
-double years_scored(const sizing::Evidence& evidence) {
-  return std::accumulate(evidence.years.begin(), evidence.years.end(), 0.0);
+  return {
+      {"capacity_mwh", "MWh", "capacity when new", size.capacity},
+      {"power_mw", "MW", "power limit", size.power},
+      {"investment", "currency", "cost to build", size.investment},
+      {"saving_per_year", "currency", "saving in a year when new, before upkeep and wear", size.saving},
+      {"cycles_per_year", "1", "equivalent full cycles in a year when new", size.cycles},
+      {"life_years", "1", "years until its life or its mileage ends", worth.life},
+      {"npv", "currency", "net present value", worth.net_present_value},
+      {"npv_p05", "currency", "5th percentile of npv over the resamples", size.interval.p05},
+      {"npv_p95", "currency", "95th percentile of npv over the resamples", size.interval.p95},
+      {"pays_share", "1", "share of the resamples in which npv is above 0", size.pays_share},
+      {"best_share", "1", "share of the resamples in which it pays best", size.best_share},
+      {"benefit_cost_ratio", "1", "present savings over present costs", worth.benefit_cost},
+      {"payback_years", "1", "years to repay the investment, with no interest", worth.payback},
+      {"net_per_year", "currency", "savings less all costs, a year of life, with no interest",
+       worth.net_a_year},
+      {"paper_net_per_year", "currency", "net_per_year by Lu et al. (84)-(86)", size.estimated_net_a_year},
+      {"cost_per_step", "currency", "simulated cost of a step when new", size.step_cost},
+      {"paper_cost_per_step", "currency", "cost_per_step by Lu et al. (82)-(83)",
+       size.trials[0].estimated_cost}};
 }
 
 /// In the unit that suits it: 5 kWh, 20 MWh.
@@ -63,7 +59,7 @@ std::string name_of(const Candidate& size) {
          (size.power < kInfinity ? " at " + with_unit(size.power, "W") : " with no power limit");
 }
 
-std::string verdict_of(const Sizing& found) {
+std::string verdict_of(const SizingReport& found) {
   if (!found.best) {
     const Candidate& nearest = *std::ranges::max_element(
         found.candidates, {}, [](const Candidate& size) { return size.appraisal.benefit_cost; });
@@ -86,7 +82,7 @@ std::string verdict_of(const Sizing& found) {
   return text;
 }
 
-std::string sizes_table(const Sizing& found) {
+std::string sizes_table(const SizingReport& found) {
   std::vector<std::vector<std::string>> rows{{"capacity", "power", "investment", "saves/y", "life y", "NPV",
                                               "5%", "95%", "payback y", "net/y", "paper net/y", ""}};
   for (std::size_t i = 0; i < found.candidates.size(); ++i) {
@@ -97,34 +93,34 @@ std::string sizes_table(const Sizing& found) {
          grouped(size.saving, 0), worth.life < found.terms.life ? grouped(worth.life, 1) : "",
          grouped(worth.net_present_value, 0), grouped(size.interval.p05, 0), grouped(size.interval.p95, 0),
          is_number(worth.payback) ? grouped(worth.payback, 1) : "never", grouped(worth.net_a_year, 0),
-         grouped(size.paper_net_a_year, 0), found.best == i ? "best" : ""});
+         grouped(size.estimated_net_a_year, 0), found.best == i ? "best" : ""});
   }
   return text_table(rows);
 }
 
-std::string sizing_text(const Sizing& found) {
-  const sizing::Evidence& evidence = found.evidence;
+std::string sizing_text(const SizingReport& found) {
+  const Scores& outline = found.outline;
   std::string text;
-  for (const std::string& note : evidence.notes) text += note + "\n";
+  for (const std::string& note : outline.notes) text += note + "\n";
   text += fmt::format(
       "{} was scored on {} days of {}. Life {:.4g} y, interest {:.4g}%, upkeep {:.4g}% a year.\n\n",
-      evidence.policy, grouped(years_scored(evidence) * (static_cast<double>(kYear) / kDay), 0),
-      evidence.monte_carlo ? "simulated paths" : "history", found.terms.life, 100 * found.terms.interest,
+      outline.policies[0].name, grouped(found.years_scored() * (static_cast<double>(kYear) / kDay), 0),
+      outline.monte_carlo ? "simulated paths" : "history", found.terms.life, 100 * found.terms.interest,
       100 * found.terms.upkeep);
   text += sizes_table(found) + "\n" + verdict_of(found) + "\n";
-  if (is_number(evidence.without.paper_cost)) {
+  if (is_number(found.without.estimated_cost)) {
     text +=
         fmt::format("The paper's estimate, which takes the training steps as independent, would choose {}.\n",
-                    found.paper_best ? name_of(found.candidates[*found.paper_best]) : "no battery");
+                    found.estimated_best ? name_of(found.candidates[*found.estimated_best]) : "no battery");
   }
   if (!is_number(found.candidates[0].pays_share))
     return text + "Too little was scored to give an interval.\n";
-  return text + (evidence.monte_carlo ? "5% and 95% cover only the draw of paths.\n"
-                                      : "5% and 95% come from resampling the scored days.\n");
+  return text + (outline.monte_carlo ? "5% and 95% cover only the draw of paths.\n"
+                                     : "5% and 95% come from resampling the scored days.\n");
 }
 
-Json sizing_json(const Sizing& found, const Options& options, const Machine& machine, double seconds) {
-  const sizing::Evidence& evidence = found.evidence;
+Json sizing_json(const SizingReport& found, const Options& options, const Machine& machine, double seconds) {
+  const Scores& outline = found.outline;
   Json sizes = Json::array();
   for (const Candidate& candidate : found.candidates) {
     Json& size = sizes.emplace_back();
@@ -132,19 +128,19 @@ Json sizing_json(const Sizing& found, const Options& options, const Machine& mac
   }
   return {{"problem", options.text("problem")},
           {"backend", machine.backend->name()},
-          {"policy", evidence.policy},
-          {"train_steps", evidence.train_steps},
-          {"steps", evidence.steps},
-          {"scored_years", years_scored(evidence)},
+          {"policy", outline.policies[0].name},
+          {"train_steps", outline.train_steps},
+          {"steps", outline.steps},
+          {"scored_years", found.years_scored()},
           {"pays", found.best.has_value()},
           {"best", found.best ? sizes[*found.best] : Json()},
           {"edges", found.edges},
-          {"paper_best", found.paper_best ? sizes[*found.paper_best] : Json()},
+          {"paper_best", found.estimated_best ? sizes[*found.estimated_best] : Json()},
           {"sizes", sizes},
           {"seconds", seconds}};
 }
 
-Dataset sizing_dataset(const Sizing& found, const Options& options, const Machine& machine) {
+Dataset sizing_dataset(const SizingReport& found, const Options& options, const Machine& machine) {
   const sizing::Range& range = found.range;
   const std::string rating = range.by_duration ? "duration" : "power";
   Dataset dataset{provenance(options, "size"),
@@ -152,12 +148,12 @@ Dataset sizing_dataset(const Sizing& found, const Options& options, const Machin
                    {rating, {rating}, range.ratings, {{"units", range.by_duration ? "h" : "MW"}}}}};
   dataset.attributes.insert({{"backend", machine.backend->name()},
                              {"device", machine.backend->device()},
-                             {"policy", found.evidence.policy},
-                             {"train_steps", static_cast<std::int64_t>(found.evidence.train_steps)},
-                             {"steps", static_cast<std::int64_t>(found.evidence.steps)},
-                             {"scored_years", years_scored(found.evidence)},
-                             {"step_seconds", found.evidence.step},
-                             {"notes", fmt::format("{}", fmt::join(found.evidence.notes, "\n"))},
+                             {"policy", found.outline.policies[0].name},
+                             {"train_steps", static_cast<std::int64_t>(found.outline.train_steps)},
+                             {"steps", static_cast<std::int64_t>(found.outline.steps)},
+                             {"scored_years", found.years_scored()},
+                             {"step_seconds", found.outline.step},
+                             {"notes", fmt::format("{}", fmt::join(found.outline.notes, "\n"))},
                              {"warnings", fmt::format("{}", fmt::join(found.warnings, "\n"))},
                              {"verdict", verdict_of(found)}});
   const std::vector<SizeMetric> metrics = metrics_of(found.candidates[0]);
@@ -178,20 +174,22 @@ Dataset sizing_dataset(const Sizing& found, const Options& options, const Machin
 Answer answer_size(const Invocation& invocation) {
   Invocation job = invocation;
   Options& options = job.options;
-  sizing::set_defaults(options);
+  choose_problem(options);
+  const Options chosen = options;
+  set_sizing_defaults(options);
   if (!options.axes.empty()) {
     refuse("{} sweeps {}, but `size` sweeps only capacity and power; give {} one value",
            job.argument.string(), options.axes[0].key, options.axes[0].key);
   }
-  warn_of_unused_options(invocation.options, "size", job.monitor);
+  warn_of_unused_options(chosen, "size", job.monitor);
   const bool saving = check_output(job);
   const Machine machine = machine_of(options, job.monitor);
   const Stopwatch watch;
-  const Sizing found = sizing::size_battery(options, machine);
+  const SizingReport found = run_sizing(options, machine);
   Answer answer{.text = options.on("json") ? json_line(sizing_json(found, options, machine, watch.seconds()))
                                            : sizing_text(found),
                 .write = saving ? write_dataset : nullptr};
-  if (options.on("json")) answer.notes = found.evidence.notes;
+  if (options.on("json")) answer.notes = found.outline.notes;
   if (!saving && !job.embedded) return answer;
   // The recorded study has no single battery, so it must list the sizes that were found around one.
   const auto listing = [](const std::vector<double>& values, std::string_view unit) {

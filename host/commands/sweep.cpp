@@ -4,8 +4,9 @@
 
 #include "commands/answer.hpp"
 #include "core/error.hpp"
-#include "jobs/unused_options.hpp"
+#include "options/advice.hpp"
 #include "print/terminal.hpp"
+#include "runs/unused_options.hpp"
 #include "sweep/print.hpp"
 
 namespace windkeel {
@@ -74,7 +75,7 @@ Answer lead(const Invocation& invocation, const sweep::Cells& cells, sweep::Work
   const bool no_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
   print_message(
       "error", no_memory ? "out of memory; ask for fewer --paths or --traces, or --resume on a larger machine"
-                         : error.what());
+                         : message_of(error));
   if (ranks != nullptr) ranks->abort(status);
   std::_Exit(status);
 }

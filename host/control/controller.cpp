@@ -1,49 +1,207 @@
 #include "control/controller.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
-#include "core/spelling.hpp"
+#include "jobs/history.hpp"
+#include "jobs/model.hpp"
+#include "jobs/settings.hpp"
+#include "jobs/traces.hpp"
+#include "options/study.hpp"
 
 namespace windkeel {
+namespace {
 
-std::optional<double> number_in(const Json& line, const std::string& key) {
-  const auto found = line.find(key);
-  if (found == line.end()) return std::nullopt;
-  if (found->is_null()) return kMissing;
-  if (!found->is_number() || !(std::abs(found->get<double>()) < 1e12))
-    refuse("{} needs a number below 1e12, or null for a gap", key);
-  return found->get<double>();
+constexpr std::string_view kLearned = "policy_";
+/// A share of the capacity that is put down to rounding.
+constexpr double kSlack = 1e-9;
+
+const PolicySpec& online_spec(const Options& options) {
+  const PolicySpec& spec = *asked_policies(options)[0].spec;
+  if (spec.fit == nullptr)
+    options.reject("policy", "needs the whole future, so it cannot be fitted; score it with `windkeel run`");
+  return spec;
 }
 
-double required_in(const Json& line, const std::string& key) {
-  if (const auto number = number_in(line, key)) return *number;
-  refuse("the line has no {}; give a number, or null for a gap", key);
-}
+std::size_t lag_of(const Recipes& recipes) { return std::ranges::max(recipes, {}, &Recipe::lag).lag; }
 
-void check_keys(const Json& line, std::span<const std::string_view> known) {
-  for (const auto& item : line.items()) {
-    const std::string& key = item.key();
-    if (std::ranges::count(known, key) > 0) continue;
-    for (const std::string_view name : known) {
-      const bool near =
-          edit_distance(key, name) <= name.size() / 4 || (key.size() > 2 && name.starts_with(key + "_"));
-      if (near && !line.contains(name)) refuse("unknown key '{}' (did you mean '{}'?)", key, name);
-    }
+/// A model of release 0.1 names only its prices, if any.
+std::vector<std::string> sources_in(const Dataset& model, const std::filesystem::path& file) {
+  for (const char* name : {"series", "price_columns"}) {
+    if (model.attributes.contains(name))
+      return split_list(model_attribute<std::string>(model, name, file), ' ');
   }
+  return {};
 }
 
-double soc_in(const Json& line, const Installation& installation) {
-  const double soc = number_in(line, "soc_mwh").value_or(kMissing);
-  const double capacity = installation.capacity;
-  if (soc < -1e-9 * capacity || soc > capacity * (1 + 1e-9))
-    refuse("soc_mwh is {}, and needs to be from 0 to the capacity of {} MWh", soc, capacity);
-  return soc;
+}  // namespace
+
+void Controller::equip(Context context) {
+  const PolicySpec& spec = online_spec(context.options);
+  const History& history = *context.history;
+  const Problem& problem = problem_of(context.options);
+  recipes_ = problem.recipes(context.options, history.sources, history.frame.clock.step);
+  battery_ = installed_battery(context.options);
+  battery_.fade = 0;
+  context.policies = {&spec};
+  context.live = true;
+  instance_ = problem.instance(context);
+  fitted_ = unfitted_policy({context.history, nullptr, std::bind_front(&Instance::setup, instance_)}, spec,
+                            battery_);
+  state_ = fitted_.setup().dynamics->initial;
 }
 
-bool is_outside_band(const Installation& installation, double stored) {
-  const double slack = 1e-9 * installation.capacity;
-  return stored < -slack || stored > installation.plant.battery.store.capacity + slack;
+Controller::Controller(const Options& given, const Machine& machine) {
+  const Options options = with_one_policy(given);
+  online_spec(options);  // which refuses before any file is read
+  const auto history =
+      std::make_shared<const History>(problem_of(options).read_history(options, machine.monitor, true));
+  equip({options, machine, history});
+  FittedPolicy* const fitted = &fitted_;
+  fit_policies(*history, {&fitted, 1});
+
+  const Frame& frame = history->frame;
+  const std::size_t rows = history->train_rows;
+  for (const KnownValues& known : observation_before(frame, rows).series) latest_.push_back(known.latest);
+  for (std::size_t ago = lag_of(recipes_); ago > 0; --ago)
+    recent_.push_back(ago <= rows ? frame.columns[0].values[rows - ago] : kMissing);
+  std::vector<std::string> prices = history->sources;
+  std::erase_if(prices, [](const std::string& name) { return !name.starts_with("price"); });
+  attributes_ = {{"policy", options.text("policy")},
+                 {"step_seconds", frame.clock.step},
+                 {"utc", std::int64_t{frame.clock.utc}},
+                 {"next_time", frame.clock.time(rows)},
+                 {"series", fmt::format("{}", fmt::join(history->sources, " "))},
+                 {"price_columns", fmt::format("{}", fmt::join(prices, " "))}};
+}
+
+Controller::Controller(Dataset model, const std::filesystem::path& file, const Machine& machine)
+    : attributes_(model.attributes) {
+  const Options options =
+      with_one_policy(parse_study(model_attribute<std::string>(model, "study", file), file));
+  const Problem& problem = problem_of(options);
+  Clock clock{model_attribute<std::int64_t>(model, "next_time", file),
+              model_attribute<std::int64_t>(model, "step_seconds", file),
+              model_attribute<std::int64_t>(model, "utc", file) != 0};
+  if (problem.local_time) set_local_time(clock, options);
+  const std::vector<std::string> sources = sources_in(model, file);
+  const auto saved_model = std::make_shared<const Dataset>(std::move(model));
+  equip({.options = options,
+         .machine = machine,
+         .history = std::make_shared<const History>(
+             History{compose(problem.recipes(options, sources, clock.step), clock, 0, {}), 0, sources}),
+         .model = saved_model});
+  fitted_.policy = fitted_.spec->load(fitted_.setup(), arrays_of(*saved_model, kLearned));
+
+  const auto finite = [&](const std::string& name) {
+    const auto number = model_attribute<double>(*saved_model, name, file);
+    if (!std::isfinite(number))
+      refuse("{}: the attribute '{}' is damaged; fit the model again", file.string(), name);
+    return number;
+  };
+  state_.stored = finite("stored_mwh");
+  for (const Recipe& recipe : recipes_) {
+    const std::string name = "latest_" + recipe.column.name;
+    latest_.push_back(attributes_.contains(name) ? finite(name) : 0);
+  }
+  if (const std::size_t lag = lag_of(recipes_); lag > 0)
+    recent_ = saved(arrays_of(*saved_model), "recent_actual", static_cast<std::ptrdiff_t>(lag));
+}
+
+Line Controller::read(const Json& json) const {
+  Line line = read_line(json, recipes_, recent_, fitted_.setup().step);
+  const double capacity = battery_.capacity;
+  if (line.soc < -kSlack * capacity || line.soc > capacity * (1 + kSlack))
+    refuse("soc_mwh is {}, and needs to be from 0 to the capacity of {} MWh", line.soc, capacity);
+  return line;
+}
+
+bool Controller::is_outside_band() const {
+  const double slack = kSlack * battery_.capacity;
+  return state_.stored < -slack || state_.stored > fitted_.setup().dynamics->battery.store.capacity + slack;
+}
+
+Trace Controller::advance(const Line& line, std::int64_t time, bool answered) {
+  const Clock& clock = instance_->context.history->frame.clock;
+  Simulation simulation({state_});
+  simulation.traces.resize(1);
+  Observation& now = simulation.observations[0] = {time, clock.local(time)};
+  std::vector<double> billed = line.values;
+  for (std::size_t c = 0; c < recipes_.size(); ++c) {
+    const Availability& known = recipes_[c].column.known;
+    if (is_number(line.values[c])) latest_[c] = line.values[c];
+    if (known.delay() > 0) billed[c] = latest_[c];  // in place of the true price, which is still to come
+    const std::size_t ahead = std::min(line.ahead[c].size(), steps_known_ahead(known, clock, time));
+    now.series.push_back({line.values[c], latest_[c], std::span(line.ahead[c]).first(ahead)});
+  }
+  simulation.outturns[0].values = billed;
+
+  // A battery that is outside its band moves toward it as fast as the limits allow, as one with no band
+  // would.
+  const Dynamics& usual = *fitted_.setup().dynamics;
+  const std::unique_ptr<Dynamics> whole = is_outside_band() ? usual.without_band() : nullptr;
+  const Dynamics& dynamics = whole ? *whole : usual;
+  const double floor = whole ? usual.battery.floor : 0;
+  double& stored = simulation.states[0].stored;
+  stored += floor;
+  if (simulation.begin_step(dynamics, *fitted_.policy) && answered) {
+    const double measured = stored;
+    if (whole) stored = std::clamp(measured - floor, 0.0, usual.battery.store.capacity);
+    simulation.decide(*fitted_.policy);
+    if (whole) simulation.decisions[0].move = stored + floor - measured;
+    stored = measured;
+  }
+  simulation.end_step(dynamics);
+  stored -= floor;
+  state_ = std::move(simulation.states[0]);
+  if (!recent_.empty()) *std::shift_left(recent_.begin(), recent_.end(), 1) = line.values[0];
+  return std::move(simulation.traces[0]);
+}
+
+Json Controller::answer(const Line& line, std::int64_t time) {
+  const Setup& setup = fitted_.setup();
+  const double floor = setup.dynamics->battery.floor;
+  if (is_number(line.soc)) state_.stored = line.soc - floor;
+  const bool steered = is_outside_band();
+  const Trace trace = advance(line, time, true);
+  const StepRecord& step = trace.steps[0];
+  const double hours = hours_of(setup.step);
+  Json out{{"charge_mw", step.charge / hours},
+           {"discharge_mw", step.discharge / hours},
+           {"soc_mwh", floor + state_.stored}};
+  const bool late = std::ranges::any_of(
+      recipes_, [](const Recipe& recipe) { return recipe.column.billed && recipe.column.known.delay() > 0; });
+  bool gap = false;
+  for (std::size_t c = 0; c < recipes_.size(); ++c)
+    gap = gap || (recipes_[c].column.billed && !is_number(line.values[c]));
+  instance_->describe_step(setup,
+                           {instance_->context.history->frame.clock, time, step, trace.outputs, state_,
+                            late ? kMissing : step.cost, gap},
+                           out);
+  if (steered)
+    out["warning"] =
+        "the state of charge is outside the band from --soc-min to --soc-max, and is being steered back";
+  return out;
+}
+
+void Controller::skip(std::int64_t time) {
+  advance(missing_line(recipes_, recent_, fitted_.setup().step), time, false);
+}
+
+Dataset Controller::dataset() const {
+  const FittedPolicy* const fitted = &fitted_;
+  Dataset model{attributes_, instance_->learned({&fitted, 1})};
+  model.attributes["backend"] = fitted_.setup().backend->name();
+  model.attributes["stored_mwh"] = state_.stored;
+  for (std::size_t c = 0; c < recipes_.size(); ++c)
+    model.attributes["latest_" + recipes_[c].column.name] = latest_[c];
+  add_array(model, "recent_actual", recent_, "MWh");
+  for (auto& [name, values] : fitted_.policy->save())
+    add_array(model, std::string(kLearned) + name, std::move(values), "1");
+  instance_->save(state_, model);
+  return model;
 }
 
 }  // namespace windkeel

@@ -76,4 +76,10 @@ void Journal::settle() {
   since_sync_ = {};
 }
 
+void save_fitted(const Dataset& model, const std::filesystem::path& file) {
+  Journal journal(file);
+  write_dataset(model, file);
+  journal.restart();
+}
+
 }  // namespace windkeel

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/stopwatch.hpp"
+#include "store/dataset.hpp"
 
 namespace windkeel {
 
@@ -44,5 +45,9 @@ class Journal {
   std::size_t lines_ = 0;
   Stopwatch since_sync_;
 };
+
+/// Writes a model that has just been fitted, and drops the journal of the one that it replaces. Refuses a
+/// file that is under live control.
+void save_fitted(const Dataset& model, const std::filesystem::path& file);
 
 }  // namespace windkeel

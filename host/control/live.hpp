@@ -2,13 +2,14 @@
 #pragma once
 
 #include "control/controller.hpp"
+#include "control/undo.hpp"
 
 namespace windkeel {
 
 class LiveModel {
  public:
   /// `file` is for messages.
-  LiveModel(Dataset dataset, const std::filesystem::path& file, const Machine& machine);
+  LiveModel(Dataset dataset, std::filesystem::path file, Machine machine);
 
   struct Reply {
     Json json;
@@ -24,17 +25,29 @@ class LiveModel {
   Dataset dataset() const;
 
  private:
-  /// `trusted` is for a line of the journal, which was accepted once already.
+  void open(Dataset dataset);
+  Dataset without_undo() const;
+  /// `trusted` is for a line that was accepted once already.
   Reply take(const std::string& text, bool trusted);
-  std::int64_t time_of(const Json& line, bool trusted);
-  void skip_to(std::int64_t time);
+  std::int64_t time_of(const Json& line) const;
+  /// Refuses a time that cannot come next. One that is late may still come next, if it undoes a leap.
+  void check_order(std::int64_t time, bool trusted);
+  bool is_leap(std::int64_t seconds) const;
+  /// The lines of `undo_` that are for steps from `time` on, by their times.
+  std::vector<std::int64_t> times_from(std::int64_t time) const;
+  /// Forgets those lines.
+  void go_back_to(std::int64_t time);
+  Json answer(const Json& line, std::int64_t time);
 
+  std::filesystem::path file_;
+  Machine machine_;
   std::unique_ptr<Controller> controller_;
-  std::int64_t step_;
-  bool utc_;
-  std::int64_t next_time_;
+  std::int64_t step_ = 0;
+  bool utc_ = false;
+  std::int64_t next_time_ = 0;
   std::string last_answer_;                   ///< empty until a line has been answered
-  std::optional<std::int64_t> doubted_time_;  ///< of the last line, if it was refused for leaping ahead
+  std::optional<std::int64_t> doubted_time_;  ///< of the last line, if it was refused for its time
+  std::optional<Undo> undo_;                  ///< kept for some lines after a leap
 };
 
 }  // namespace windkeel

@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <numeric>
 
-#include "scenarios/series_statistics.hpp"
 #include "store/slicing.hpp"
 
 namespace windkeel {
 namespace {
 
 constexpr int kMinPathsOfAFan = 5;
-/// A quarter of the paths are played again, within these bounds.
+/// A quarter of the paths are simulated again, within these bounds.
 constexpr std::int64_t kMinPaths = 16;
 constexpr std::int64_t kMaxPaths = 200;
 constexpr std::int64_t kMaxSteps = 2'000'000;  // over all the paths
@@ -40,20 +39,9 @@ bool add_traces(Levels& levels, const Dataset& traces) {
 std::vector<Variable> quantiles_of(const Levels& levels) {
   const std::size_t steps = levels.steps;
   const std::size_t rows = std::size(kProbabilities);
-  std::vector<double> values(levels.of_policy.size() * rows * steps, kMissing);
-  std::vector<double> pool;
-  for (std::size_t policy = 0; policy < levels.of_policy.size(); ++policy) {
-    const std::vector<double>& all = levels.of_policy[policy];
-    for (std::size_t t = 0; t < steps; ++t) {
-      pool.clear();
-      for (std::size_t i = t; i < all.size(); i += steps) {
-        if (is_number(all[i])) pool.push_back(all[i]);
-      }
-      std::ranges::sort(pool);
-      for (std::size_t row = 0; row < rows && !pool.empty(); ++row)
-        values[(policy * rows + row) * steps + t] = sorted_quantile(pool, kProbabilities[row]);
-    }
-  }
+  std::vector<double> values;
+  for (const std::vector<double>& all : levels.of_policy)
+    std::ranges::move(quantiles_by_step(all, steps, kProbabilities), std::back_inserter(values));
   return {{"quantile", {"quantile"}, std::vector(kProbabilities, kProbabilities + rows), {{"units", "1"}}},
           counting("step", steps),
           {"soc_quantiles",
@@ -72,19 +60,22 @@ std::vector<Variable> fan_of(const Dataset& traces) {
   return add_traces(levels, traces) ? quantiles_of(levels) : std::vector<Variable>();
 }
 
-std::vector<Variable> trace_fan(Experiment& experiment, const Monitor& monitor) {
-  const auto steps = static_cast<std::int64_t>(experiment.outline.steps);
-  if (experiment.paths < kMinPathsOfAFan || steps < 1 || steps > kMaxSteps / kMinPaths) return {};
+std::vector<Variable> trace_fan(
+    const Scores& scores, const std::function<std::vector<Variable>(std::span<const std::int64_t>)>& trace,
+    const Monitor& monitor) {
+  const std::int64_t scored = std::ssize(scores.policies[0].costs);
+  const auto steps = static_cast<std::int64_t>(scores.steps);
+  if (scored < kMinPathsOfAFan || steps < 1 || steps > kMaxSteps / kMinPaths) return {};
   const std::int64_t paths =
-      std::min({experiment.paths, std::clamp(experiment.paths / 4, kMinPaths, kMaxPaths), kMaxSteps / steps});
+      std::min({scored, std::clamp(scored / 4, kMinPaths, kMaxPaths), kMaxSteps / steps});
   const std::int64_t at_once = std::max<std::int64_t>(1, kStepsAtOnce / steps);
   Levels levels;
   for (std::int64_t first = 0; first < paths; first += at_once) {
     monitor.progress("charge levels", static_cast<double>(first) / paths);
     std::vector<std::int64_t> numbers(std::min(at_once, paths - first));
     std::iota(numbers.begin(), numbers.end(), first);
-    Dataset traces{{}, experiment.trace(numbers)};
-    traces.variables.push_back(counting("policy", experiment.outline.policies.size()));
+    Dataset traces{{}, trace(numbers)};
+    traces.variables.push_back(counting("policy", scores.policies.size()));
     if (!add_traces(levels, traces)) return {};
   }
   return quantiles_of(levels);

@@ -1,7 +1,11 @@
 // How stored energy spreads over Monte Carlo paths as they go on.
 #pragma once
 
-#include "jobs/experiment.hpp"
+#include <functional>
+#include <span>
+
+#include "core/monitor.hpp"
+#include "jobs/scores.hpp"
 
 namespace windkeel {
 
@@ -9,8 +13,10 @@ namespace windkeel {
 /// such paths.
 std::vector<Variable> fan_of(const Dataset& traces);
 
-/// Plays the first paths again, step by step, for their fan. None if the problem keeps no traces, or the
-/// paths are too few or too long.
-std::vector<Variable> trace_fan(Experiment& experiment, const Monitor& monitor);
+/// The same for the first paths of `scores`, whose arrays `trace` gives. None if they are too few or too
+/// long.
+std::vector<Variable> trace_fan(
+    const Scores& scores, const std::function<std::vector<Variable>(std::span<const std::int64_t>)>& trace,
+    const Monitor& monitor);
 
 }  // namespace windkeel

@@ -5,6 +5,7 @@
 #include "backend/parallel.hpp"
 #include "backends/choose.hpp"
 #include "core/error.hpp"
+#include "options/advice.hpp"
 
 namespace windkeel {
 
@@ -15,7 +16,11 @@ Machine machine_of(const Options& options, const Monitor& monitor) {
   const BackendChoice choice{options.text("backend"),
                              static_cast<int>(std::min(options.number("device"), 1e9)),
                              static_cast<int>(threads)};
-  return {choose_backend(choice, monitor), choice.threads, monitor};
+  Monitor advising = monitor;
+  advising.advise = [warn = monitor.warn](const Settings& settings, const std::string& message) {
+    warn(with_flags(message, settings));
+  };
+  return {choose_backend(choice, advising), choice.threads, advising};
 }
 
 }  // namespace windkeel

@@ -1,20 +1,11 @@
 #pragma once
 
-#include <memory>
-
-#include "backend/backend.hpp"
-#include "core/monitor.hpp"
 #include "options/options.hpp"
+#include "simulation/policy.hpp"
 
 namespace windkeel {
 
-/// Where and how a job computes.
-struct Machine {
-  std::shared_ptr<Backend> backend;
-  int threads = 1;
-  Monitor monitor;
-};
-
+/// The back end and the threads. The engine's advice reaches the monitor as warnings that name the flags.
 Machine machine_of(const Options& options, const Monitor& monitor);
 
 }  // namespace windkeel

@@ -1,7 +1,5 @@
 #include "jobs/model.hpp"
 
-#include "control/journal.hpp"
-
 namespace windkeel {
 
 void add_array(Dataset& dataset, const std::string& name, std::vector<double> values, const char* units) {
@@ -9,14 +7,14 @@ void add_array(Dataset& dataset, const std::string& name, std::vector<double> va
   dataset.variables.push_back({name, {name + "_index"}, std::move(values), {{"units", units}}});
 }
 
-void refuse_foresight(const Options& options) {
-  options.reject("policy", "needs the whole future, so it cannot be fitted; score it with `windkeel run`");
-}
-
-void save_fitted(const Dataset& dataset, const std::filesystem::path& file) {
-  Journal journal(file);
-  write_dataset(dataset, file);
-  journal.restart();
+Arrays arrays_of(const Dataset& model, std::string_view prefix) {
+  Arrays arrays;
+  for (const Variable& variable : model.variables) {
+    const auto* values = std::get_if<std::vector<double>>(&variable.values);
+    if (values != nullptr && variable.name.starts_with(prefix))
+      arrays[variable.name.substr(prefix.size())] = *values;
+  }
+  return arrays;
 }
 
 }  // namespace windkeel

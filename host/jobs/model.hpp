@@ -1,7 +1,7 @@
 // What the model files of all problems share.
 #pragma once
 
-#include "core/error.hpp"
+#include "core/arrays.hpp"
 #include "options/options.hpp"
 #include "store/dataset.hpp"
 
@@ -10,12 +10,8 @@ namespace windkeel {
 /// An array with a dimension of its own.
 void add_array(Dataset& dataset, const std::string& name, std::vector<double> values, const char* units);
 
-/// For a --policy that knows the future.
-[[noreturn]] void refuse_foresight(const Options& options);
-
-/// Writes a newly fitted model of any problem, and drops the journal of the one that it replaces. Refuses a
-/// file that is under control.
-void save_fitted(const Dataset& dataset, const std::filesystem::path& file);
+/// The arrays whose names start with a prefix, without it.
+Arrays arrays_of(const Dataset& model, std::string_view prefix = "");
 
 template <class Value>
 Value model_attribute(const Dataset& dataset, const std::string& name, const std::filesystem::path& file) {

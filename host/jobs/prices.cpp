@@ -11,16 +11,15 @@ namespace {
 /// A side has a penalty, an energy price, or both. Without a tolerance, one that the user gave stands in
 /// place of one that was merely found in the data.
 PriceRule rule_for(const Options& options, std::span<const std::string> columns, const std::string& side,
-                   const std::string& traded, double sign) {
+                   const std::string& traded, const std::string& single, double sign) {
   const auto asked = [&](const std::string& name) { return is_asked_for(options, name); };
   const auto there = [&](const std::string& name) {
     return asked(name) || std::ranges::count(columns, name) > 0;
   };
   const auto term = [&](const std::string& name, double with) {
-    return PriceRule::Term{name, with, constant_price(options, name)};
+    return Term{name, with, constant_price(options, name)};
   };
   const std::string penalty = "price_" + side;
-  const std::string single = "price_imbalance";
   const std::string energy = asked(traded) || (there(traded) && !asked(single)) ? traded : single;
   const std::string tolerance = "tolerance_" + side;
 
@@ -30,14 +29,14 @@ PriceRule rule_for(const Options& options, std::span<const std::string> columns,
     if (there(energy)) return {{term(energy, sign)}, {}};
     refuse("{}: no column {}, {} or {}; give {} a price per MWh or a column's name",
            options.given("data") ? options.text("data") : "the study", penalty, traded, single,
-           flag_of(penalty));
+           flag_of(options.text("problem") == "commitment" ? penalty : traded));
   }
   if (!there(penalty))
     options.reject(tolerance, fmt::format("needs a penalty for beyond the band; give {}", flag_of(penalty)));
   const double share = options.number(tolerance);
-  const PriceRule::Term fine = term(penalty, 1);
+  const Term fine = term(penalty, 1);
   if (!there(energy)) return {{fine}, {share, 0, true}};
-  const PriceRule::Term trade = term(energy, sign);
+  const Term trade = term(energy, sign);
   if (trade.constant) return {{fine}, {share, sign * *trade.constant, true}};
   if (fine.constant) return {{trade}, {share, *fine.constant, false}};
   options.reject(
@@ -47,14 +46,22 @@ PriceRule rule_for(const Options& options, std::span<const std::string> columns,
 
 }  // namespace
 
-std::optional<double> constant_price(const Options& options, const std::string& name) {
-  const std::string text = options.text(name);
-  return is_price(text) ? std::optional(parse_price(text).value) : std::nullopt;
+PriceRule shortage_rule(const Options& options, std::span<const std::string> found,
+                        const std::string& single) {
+  return rule_for(options, found, "shortage", "price_buy", single, 1);
 }
 
-PriceRules price_rules(const Options& options, std::span<const std::string> columns) {
-  return {rule_for(options, columns, "shortage", "price_buy", 1),
-          rule_for(options, columns, "surplus", "price_sell", -1)};
+PriceRule surplus_rule(const Options& options, std::span<const std::string> found,
+                       const std::string& single) {
+  return rule_for(options, found, "surplus", "price_sell", single, -1);
+}
+
+Recipe price_recipe(std::string name, std::string meaning, const PriceRule& rule, double sign) {
+  Recipe recipe{{std::move(name), Quantity::price, std::move(meaning)},
+                rule.terms,
+                rule.band.tolerance == 0 && rule.band.fixed == 0};
+  for (Term& term : recipe.terms) term.factor *= sign;
+  return recipe;
 }
 
 }  // namespace windkeel

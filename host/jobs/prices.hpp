@@ -1,28 +1,19 @@
-// From the five kinds of price that users have to one cost of shortage and one of surplus.
+// From the kinds of price that users have to one cost of shortage and one of surplus.
 #pragma once
 
 #include <array>
 
-#include "options/options.hpp"
-#include "read/series.hpp"
-#include "step/commitment.hpp"
+#include "jobs/recipes.hpp"
+#include "step/site.hpp"
 
 namespace windkeel {
 
-inline constexpr std::array<std::string_view, 5> kPriceNames{"price_shortage", "price_surplus",
-                                                             "price_imbalance", "price_buy", "price_sell"};
+inline constexpr std::array<std::string_view, 6> kPriceNames{
+    "price_shortage", "price_surplus", "price_imbalance", "price_buy", "price_sell", "price"};
 
-/// The constant that an option gives in place of a column, if it does.
-std::optional<double> constant_price(const Options& options, const std::string& name);
-
-/// How one side's price of a step is made.
+/// How one side's cost of a step is made. The factor of a price that is earned is -1.
 struct PriceRule {
-  struct Term {
-    std::string name;
-    double sign;  ///< -1 for a price that is earned
-    std::optional<double> constant;
-  };
-  std::vector<Term> terms;  ///< summed
+  std::vector<Term> terms;
   Band band;
 };
 
@@ -31,16 +22,13 @@ struct PriceRules {
   PriceRule surplus;
 };
 
-/// `columns` names the prices that were found in the data. Refuses a side that has no price.
-PriceRules price_rules(const Options& options, std::span<const std::string> columns);
+/// `found` names the series that the data has. `single` is the price that serves a side with none of its own.
+/// These refuse a side that has no price.
+PriceRule shortage_rule(const Options& options, std::span<const std::string> found,
+                        const std::string& single);
+PriceRule surplus_rule(const Options& options, std::span<const std::string> found, const std::string& single);
 
-/// One step's price; `column(name)` gives a column's value there.
-template <class Column>
-double price_of(const PriceRule& rule, const Column& column) {
-  double price = 0;
-  for (const PriceRule::Term& term : rule.terms)
-    price += term.sign * (term.constant ? *term.constant : column(term.name));
-  return price;
-}
+/// The column that holds a rule's cost times `sign`.
+Recipe price_recipe(std::string name, std::string meaning, const PriceRule& rule, double sign = 1);
 
 }  // namespace windkeel

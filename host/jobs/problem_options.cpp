@@ -27,13 +27,19 @@ void refuse_options(const Options& options, std::initializer_list<std::string_vi
 
 void refuse_foreign_options(const Options& options) {
   const std::string problem = options.text("problem");
+  for (const char* key : {"power", "charge_power", "discharge_power", "soc_min", "soc_max"}) {
+    if (problem != "site" && is_column_name(options.text(key)))
+      options.reject(key, fmt::format("needs {}; only --problem site takes a column",
+                                      key[0] == 's' ? "a share such as 10%, or an energy such as 400kWh"
+                                                    : "a power with its unit (kW, MW or GW), such as 47MW"));
+  }
   for (const OptionGroup* group : option_groups()) {
     for (const Option& option : group->options) {
-      const std::vector<std::string> owners = other_problems_of(option.name, problem);
-      if (owners.empty()) continue;
+      const std::vector<std::string> problems = other_problems_of(option.name, problem);
+      if (problems.empty()) continue;
       refuse_options(options, {option.name},
                      fmt::format("does not apply to the {} problem; it is for --problem {}", problem,
-                                 fmt::join(owners, " or ")));
+                                 fmt::join(problems, " or ")));
     }
   }
 }

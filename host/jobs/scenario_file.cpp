@@ -81,7 +81,7 @@ ScenarioFile::ScenarioFile(const Options& options) : options_(options), file_(op
   std::string bytes = read_bytes(file_);
   if (bytes.starts_with("CDF")) {
     classic_ = std::move(bytes);
-    variables_ = reading::classic_variables(classic_, file_);
+    variables_ = reading::netcdf_variables(classic_, file_);
   } else if (bytes.substr(0, 4096).find("\x89HDF\r\n") != std::string::npos) {
     variables_ = reading::hdf5_variables(bytes, file_);
   } else {

@@ -5,16 +5,10 @@
 #include <functional>
 #include <utility>
 
-#include "jobs/interval.hpp"
 #include "jobs/metric_units.hpp"
 
 namespace windkeel {
 namespace {
-
-/// Unknown from one path.
-double standard_error_of(const Summary& summary, std::size_t paths) {
-  return paths > 1 ? summary.deviation / std::sqrt(paths) : kMissing;
-}
 
 void add_policy_metrics(std::vector<Variable>& variables, const Scores& scores) {
   std::map<std::string, std::vector<double>> columns;
@@ -30,46 +24,22 @@ void add_policy_metrics(std::vector<Variable>& variables, const Scores& scores) 
 
 }  // namespace
 
-const PolicyScore* find_policy(const Scores& scores, const std::string& name) {
-  const auto found = std::ranges::find(scores.policies, name, &PolicyScore::name);
-  return found == scores.policies.end() ? nullptr : &*found;
+std::optional<double> saving_per_year(const Scores& scores, const PolicyScore& policy) {
+  const PolicyScore* none = find_policy(scores.policies, "none");
+  if (!scores.rated_power || none == nullptr) return std::nullopt;
+  return (none->summary.mean - policy.summary.mean) * kYear /
+         (static_cast<double>(scores.steps) * scores.step);
 }
 
-void add_statistics(Scores& scores, Backend& backend) {
-  std::vector<PolicyScore>& policies = scores.policies;
-  std::vector<double> differences(policies[0].costs.size());
-  for (std::size_t i = 0; i < policies.size(); ++i) {
-    PolicyScore& policy = policies[i];
-    policy.summary = backend.summarise(policy.costs);
-    policy.standard_error = standard_error_of(policy.summary, differences.size());
-    for (std::size_t j = 0; j < i; ++j) {
-      std::ranges::transform(policies[j].costs, policy.costs, differences.begin(), std::minus());
-      const Summary paired = backend.summarise(differences);
-      const double error = standard_error_of(paired, differences.size());
-      policy.savings.push_back({policies[j].name, paired.mean, error});
-      policies[j].savings.push_back({policy.name, 0 - paired.mean, error});
-    }
-  }
-  add_gap_closed(scores);
-}
-
-void add_gap_closed(Scores& scores) {
-  const PolicyScore* simple = find_policy(scores, scores.gap_from);
-  const PolicyScore* best = find_policy(scores, scores.gap_to);
-  if (simple == nullptr || best == nullptr) return;
-  const double gap = simple->summary.mean - best->summary.mean;
-  if (gap <= 1e-9 * std::max(1.0, std::abs(simple->summary.mean))) return;
-  for (PolicyScore& policy : scores.policies)
-    policy.gap_closed = (simple->summary.mean - policy.summary.mean) / gap;
+double saving_per_mw_year(const Scores& scores, const PolicyScore& policy) {
+  const double power = scores.rated_power.value_or(0);
+  return power > 0 && power < kInfinity ? saving_per_year(scores, policy).value_or(kMissing) / power
+                                        : kMissing;
 }
 
 std::size_t base_of(const Scores& scores) {
-  const PolicyScore* none = find_policy(scores, "none");
+  const PolicyScore* none = find_policy(scores.policies, "none");
   return none != nullptr ? none - scores.policies.data() : 0;
-}
-
-double half_width_of(const PolicyScore& policy, std::size_t paths) {
-  return paths > 1 ? student_975(paths - 1) * policy.standard_error : kMissing;
 }
 
 std::vector<Variable> take_policy_variables(Scores& scores) {
@@ -109,6 +79,12 @@ std::vector<Variable> take_policy_variables(Scores& scores) {
   add_summary("_mean", "mean over paths", &Summary::mean, &Summary::mean);
   add("saving", "currency", "mean gain on " + base + ", on the same paths",
       [&](const PolicyScore& one) { return saving_of(one).mean; });
+  if (saving_per_year(scores, scores.policies[0])) {
+    add("saving_per_year", "currency", "gain on none, scaled to a year",
+        [&](const PolicyScore& one) { return saving_per_year(scores, one).value_or(kMissing); });
+    add("saving_per_mw_year", "currency/MW", "gain on none in a year, for each MW of the battery's power",
+        [&](const PolicyScore& one) { return saving_per_mw_year(scores, one); });
+  }
   add("gap_closed", "1", "share of the way from " + scores.gap_from + " to " + scores.gap_to,
       [](const PolicyScore& one) { return one.gap_closed.value_or(kMissing); });
   add("cycles", "1", "equivalent full cycles, mean over paths", &PolicyScore::cycles);

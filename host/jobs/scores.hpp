@@ -3,36 +3,10 @@
 
 #include <optional>
 
-#include "backend/backend.hpp"
+#include "simulation/statistics.hpp"
 #include "store/dataset.hpp"
 
 namespace windkeel {
-
-/// A paired difference: another policy's cost less this one's, on the same paths.
-struct Saving {
-  std::string against;
-  double mean = 0;
-  double standard_error = 0;
-};
-
-/// Numbers that only some problems have. A name is a JSON key, and ends in _mwh, _mw or _share
-/// unless it is money.
-using Metrics = std::map<std::string, double>;
-
-struct PolicyScore {
-  std::string name;
-  std::vector<double> costs;  ///< of each path; a backtest has one
-  double cycles = 0;          ///< energy out of the store over its capacity, a path
-  double curtailed = 0;       ///< MWh a path
-  double seconds = 0;         ///< to fit and score
-  std::string backend;        ///< where it was scored
-  Metrics metrics;
-  // From `add_statistics`:
-  Summary summary;
-  double standard_error = 0;
-  std::optional<double> gap_closed;
-  std::vector<Saving> savings;
-};
 
 struct Scores {
   std::string problem;
@@ -51,26 +25,23 @@ struct Scores {
   std::string gap_to = "optimal";
   std::vector<Variable> details;  ///< traces and value functions, for the results file
   double money_discount = 1;      ///< a step, if the totals themselves are discounted
+  /// For a site, whose results lead with the saving: the battery's power in MW, or infinity if it has no
+  /// limit.
+  std::optional<double> rated_power = {};
 };
 
-/// Summaries, the gap closed (if both its ends were scored) and savings against the other policies.
-void add_statistics(Scores& scores, Backend& backend);
+/// A policy's mean saving on `none` in a year, if both were scored on a site.
+std::optional<double> saving_per_year(const Scores& scores, const PolicyScore& policy);
 
-/// From the summaries, if both ends of the gap were scored.
-void add_gap_closed(Scores& scores);
+/// The same for each MW of the battery's power. It is NaN if that has no limit, or there is no such saving.
+double saving_per_mw_year(const Scores& scores, const PolicyScore& policy);
 
 /// The place of the policy that savings are counted from: `none`, or else the first.
 std::size_t base_of(const Scores& scores);
 
-/// Of the 95% interval of the mean, by Student's t. NaN from one path.
-double half_width_of(const PolicyScore& policy, std::size_t paths);
-
 /// The totals and their statistics, which the results of `run` and of each cell of a sweep have. Takes the
 /// costs out of `scores`.
 std::vector<Variable> take_policy_variables(Scores& scores);
-
-/// Null if it was not scored.
-const PolicyScore* find_policy(const Scores& scores, const std::string& name);
 
 /// Takes the arrays out of `scores`.
 Dataset scores_dataset(Scores scores, Attributes attributes);

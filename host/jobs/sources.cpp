@@ -6,12 +6,13 @@
 
 #include "core/error.hpp"
 #include "core/spelling.hpp"
-#include "jobs/prices.hpp"
+#include "jobs/recipes.hpp"
 #include "options/study.hpp"
 #include "read/inspect.hpp"
 #include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/unit.hpp"
+#include "read/words.hpp"
 #include "store/files.hpp"
 
 namespace windkeel {
@@ -43,9 +44,18 @@ Source source_of(const Options& options, const std::string& series) {
                                ? text("unit")
                                : reading::unit_for(text("unit"), series.starts_with("price"));
   // --column is for the series that a problem turns on.
-  const bool chief =
-      options.text("problem") == "consumer" ? series == "demand" : series == "actual" || series == "wind";
+  const bool chief = options.text("problem") == "consumer"
+                         ? series == "demand"
+                         : series == "actual" || series == "wind" || series == "generation";
   const std::string column = options.given(series) ? series : chief ? key("column") : table + "column";
+  // At the top of a study, these options speak of what was metered, and not of the prices and limits beside
+  // it.
+  const bool metered = reading::is_one_of(series, "actual wind generation demand pv committed");
+  const auto of_meter = [&](const std::string& name) {
+    return options.number_if_given(metered ? key(name) : table + name);
+  };
+  const std::optional<double> year = options.number_if_given(key("year")),
+                              cumulative = of_meter("cumulative");
   return {.file = text("data"),
           .time = text("time"),
           .column = options.text(column),
@@ -56,7 +66,12 @@ Source source_of(const Options& options, const std::string& series) {
           .date_order = text("date_order"),
           .decimal = text("decimal"),
           .encoding = text("encoding"),
-          .sheet = text("sheet")};
+          .sheet = text("sheet"),
+          .missing = options.list(key("missing")),
+          .year = year ? std::optional(static_cast<int>(*year)) : std::nullopt,
+          .cumulative = cumulative ? std::optional(*cumulative != 0) : std::nullopt,
+          .fill = text("fill"),
+          .scale = of_meter("scale")};
 }
 
 std::string wind_series(const Options& options) {
@@ -65,22 +80,27 @@ std::string wind_series(const Options& options) {
   return "actual";
 }
 
-std::string other_problem_hint(const Options& options) {
+std::set<std::string> recognised_series(const Options& options) {
   std::set<std::string> found;
   try {
     Source source = source_of(options, "price");
     source.column.clear();
-    if (!std::filesystem::is_regular_file(source.file)) return "";  // a pipe cannot be read twice
+    if (!std::filesystem::is_regular_file(source.file)) return {};  // a pipe cannot be read twice
     for (const ColumnSummary& column : inspect_bytes(read_bytes(source.file), source).columns)
       found.insert(column.series == "wind" ? "actual" : column.series);
   } catch (const InputError&) {
-    return "";  // the fault that is being reported comes first
+    return {};  // the fault that is being reported comes first
   }
+  return found;
+}
+
+std::string other_problem_hint(const Options& options) {
+  const std::set<std::string> found = recognised_series(options);
   const bool wind = found.contains("actual");
   const std::string suited = wind && found.contains("committed")       ? "commitment"
                              : wind && found.contains("price_forward") ? "market"
                              : !wind && found.contains("demand")       ? "consumer"
-                             : found.contains("price")                 ? "portfolio"
+                             : found.contains("price")                 ? "site"
                                                                        : "";
   return suited.empty() || suited == options.text("problem") ? "" : ". Its columns suit --problem " + suited;
 }
@@ -92,7 +112,7 @@ bool is_asked_for(const Options& options, const std::string& series) {
   return options.given(series) || std::ranges::any_of(options.settings(), in_table);
 }
 
-Joined read_inputs(const Options& options, std::initializer_list<Input> inputs) {
+Joined read_inputs(const Options& options, const std::vector<Input>& inputs) {
   std::vector<std::string_view> names;
   std::ranges::transform(inputs, std::back_inserter(names), &Input::name);
   check_series_names(options, names);
@@ -101,9 +121,12 @@ Joined read_inputs(const Options& options, std::initializer_list<Input> inputs) 
     const std::string name(input.name);
     if (name.starts_with("price") && constant_price(options, name)) continue;
     if (name == "committed" && options.given("commit")) continue;
-    const bool required = input.required || is_asked_for(options, name);
-    if (required || options.given("data"))
-      wanted.push_back({name, source_of(options, name), required, std::string(input.default_unit)});
+    const bool required = input.required || is_asked_for(options, name) || !input.column.empty();
+    if (!required && !options.given("data")) continue;
+    Source source = source_of(options, name);
+    if (!input.column.empty()) source.column = input.column;
+    wanted.push_back({name, source, required, std::string(input.default_unit), input.exact_name_only, false,
+                      input.information_only});
   }
   try {
     return read_series(wanted);
@@ -129,14 +152,16 @@ std::size_t training_rows(const Options& options, std::size_t rows, std::int64_t
 
 std::vector<std::filesystem::path> input_files(const Options& options) {
   std::vector<std::filesystem::path> files;
-  const auto add = [&](const std::string& key, const Options::Setting& setting) {
+  const auto add = [&](const std::string& key, const Options::Value& setting) {
     const Option& option = *find_option(key);
     if (option.form != Form::path || !option.shapes_result) return;
-    if (std::ranges::count(files, std::filesystem::path(setting.text)) == 0) files.emplace_back(setting.text);
+    for (const std::filesystem::path& file : data_files(setting.text)) {
+      if (std::ranges::count(files, file) == 0) files.push_back(file);
+    }
   };
   for (const auto& [key, setting] : options.settings()) add(key, setting);
   for (const Options::Axis& axis : options.axes) {
-    for (const Options::Setting& value : axis.values) add(axis.key, value);
+    for (const Options::Value& value : axis.values) add(axis.key, value);
   }
   return files;
 }

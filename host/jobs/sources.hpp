@@ -1,8 +1,10 @@
 // From the options to the series in users' files.
 #pragma once
 
+#include <set>
+
+#include "data/clock.hpp"
 #include "options/options.hpp"
-#include "problems/commitment.hpp"
 #include "read/series.hpp"
 #include "store/dataset.hpp"
 
@@ -15,6 +17,10 @@ Source source_of(const Options& options, const std::string& series);
 /// The name of the market's or the portfolio's wind: "wind", unless the user calls it "actual".
 std::string wind_series(const Options& options);
 
+/// The series that the columns of the data file are read as by `inspect`, with wind as actual. It is empty if
+/// there is no such file, or if that cannot be read.
+std::set<std::string> recognised_series(const Options& options);
+
 /// To end an error with, if the data file has the columns of another problem; otherwise empty.
 std::string other_problem_hint(const Options& options);
 
@@ -26,14 +32,14 @@ struct Input {
   std::string_view name;
   bool required = false;  ///< even if the user has not asked for it
   std::string_view default_unit = {};
+  bool exact_name_only = false;  ///< as in Wanted
+  bool information_only = false;
+  std::string column = {};  ///< if an option of another name gives it
 };
 
 /// Reads those that the data has, but no price that is given as a constant, and no commitment that --commit
 /// makes. Refuses a [series.NAME] table of any other name.
-Joined read_inputs(const Options& options, std::initializer_list<Input> inputs);
-
-/// The step in hours, which turns MW into MWh a step.
-inline double hours_of(std::int64_t step) { return static_cast<double>(step) / kHour; }
+Joined read_inputs(const Options& options, const std::vector<Input>& inputs);
 
 /// For a problem whose model has a phase for each step of the day.
 void require_daily_steps(const Options& options, std::int64_t step);

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "core/error.hpp"
-#include "problems/commitment.hpp"
+#include "data/clock.hpp"
 #include "read/words.hpp"
 
 namespace windkeel {
@@ -148,6 +148,11 @@ Amount parse_price(std::string_view text) {
 }
 
 bool is_price(std::string_view text) { return plain(text) || per_unit(text, kEnergies); }
+
+bool is_column_name(std::string_view text) {
+  return !text.empty() && text.find_first_of("0123456789+-.") != 0 &&
+         !reading::is_one_of(reading::folded(text), "nan inf infinity");
+}
 
 Amount parse_energy_price(std::string_view text) {
   return need(plain(text) == 0 ? 0 : within(per_unit(text, kEnergies), 0, kLargest),

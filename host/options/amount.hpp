@@ -2,6 +2,7 @@
 // per MWh), or throws an InputError that says what would be right.
 #pragma once
 
+#include <limits>
 #include <string_view>
 
 namespace windkeel {
@@ -33,6 +34,15 @@ Amount parse_discount(std::string_view text);  ///< a factor in [0, 1], or a dur
 
 /// A loss such as 1%/h or 3%/30d, as the rate r a second with which a share exp(-r t) is left.
 Amount parse_decay(std::string_view text);
+
+/// Whether the text is the name of a column, as opposed to an amount or a mistyped one.
+bool is_column_name(std::string_view text);
+
+/// The parser of an option that may also name a column, which gives NaN.
+template <Parser Parse>
+Amount or_column(std::string_view text) {
+  return is_column_name(text) ? Amount{std::numeric_limits<double>::quiet_NaN()} : Parse(text);
+}
 
 /// Whether the text starts as a number and goes on as a price would, so that it is no column's name.
 bool is_price(std::string_view text);

@@ -5,25 +5,26 @@ namespace windkeel {
 namespace {
 
 constexpr std::string_view kAll = "run fit sweep size";
-constexpr std::string_view kScoring = "run sweep size";
 
 constexpr Option kLoad[] = {
     {"demand", "COL", "", kAll, "The column of demand, if its name is not recognised"},
-    {"price", "PRICE|COL", "", kAll, "The price of each MWh from the grid: a constant, or a column"},
+    {"price", "PRICE|COL", "", kAll,
+     "The price of each MWh from the grid: a constant, or a column. It is the sell price too for a site with "
+     "no demand"},
 };
 
 constexpr Option kConsumer[] = {
-    {"pv", "COL", "", kScoring,
-     "The column of solar power, if its name is not recognised; there may be none"},
-    {"pv_scale", "FACTOR", "1", kScoring, "Multiplies solar power, for a larger or smaller array",
+    {"pv", "COL", "", kAll, "The column of solar power, if its name is not recognised; there may be none"},
+    {"pv_scale", "FACTOR", "1", kAll, "Multiplies solar power, for a larger or smaller array",
      parse_non_negative},
-    {"binning", "quantile|range", "quantile", kScoring,
-     "A chain's states at each time of day: equally likely, or evenly spaced over the range as in the paper"},
-    {"cycle", "week|day", "week", kScoring,
+    {"binning", "quantile|range", "quantile", kAll,
+     "A chain's states at each time of day: equally likely, or evenly spaced over the range as in Kwon et "
+     "al."},
+    {"cycle", "week|day", "week", kAll,
      "Whether demand and price have one model for weekdays and one for weekends"},
-    {"actions", "N", "", kScoring,
-     "Let mdp try only this many evenly spaced moves, as the paper does with 13", parse_count},
-    {"discount_bill", "", "false", "run sweep", "Discount the bill by --discount too, as the paper does",
+    {"actions", "N", "", kAll, "Let mdp try only this many evenly spaced moves, as Kwon et al. do with 13",
+     parse_count},
+    {"discount_bill", "", "false", "run sweep", "Discount the bill by --discount too, as Kwon et al. do",
      parse_switch},
 };
 
@@ -45,7 +46,8 @@ constexpr Option kModel[] = {
 
 }  // namespace
 
-extern const OptionGroup kLoadOptions{"Demand and its price, for the consumer and the portfolio", kLoad};
+extern const OptionGroup kLoadOptions{"Demand and its price, for a site, the consumer and the portfolio",
+                                      kLoad};
 extern const OptionGroup kConsumerOptions{"The consumer problem", kConsumer};
 extern const OptionGroup kConsumerModelOptions{"A parametric model for the consumer problem", kModel};
 

@@ -27,10 +27,10 @@ constexpr Option kWind[] = {
 
 constexpr Option kContracts[] = {
     {"price_forward", "PRICE|COL", "", kAll, "What a contract earns for each MWh: a constant, or a column"},
-    {"buy_factor", "RATIO", "1", kAll, "Multiplies the real-time price of a shortfall; the paper has 2",
-     parse_non_negative},
-    {"sell_factor", "RATIO", "1", kAll, "Multiplies the real-time price of a surplus; the paper has 0.5",
-     parse_non_negative},
+    {"buy_factor", "RATIO", "1", kAll,
+     "Multiplies the real-time price of a shortfall; Chowdhury et al. have 2", parse_non_negative},
+    {"sell_factor", "RATIO", "1", kAll,
+     "Multiplies the real-time price of a surplus; Chowdhury et al. have 0.5", parse_non_negative},
     {"lead", "STEPS|DURATION", "", kAll,
      "The time from a contract to its delivery: 24h, or 14h to the first of a block",
      parse_steps_or_duration},
@@ -43,7 +43,8 @@ constexpr Option kContracts[] = {
     {"ramp", "SHARE", "1", kAll, "The share of capacity by which stored energy may change in a step",
      parse_share},
     {"forecast", "adaptive|paper", "adaptive", kAll,
-     "The model fitted to data: one that follows recent wind and prices, or the paper's independent draws"},
+     "The model fitted to data: one that follows recent wind and prices, or the independent draws of "
+     "Chowdhury et al."},
     {"sampling", "stratified|independent", "stratified", kAll, "How smpc draws its scenarios of wind"},
     {"terminal_value", "none|lq", "none", kAll,
      "What smpc and cempc count for energy left after their window"},
@@ -69,7 +70,7 @@ constexpr Option kModel[] = {
 
 }  // namespace
 
-extern const OptionGroup kWindOptions{"Wind, for the market and the portfolio", kWind};
+extern const OptionGroup kWindOptions{"Wind, for a site, the market and the portfolio", kWind};
 extern const OptionGroup kMarketOptions{"The market problem", kContracts};
 extern const OptionGroup kMarketModelOptions{"A parametric model for the market problem", kModel};
 

@@ -24,7 +24,7 @@ bool is_choice(const Option& option) {
 }  // namespace
 
 void Options::set(const std::string& key, std::string_view text, const std::string& origin) {
-  Setting& setting = settings_[key] = {std::string(text), origin.empty() ? flag_of(key) : origin};
+  Value& setting = settings_[key] = {std::string(text), origin.empty() ? flag_of(key) : origin};
   const Option& option = require_option(key, setting.origin);
   if (option.form != Form::path) setting.text = reading::trimmed(text);
   if (is_choice(option)) {

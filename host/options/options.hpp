@@ -13,7 +13,7 @@ namespace windkeel {
 
 class Options {
  public:
-  struct Setting {
+  struct Value {
     std::string text;
     std::string origin;  ///< "--capacity", or "farm.toml, line 3, capacity"
   };
@@ -21,13 +21,17 @@ class Options {
   /// One list of a study's [sweep] table.
   struct Axis {
     std::string key;
-    std::vector<Setting> values;
+    std::vector<Value> values;
   };
 
   /// Refuses an unknown key or a bad value. `origin` is the flag by default.
   void set(const std::string& key, std::string_view text, const std::string& origin = {});
   void set_default(const std::string& key, std::string_view text) {
-    if (!given(key)) set(key, text);
+    if (!given(key)) set(key, text, default_origin(key));
+  }
+  /// Whether the user left it open.
+  bool is_default(const std::string& key) const {
+    return !given(key) || settings_.at(key).origin == default_origin(key);
   }
   void unset(const std::string& key) { settings_.erase(key); }
 
@@ -50,12 +54,14 @@ class Options {
   /// Throws an InputError that names the option, where it was set, and its value.
   [[noreturn]] void reject(const std::string& key, std::string_view why) const;
 
-  const std::map<std::string, Setting>& settings() const { return settings_; }
+  const std::map<std::string, Value>& settings() const { return settings_; }
 
   std::vector<Axis> axes;
 
  private:
-  std::map<std::string, Setting> settings_;
+  static std::string default_origin(const std::string& key) { return "the default " + flag_of(key); }
+
+  std::map<std::string, Value> settings_;
 };
 
 }  // namespace windkeel

@@ -12,8 +12,9 @@ constexpr Option kScenarios[] = {
     {"scenario_file", "FILE", "", kScoring,
      "Score on your own paths: HDF5 or netCDF, with a (path, step) array for each series", nullptr,
      Form::path},
-    {"states", "N", "", kScoring,
-     "The states of each Markov chain: 25 for the commitment problem, 4 for the consumer and 10 for the "
+    {"states", "N", "", "run fit sweep size",
+     "The states of each Markov chain: 25 for a site and the commitment problem, 4 for the consumer and 10 "
+     "for the "
      "portfolio",
      parse_count},
     {"stress_error", "FACTOR", "1", kScoring, "Multiplies the paths' error, actual less committed",

@@ -4,7 +4,7 @@
 
 namespace windkeel {
 
-extern const OptionGroup kWindOptions, kMarketOptions, kMarketModelOptions;
+extern const OptionGroup kSiteOptions, kWindOptions, kMarketOptions, kMarketModelOptions;
 extern const OptionGroup kLoadOptions, kConsumerOptions, kConsumerModelOptions;
 extern const OptionGroup kPortfolioOptions, kPortfolioModelOptions;
 
@@ -17,20 +17,27 @@ struct Scope {
   const OptionGroup* group = nullptr;
 };
 
+/// The first row that has an option decides.
 constexpr Scope kScopes[] = {
-    {"commitment",
-     "committed commit known_ahead price_delay score_from score_for price_shortage price_surplus "
-     "tolerance_shortage tolerance_surplus export_limit curtail curtail_cost terminal_price fade backup "
-     "time_of_day stress_error stress_price precision"},
-    {"commitment market", "price_imbalance price_buy price_sell scenarios"},
-    {"commitment consumer", "scenario_model"},
-    {"commitment market consumer", "soc_min soc_max self_discharge discount"},
-    {"commitment market portfolio", "actual lookahead wear"},
-    {"commitment consumer portfolio", "states"},
-    {"market portfolio", "", &kWindOptions},
+    {"commitment", "commit"},
+    {"commitment site",
+     "committed known_ahead price_shortage price_surplus tolerance_shortage tolerance_surplus curtail "
+     "curtail_cost "
+     "stress_error"},
+    {"commitment site consumer",
+     "price_delay score_from score_for terminal_price fade backup time_of_day stress_price precision "
+     "scenario_model"},
+    {"commitment site portfolio", "export_limit"},
+    {"commitment site market", "price_imbalance"},
+    {"commitment site market consumer", "price_buy price_sell scenarios discount wear_cost"},
+    {"commitment site market portfolio", "actual"},
+    {"commitment site consumer portfolio", "states"},
+    {"site consumer", "known pv"},
+    {"site", "", &kSiteOptions},
+    {"site market portfolio", "", &kWindOptions},
     {"market", "", &kMarketOptions},
     {"market", "", &kMarketModelOptions},
-    {"consumer portfolio", "", &kLoadOptions},
+    {"site consumer portfolio", "", &kLoadOptions},
     {"consumer", "", &kConsumerOptions},
     {"consumer", "", &kConsumerModelOptions},
     {"portfolio", "", &kPortfolioOptions},
@@ -40,12 +47,12 @@ constexpr Scope kScopes[] = {
 }  // namespace
 
 std::vector<std::string> other_problems_of(std::string_view key, std::string_view problem) {
-  for (const Scope& owner : kScopes) {
+  for (const Scope& scope : kScopes) {
     const bool in_group =
-        owner.group != nullptr && std::ranges::count(owner.group->options, key, &Option::name) > 0;
-    if (!in_group && std::ranges::count(split_list(owner.keys, ' '), key) == 0) continue;
-    std::vector<std::string> problems = split_list(owner.problems, ' ');
-    if (std::ranges::count(problems, problem) == 0) return problems;
+        scope.group != nullptr && std::ranges::count(scope.group->options, key, &Option::name) > 0;
+    if (!in_group && std::ranges::count(split_list(scope.keys, ' '), key) == 0) continue;
+    std::vector<std::string> problems = split_list(scope.problems, ' ');
+    return std::ranges::count(problems, problem) == 0 ? problems : std::vector<std::string>();
   }
   return {};
 }

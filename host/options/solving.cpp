@@ -10,10 +10,12 @@ constexpr std::string_view kSimulating = "run sweep size";
 
 constexpr Option kPolicies[] = {
     {"policies", "A,B,...", "none,greedy,osc,adaptive,optimal", kScoring,
-     "The policies to score. The other problems have their own, and all have none and optimal", nullptr,
-     Form::list},
+     "The policies to score. A site has none,greedy,adaptive,optimal. The other problems have their own, and "
+     "all have none and optimal",
+     nullptr, Form::list},
     {"policy", "NAME", "osc", "fit size",
-     "The policy to use: smpc for the market, mdp for the consumer and mpc for the portfolio"},
+     "The policy to use: adaptive for a site, smpc for the market, mdp for the consumer and mpc for the "
+     "portfolio"},
     {"levels", "M", "", kAll,
      "The intervals of the storage grid: 100 for osc, or more if a step's largest move would span fewer than "
      "four; 255 for smpc; 100 for the consumer",

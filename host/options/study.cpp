@@ -16,6 +16,36 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::size_t kLongestStudy = 1 << 20;  // bytes
+constexpr int kMaxDepth = 16;
+
+/// The parser calls itself for each bracket, and for each part of a dotted key.
+void check_nesting(const std::string& text, const fs::path& file) {
+  std::size_t line = 1;
+  int brackets = 0;
+  int dots = 0;  // since the start of a key or a value
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '#') i = std::min(text.find('\n', i), text.size()) - 1;
+    if (c == '"' || c == '\'') {
+      const std::string quote(text.compare(i, 3, std::string(3, c)) == 0 ? 3 : 1, c);
+      for (i += quote.size(); i < text.size() && text.compare(i, quote.size(), quote) != 0; ++i) {
+        if (c == '"' && text[i] == '\\') ++i;
+        if (i < text.size() && text[i] == '\n') ++line;
+      }
+      i += quote.size() - 1;
+      while (quote.size() == 3 && i + 1 < text.size() && text[i + 1] == c)
+        ++i;  // quotes that end the text itself
+    }
+    if (c == '\n') ++line;
+    if (c == '\n' || c == ',' || c == '=') dots = 0;
+    if (c == ']' || c == '}') brackets = std::max(0, brackets - 1);
+    if (((c == '[' || c == '{') && ++brackets > kMaxDepth) || (c == '.' && ++dots >= kMaxDepth))
+      refuse("{}, line {}: lists, tables or keys are nested more than {} deep", file.string(), line,
+             kMaxDepth);
+  }
+}
+
 std::string origin_of(const fs::path& file, const toml::node& node, const std::string& key) {
   return fmt::format("{}, line {}: {}", file.string(), node.source().begin.line, key);
 }
@@ -106,9 +136,15 @@ std::string written(const std::string& key, const std::string& text) {
 
 bool is_study(const fs::path& file) { return strcasecmp(file.extension().c_str(), ".toml") == 0; }
 
-Options read_study(const fs::path& file) { return parse_study(mend_typing(read_text(file)), file); }
+Options read_study(const fs::path& file) {
+  std::error_code no_size;  // a pipe has none, and a missing file is refused as it is read
+  if (const std::uintmax_t size = fs::file_size(file, no_size); !no_size && size > kLongestStudy)
+    refuse("{} is over 1 MiB long, which is too long for a study", file.string());
+  return parse_study(mend_typing(read_text(file)), file);
+}
 
 Options parse_study(const std::string& text, const fs::path& file) {
+  check_nesting(text, file);
   toml::table table;
   try {
     table = toml::parse(text);
@@ -133,6 +169,10 @@ std::string resolved_study(const Options& options, std::string_view command) {
   const auto add = [&](const std::string& key) {
     const bool swept = std::ranges::count(options.axes, key, &Options::Axis::key) > 0;
     if (key == "horizon" && options.given("scenario_file") && !options.given(key)) return;  // the file's own
+    const bool round_trip = options.given("efficiency") ||
+                            std::ranges::count(options.axes, "efficiency", &Options::Axis::key) > 0;
+    if (round_trip && key.ends_with("charge_efficiency") && !options.given(key))
+      return;  // it follows from that
     if (!swept && !options.text(key).empty())
       study += fmt::format("{} = {}\n", key, written(key, options.text(key)));
   };
@@ -154,7 +194,7 @@ std::string resolved_study(const Options& options, std::string_view command) {
   for (const Options::Axis& axis : options.axes) {
     std::vector<std::string> values;
     values.reserve(axis.values.size());
-    for (const Options::Setting& value : axis.values) values.push_back(written(axis.key, value.text));
+    for (const Options::Value& value : axis.values) values.push_back(written(axis.key, value.text));
     study += fmt::format("{} = [{}]\n", axis.key, fmt::join(values, ", "));
   }
   return study;

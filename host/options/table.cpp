@@ -12,6 +12,7 @@ extern const OptionGroup kDataOptions;
 extern const OptionGroup kReadingOptions;
 extern const OptionGroup kBatteryOptions;
 extern const OptionGroup kSettlementOptions;
+extern const OptionGroup kSiteOptions;
 extern const OptionGroup kWearOptions;
 extern const OptionGroup kPolicyOptions;
 extern const OptionGroup kMonteCarloOptions;
@@ -36,6 +37,7 @@ constexpr std::array kGroups{
     &kReadingOptions,
     &kBatteryOptions,
     &kSettlementOptions,
+    &kSiteOptions,
     &kWearOptions,
     &kPolicyOptions,
     &kMonteCarloOptions,

@@ -28,6 +28,15 @@ std::string metrics_line(const std::string& topic, const Metrics& metrics) {
   return line.empty() ? line : line + "\n";
 }
 
+/// The parts of a cost are for JSON and results files, and an overload is worth a line only if there is one.
+Metrics shown_metrics(const PolicyScore& policy) {
+  Metrics shown = policy.metrics;
+  std::erase_if(shown, [](const auto& metric) {
+    return metric.first.starts_with(kPartPrefix) || (metric.first == "overload_mwh" && metric.second == 0);
+  });
+  return shown;
+}
+
 std::string heading(const Scores& scores) {
   std::string text;
   for (const std::string& note : scores.notes) text += note + "\n";
@@ -49,15 +58,16 @@ std::string footnotes(const Scores& scores) {
   for (const auto& [topic, metrics] : scores.metrics) {
     if (!is_diagnostics_topic(topic)) text += metrics_line(topic, metrics);
   }
-  Metrics common = scores.policies.size() > 1 ? scores.policies[0].metrics : Metrics{};
+  Metrics common = scores.policies.size() > 1 ? shown_metrics(scores.policies[0]) : Metrics{};
   for (const PolicyScore& policy : scores.policies)
     std::erase_if(common,
                   [&](const auto& metric) { return std::ranges::count(policy.metrics, metric) == 0; });
   text += metrics_line("every policy", common);
   for (const PolicyScore& policy : scores.policies) {
-    Metrics own = policy.metrics;
+    Metrics own = shown_metrics(policy);
     std::erase_if(own, [&](const auto& metric) { return common.contains(metric.first); });
-    if (find_policy(scores, "none") != nullptr) own.erase("storage_value");  // the table has it as the saving
+    if (find_policy(scores.policies, "none") != nullptr)
+      own.erase("storage_value");  // the table has it as the saving
     text += metrics_line(policy.name, own);
     if (policy.backend != scores.backend) text += fmt::format("{} ran on the CPU.\n", policy.name);
   }
@@ -69,6 +79,9 @@ std::string footnotes(const Scores& scores) {
   if (scores.policies[0].gap_closed)
     text +=
         fmt::format("Gap closed is the share of the way from {} to {}.\n", scores.gap_from, scores.gap_to);
+  if (saving_per_year(scores, scores.policies[0]))
+    text += fmt::format("The saving a year is scaled from {:.4g} scored days.\n",
+                        1.0 * scores.steps * scores.step / kDay);
   if (scores.monte_carlo)
     text += "stderr is a standard error. It covers only the draw of paths, not how typical the history is.\n";
   return text.empty() ? text : "\n" + text;
@@ -82,23 +95,32 @@ std::string scores_table(const Scores& scores) {
   for (const PolicyScore& policy : scores.policies)
     largest = std::max(largest, std::abs(policy.summary.mean));
   const auto money = [&](double amount) { return grouped(amount, largest >= 1e4 ? 0 : 2); };
-  std::vector<std::vector<std::string>> rows{
-      {"policy", (scores.monte_carlo ? "mean " : "") + measure_of(scores)}};
-  if (scores.monte_carlo) rows[0].insert(rows[0].end(), {"stderr", "p05", "p95", "CVaR95"});
-  rows[0].insert(rows[0].end(), {(scores.profit ? "gain on " : "saving on ") + base, "stderr", "gap closed",
-                                 "cycles", "curtailed MWh", "seconds"});
+  using Cells = std::vector<std::string>;
+  // A site's table leads with what the battery saves, and the papers' problems with their own measure.
+  const bool saving_leads = saving_per_year(scores, scores.policies[0]).has_value();
+  std::vector<Cells> rows;
+  const auto add_row = [&](const std::string& name, Cells total, Cells saving, const Cells& rest) {
+    if (!scores.monte_carlo) total.resize(1);
+    if (saving_leads) std::swap(total, saving);
+    Cells& row = rows.emplace_back(1, name);
+    for (const Cells& cells : {total, saving, rest}) row.insert(row.end(), cells.begin(), cells.end());
+  };
+  add_row("policy",
+          {(scores.monte_carlo ? "mean " : "") + measure_of(scores), "stderr", "p05", "p95", "CVaR95"},
+          {(scores.profit ? "gain on " : "saving on ") + base, "stderr", "a year", "a year per MW"},
+          {"gap closed", "cycles", "curtailed MWh", "seconds"});
   for (const PolicyScore& policy : scores.policies) {
     const Summary summary = shown(scores, policy.summary);
-    std::vector<std::string>& row = rows.emplace_back(std::vector{policy.name, money(summary.mean)});
-    if (scores.monte_carlo)
-      row.insert(row.end(), {money(policy.standard_error), money(summary.p05), money(summary.p95),
-                             money(summary.cvar95)});
     const auto saving = std::ranges::find(policy.savings, base, &Saving::against);
-    const bool saves = saving != policy.savings.end();
-    row.insert(
-        row.end(),
-        {saves ? money(saving->mean) : "", saves ? money(saving->standard_error) : "",
-         policy.gap_closed ? fmt::format("{:.1f}%", 100 * *policy.gap_closed) : "", grouped(policy.cycles, 1),
+    add_row(
+        policy.name,
+        {money(summary.mean), money(policy.standard_error), money(summary.p05), money(summary.p95),
+         money(summary.cvar95)},
+        saving == policy.savings.end() ? Cells(4)
+                                       : Cells{money(saving->mean), money(saving->standard_error),
+                                               money(saving_per_year(scores, policy).value_or(kMissing)),
+                                               grouped(saving_per_mw_year(scores, policy), 0)},
+        {policy.gap_closed ? fmt::format("{:.1f}%", 100 * *policy.gap_closed) : "", grouped(policy.cycles, 1),
          policy.curtailed > 1e-9 ? grouped(policy.curtailed, 2) : "", grouped(policy.seconds, 2)});
   }
   return heading(scores) + text_table(rows) + diagnostics_table(scores) + footnotes(scores);
@@ -123,7 +145,10 @@ std::string scores_json(const Scores& scores) {
            {"cycles", policy.cycles},
            {"curtailed_mwh", policy.curtailed},
            {"seconds", policy.seconds}};
-    for (const auto& [name, value] : policy.metrics) one[name] = value;
+    for (const auto& [name, value] : policy.metrics)
+      (name.starts_with(kPartPrefix) ? one["parts"][name.substr(kPartPrefix.size())] : one[name]) = value;
+    if (const std::optional<double> yearly = saving_per_year(scores, policy))
+      one.update({{"saving_per_year", *yearly}, {"saving_per_mw_year", saving_per_mw_year(scores, policy)}});
     if (!scores.monte_carlo) continue;
     one.update({{"stderr", policy.standard_error},
                 {"ci95", half_width_of(policy, policy.costs.size())},

@@ -6,7 +6,8 @@
 
 #include "control/journal.hpp"
 #include "core/error.hpp"
-#include "jobs/model.hpp"
+#include "jobs/machine.hpp"
+#include "options/advice.hpp"
 #include "python/job.hpp"
 #include "store/files.hpp"
 
@@ -138,9 +139,9 @@ void translate(const std::exception_ptr& thrown, void* input_error) {
   try {
     std::rethrow_exception(thrown);
   } catch (const InputError& error) {
-    PyErr_SetObject(static_cast<PyObject*>(input_error), to_str(error.what()).ptr());
+    PyErr_SetObject(static_cast<PyObject*>(input_error), to_str(message_of(error)).ptr());
   } catch (const std::system_error& error) {
-    PyErr_SetObject(PyExc_OSError, nb::make_tuple(error.code().value(), to_str(error.what())).ptr());
+    PyErr_SetObject(PyExc_OSError, nb::make_tuple(error.code().value(), to_str(message_of(error))).ptr());
   }
 }
 

@@ -35,10 +35,10 @@ int periods_a_day(int usual, const std::string& heading, const std::string& file
       file, shown(heading), usual);
 }
 
-std::map<std::int64_t, Day> survey_days(const std::vector<Moment>& rows) {
+std::map<std::int64_t, Day> survey_days(const std::vector<Timestamp>& rows) {
   std::map<std::int64_t, Day> days;
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    const Moment& row = rows[i];
+    const Timestamp& row = rows[i];
     Day& day = days[day_of(row.wall)];
     day.highest = std::max<int>(day.highest, row.period);
     if (row.wall % day_seconds == 0 && day.seen[row.period]) day.repeats = true;
@@ -54,11 +54,11 @@ std::map<std::int64_t, Day> survey_days(const std::vector<Moment>& rows) {
 
 }  // namespace
 
-int resolve_periods(Moments& moments, const std::string& heading, const Source& source, Zone* zone,
+int resolve_periods(Timestamps& timestamps, const std::string& heading, const Source& source, Zone* zone,
                     Remarks& remarks) {
   const std::string file = source.file.string();
-  const std::map<std::int64_t, Day> days = survey_days(moments.rows);
-  const int first = std::ranges::min(moments.rows, {}, &Moment::period).period == 0 ? 0 : 1;
+  const std::map<std::int64_t, Day> days = survey_days(timestamps.rows);
+  const int first = std::ranges::min(timestamps.rows, {}, &Timestamp::period).period == 0 ? 0 : 1;
   std::vector<int> counts;
   counts.reserve(days.size());
   for (const auto& [number, day] : days) counts.push_back(day.highest + 1 - first);
@@ -67,7 +67,7 @@ int resolve_periods(Moments& moments, const std::string& heading, const Source& 
   const int count = periods_a_day(usual, heading, file);
   const int length = day_seconds / count;
   const bool parts =
-      std::ranges::any_of(moments.rows, [](const Moment& m) { return m.wall % day_seconds != 0; });
+      std::ranges::any_of(timestamps.rows, [](const Timestamp& m) { return m.wall % day_seconds != 0; });
   const bool ending = first == 1 && !parts;
   remarks.notes.push_back(fmt::format("periods of {} are numbered from {}, which starts at midnight",
                                       format_duration(length), first));
@@ -81,7 +81,7 @@ int resolve_periods(Moments& moments, const std::string& heading, const Source& 
         "use a column in UTC if there is one");
   }
 
-  for (Moment& row : moments.rows) {
+  for (Timestamp& row : timestamps.rows) {
     const std::int64_t midnight = day_of(row.wall) * day_seconds;
     const Day& day = days.at(day_of(row.wall));
     int index = row.period - first;
@@ -92,7 +92,7 @@ int resolve_periods(Moments& moments, const std::string& heading, const Source& 
       // On the day of a change, periods either count the time since midnight or follow the clock.
       const bool elapsed = today < count ? day.highest - first < today : !day.repeats && !day.extra_is_early;
       if (today != count && elapsed && (today < count || day.highest - first >= count || count > 24)) {
-        row.basis = Moment::offset_given;
+        row.basis = Timestamp::offset_given;
         row.offset = morning;
       } else if (today > count && index == count && day.extra_is_early) {
         index = 0;

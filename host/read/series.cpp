@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
+#include <functional>
 #include <set>
 #include <tuple>
 #include <utility>
@@ -10,10 +10,13 @@
 #include "core/error.hpp"
 #include "read/checks.hpp"
 #include "read/columns.hpp"
+#include "read/conversion.hpp"
 #include "read/join.hpp"
+#include "read/number.hpp"
 #include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
+#include "read/workbook.hpp"
 
 namespace windkeel {
 
@@ -22,6 +25,7 @@ using namespace reading;
 namespace {
 
 using Group = std::vector<std::size_t>;  ///< places in the list of wanted series
+using Columns = std::vector<std::size_t>;
 
 /// Splits `members` into groups that agree on `key`, in the order of their first members.
 template <class Key>
@@ -41,6 +45,12 @@ std::string how_to_name(const std::string& series) {
   std::string flag = series;
   std::ranges::replace(flag, '_', '-');
   return fmt::format("--{} COLUMN (in a study, column under [series.{}])", flag, series);
+}
+
+/// Whether a column is a forecast that the series takes only if the user names it.
+bool shuns(const Table& table, std::size_t column, const Wanted& want) {
+  const bool factual = want.exact_name_only || want.name == "generation" || want.name == "price_day_ahead";
+  return factual && names_forecast(table, column);
 }
 
 class SeriesReader {
@@ -69,116 +79,134 @@ class SeriesReader {
 
  private:
   void read_file(const Group& members) {
-    std::string bytes = read_bytes(wanted_[members[0]].source.file);
+    const std::filesystem::path& file = wanted_[members[0]].source.file;
+    std::error_code error;
+    const bool folder = std::filesystem::is_directory(file, error);
+    std::string bytes = folder ? "" : read_bytes(file);
     // A filter may choose what is read from a netCDF file, and so needs a table of its own.
-    const bool netcdf = is_netcdf(bytes);
+    const bool may_be_netcdf = folder || is_gzip(bytes) || bytes.starts_with("PK") || is_netcdf(bytes);
     const std::vector<Group> tables = grouped(wanted_, members, [&](const Source& s) {
-      return std::tuple(s.encoding, s.sheet, netcdf ? s.where : std::vector<std::string>());
+      return std::tuple(s.encoding, s.sheet, may_be_netcdf ? s.where : std::vector<std::string>());
     });
     for (const Group& group : tables) {
+      const Source& source = wanted_[group[0]].source;
       const Table table =
-          open_table(&group == &tables.back() ? std::exchange(bytes, {}) : bytes, wanted_[group[0]].source);
+          folder ? open_folder(source)
+                 : open_table(&group == &tables.back() ? std::exchange(bytes, {}) : bytes, source);
       for (const Group& rows : grouped(wanted_, group, [](const Source& s) {
-             return std::tie(s.time, s.where, s.timezone, s.label, s.date_order, s.decimal);
+             return std::tie(s.time, s.where, s.timezone, s.label, s.date_order, s.decimal, s.year);
            })) {
         read_group(table, rows);
+      }
+      for (const auto& [column, used] : std::exchange(used_, {})) {
+        if (!used) joined_.unused.push_back({table.file, column_name(table, column)});
       }
     }
   }
 
-  /// The column of each series of a group, if it has one. No column is recognised for two.
-  std::vector<std::optional<std::size_t>> choose_columns(const Table& table, const Group& group,
-                                                         const std::vector<std::size_t>& time) {
-    std::vector<std::optional<std::size_t>> chosen(group.size());
-    const std::vector<std::size_t> numbers = number_columns(table, time);
-    std::vector<std::size_t> free = numbers;
-    const auto take = [&](std::size_t k, std::size_t column) {
-      chosen[k] = column;
-      std::erase(free, column);
+  /// The columns that add up to each series of a group, if it has any. No column is recognised for two.
+  std::vector<Columns> choose_columns(const Table& table, const Group& group, const Columns& numbers) {
+    std::vector<Columns> chosen(group.size());
+    Columns free = numbers, taken;
+    const auto take = [&](std::size_t k, const Columns& columns) {
+      chosen[k] = columns;
+      if (wanted_[group[k]].plain_number) return;
+      for (const std::size_t column : columns) std::erase(free, taken.emplace_back(column));
+    };
+    const auto is_settled = [&](std::size_t k) {
+      return !chosen[k].empty() || (is_limit(wanted_[group[k]].name) && !wanted_[group[k]].required);
     };
     for (std::size_t k = 0; k < group.size(); ++k) {
       const Wanted& want = wanted_[group[k]];
-      if (!want.source.column.empty()) take(k, find_column(table, want.source.column, want.name));
+      if (!want.source.column.empty()) take(k, find_columns(table, want.source.column, want.name));
     }
     for (std::size_t k = 0; k < group.size(); ++k) {  // clean names, even over cells that are not numbers
-      const auto named = matching_columns(table, wanted_[group[k]].name);
-      if (!chosen[k] && named.size() == 1 && std::ranges::count(chosen, named[0]) == 0) take(k, named[0]);
+      const Wanted& want = wanted_[group[k]];
+      const Columns named = matching_columns(table, want.name);
+      if (is_settled(k) || named.size() != 1) continue;
+      if (want.plain_number || (std::ranges::count(taken, named[0]) == 0 && !shuns(table, named[0], want)))
+        take(k, named);
     }
     for (std::size_t k = 0; k < group.size(); ++k) {
-      const Wanted& want = wanted_[group[k]];
-      if (chosen[k]) continue;
-      const std::vector<std::size_t> alike = columns_named_like(table, free, want.name);
-      const bool alone = numbers.size() == 1 && free.size() == 1 && could_be(table, free[0], want.name);
-      if (alike.size() == 1 || (want.required && alone)) {
-        take(k, alike.empty() ? free[0] : alike[0]);
-      } else if (!alike.empty()) {
-        const std::string doubt = fmt::format("{}: {} could be any of {}; choose with {}", table.file,
-                                              want.name, column_labels(table, alike), how_to_name(want.name));
-        if (want.required) throw InputError(doubt);
-        joined_.warnings.push_back(doubt);
-      } else if (want.required) {
-        throw MissingColumn(fmt::format("{} has no column for {}; name one with {}{}", table.file, want.name,
-                                        how_to_name(want.name),
-                                        numbers.empty() ? "" : ", from " + column_labels(table, numbers)));
-      }
+      if (!is_settled(k)) take(k, recognise(table, wanted_[group[k]], free, numbers));
     }
     return chosen;
   }
 
-  /// The option, else what the file states, else the problem's default.
-  Unit choose_unit(const Table& table, const Column& column, const Wanted& want) {
-    const bool price = is_price(want.name);
-    std::optional<Unit> stated = stated_unit(table, column);
-    if (stated && price && stated->kind == Unit::energy) {  // "Price (kWh)"
-      stated = Unit{Unit::price, 1 / stated->scale, "/" + stated->name, ""};
+  /// The columns of a series that has none of its own name, from those of `numbers` that are still `free`.
+  Columns recognise(const Table& table, const Wanted& want, const Columns& free, const Columns& numbers) {
+    Columns alike = columns_named_like(table, free, want.name, want.exact_name_only || want.plain_number);
+    if (alike.size() == 1) return alike;
+    if (want.name == "generation" && are_wind_and_solar(table, alike)) return alike;
+    const bool alone =
+        numbers.size() == 1 && free.size() == 1 &&
+        (want.plain_number || (could_be(table, free[0], want.name) && !shuns(table, free[0], want)));
+    if (want.required && alone) return free;
+    if (!alike.empty()) {
+      const std::string doubt = fmt::format("{}: {} could be any of {}; choose with {}", table.file,
+                                            want.name, column_labels(table, alike), how_to_name(want.name));
+      if (want.required) throw InputError(doubt);
+      joined_.warnings.push_back(doubt);
+    } else if (want.required) {
+      throw MissingColumn(fmt::format("{} has no column for {}; name one with {}{}", table.file, want.name,
+                                      how_to_name(want.name),
+                                      numbers.empty() ? "" : ", from " + column_labels(table, numbers)));
     }
-    const bool own =
-        find_unit(table.names[column.index] + " " + table.units[column.index] + " " + column.cell_unit)
-            .has_value();
-    if (stated && !own && price != (stated->kind == Unit::price))
-      stated.reset();  // the title meant other columns
-    const std::string fallback = !want.default_unit.empty() ? want.default_unit : price ? "/MWh" : "MW";
-    Unit unit = !want.source.unit.empty() ? parse_unit(want.source.unit)
-                : stated                  ? *stated
-                                          : parse_unit(fallback);
-    if (price != (unit.kind == Unit::price)) {
-      refuse(
-          "{}, column {}: {} is {}, so its unit cannot be {}; choose another column, or give a unit such as "
-          "{}",
-          table.file, column_label(table, column.index), want.name, price ? "a price" : "a power", unit.name,
-          price ? "/MWh" : "MW");
-    }
-    if (stated && (stated->kind != unit.kind || stated->scale != unit.scale)) {
-      joined_.warnings.push_back(fmt::format("{}: column {} says {}, but is read as {}, as asked", table.file,
-                                             column_label(table, column.index), stated->name, unit.name));
-    }
-    const std::string currency =
-        unit.currency.empty() ? find_currency(table.names[column.index]) : unit.currency;
-    if (price && currency.size() == 3) currencies_.insert(currency);
-    return unit;
+    return {};
   }
 
   void read_group(const Table& table, const Group& group) {
     const Source& source = wanted_[group[0]].source;
     const std::vector<std::size_t> time = time_columns(table, source.time);
-    const auto chosen = choose_columns(table, group, time);
-    std::vector<std::size_t> columns;
-    for (const auto& column : chosen) {
-      if (column) columns.push_back(*column);
+    const Columns numbers = number_columns(table, time);
+    const std::vector<Columns> chosen = choose_columns(table, group, numbers);
+    for (const std::size_t c : numbers) {
+      const auto has_number = [&](const auto& row) { return parse_number(row[c]).is_number(); };
+      if (std::ranges::any_of(table.sample, has_number)) used_.try_emplace(c, false);
     }
-    if (columns.empty()) return;
-    const auto rows = std::make_shared<Readings>(read_rows(table, source, time, columns));
-    for (const std::string& note : rows->remarks.notes) joined_.notes.push_back(table.file + ": " + note);
-    for (const std::string& warning : rows->remarks.warnings)
-      joined_.warnings.push_back(table.file + ": " + warning);
-    for (std::size_t k = 0, next = 0; k < group.size(); ++k) {
-      if (chosen[k]) add_track(table, rows, rows->columns[next++], group[k]);
+    for (const auto& filter : parse_where(source.where)) {
+      for (const std::size_t c : matching_columns(table, filter.first)) used_[c] = true;
+    }
+    // Columns are chosen together, so that none serves twice, and read apart where their rows are treated
+    // apart.
+    std::map<std::size_t, Columns> by_place;
+    Group found;
+    for (std::size_t k = 0; k < group.size(); ++k) {
+      if (!chosen[k].empty()) by_place[found.emplace_back(group[k])] = chosen[k];
+    }
+    for (const Group& alike :
+         grouped(wanted_, found, [](const Source& s) { return std::tie(s.missing, s.cumulative, s.fill); })) {
+      read_columns(table, time, alike, by_place);
     }
     if (!choices_.empty()) joined_.notes.push_back(table.file + ": " + listed(std::exchange(choices_, {})));
   }
 
-  void add_track(const Table& table, const std::shared_ptr<Readings>& rows, Column& column,
-                 std::size_t place) {
+  void read_columns(const Table& table, const Columns& time, const Group& group,
+                    const std::map<std::size_t, Columns>& chosen) {
+    Columns columns;
+    for (const std::size_t place : group) std::ranges::copy(chosen.at(place), std::back_inserter(columns));
+    for (const std::size_t c : columns) used_[c] = true;
+    const auto rows = std::make_shared<Readings>(read_rows(table, wanted_[group[0]].source, time, columns));
+    const auto say = [&](const std::vector<std::string>& remarks, std::vector<std::string>& all) {
+      for (const std::string& remark : remarks) {
+        std::string line = table.file + ": " + remark;
+        if (std::ranges::count(all, line) == 0) all.push_back(std::move(line));
+      }
+    };
+    say(rows->remarks.notes, joined_.notes);
+    say(rows->remarks.warnings, joined_.warnings);
+    auto column = rows->columns.begin();
+    for (const std::size_t place : group) {
+      const Columns& parts = chosen.at(place);
+      for (std::size_t part = 0; part < parts.size(); ++part) add_to_track(table, rows, *column++, place);
+      if (parts.size() > 1)
+        say({fmt::format("{} is the sum of {}", wanted_[place].name, column_labels(table, parts))},
+            joined_.notes);
+    }
+  }
+
+  void add_to_track(const Table& table, const std::shared_ptr<Readings>& rows, Column& column,
+                    std::size_t place) {
     const Wanted& want = wanted_[place];
     if (!column.fault.empty()) throw InputError(column.fault);
     const std::string name = column_label(table, column.index);
@@ -190,31 +218,28 @@ class SeriesReader {
       joined_.warnings.push_back(label + " holds no numbers, and is left out");
       return;
     }
-    const Unit unit = choose_unit(table, column, want);
-    // A commitment may well be flat or stepped, so only its size is checked, against the actual.
-    if (want.name != "committed") check_values(*rows, column, unit, Plateau::normal, label, joined_.warnings);
+    const auto [unit, currency] = convert_column(table, *rows, column, want, label, joined_);
+    if (currency.size() == 3) currencies_.insert(currency);
     const std::string from = table.names[column.index] == want.name ? "" : " from " + name;
-    const std::string unit_name = unit.name.starts_with('/') ? "per " + unit.name.substr(1) : unit.name;
-    choices_.push_back(
-        fmt::format("{}{} ({}{})", want.name, from, unit_name, unit.kind == Unit::energy ? " per step" : ""));
-    // Dividing by 1000 rounds as the same number written in MW would; multiplying by 0.001 does not.
-    const double divisor = unit.scale < 1 ? std::round(1 / unit.scale) : 1;
-    const double factor = unit.scale < 1 ? 1 : std::round(unit.scale);
-    for (std::size_t i = 0; i < column.values.size(); ++i) {
-      double& value = column.values[i];
-      value = value * factor / divisor;
-      if (unit.kind == Unit::energy) value *= hour_seconds / static_cast<double>(rows->length(i));
-      if (std::abs(value) > 1e15) {
-        refuse("{} is too large to be real at {}; if it marks a gap, empty the cell", label,
-               format_instant(rows->starts[i], rows->clock.utc));
-      }
+    choices_.push_back(fmt::format("{}{} ({})", want.name, from, unit));
+    const auto huge =
+        std::ranges::find_if(column.values, [](double value) { return std::abs(value) > 1e15; });
+    if (huge != column.values.end()) {
+      refuse("{} is too large to be real at {}; if it marks a gap, empty the cell", label,
+             format_instant(rows->starts[huge - column.values.begin()], rows->clock.utc));
     }
-    tracks_[place] = {want.name, table.file, rows, std::move(column.values)};
+    Track& track = tracks_[place];
+    if (track.rows) {
+      std::ranges::transform(track.values, column.values, track.values.begin(), std::plus());
+    } else {
+      track = {want.name, table.file, rows, std::move(column.values), want.information_only};
+    }
   }
 
   const std::vector<Wanted>& wanted_;
   std::vector<Track> tracks_;
   std::vector<std::string> choices_;  ///< the columns and units of the group being read, in words
+  std::map<std::size_t, bool> used_;  ///< for each column of numbers in the table being read
   std::set<std::string> currencies_;
   Joined joined_;
 };

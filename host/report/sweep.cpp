@@ -5,10 +5,10 @@
 #include <numeric>
 #include <set>
 
-#include "jobs/interval.hpp"
 #include "options/option.hpp"
 #include "print/text_table.hpp"
 #include "report/parts.hpp"
+#include "simulation/interval.hpp"
 
 namespace windkeel::report {
 namespace {

@@ -5,11 +5,11 @@
 #include <numeric>
 
 #include "backends/choose.hpp"
-#include "jobs/interval.hpp"
 #include "print/text_table.hpp"
 #include "read/time.hpp"
 #include "report/parts.hpp"
 #include "scenarios/resampling.hpp"
+#include "simulation/interval.hpp"
 
 namespace windkeel::report {
 namespace {
@@ -209,6 +209,19 @@ std::vector<std::string> answer_of(const Field& field, const std::vector<Total>&
   return lines;
 }
 
+/// The leading policy's saving for a year and for each MW, if the results have it and it is one.
+std::string yearly_line(const Dataset& run, const Field& field) {
+  const auto of_lead = [&](const std::string& name) {
+    const Variable* array = array_over(run, name, {"policy"});
+    return array != nullptr && array->dimensions.size() == 1 ? numbers_of(*array)[field.lead] : kMissing;
+  };
+  const double yearly = of_lead("saving_per_year");
+  const double per_mw = of_lead("saving_per_mw_year");
+  if (!(yearly > 0)) return "";
+  return fmt::format("At that rate it saves {} a year{}.", money(yearly),
+                     is_number(per_mw) ? ", or " + money(per_mw) + " for each MW" : "");
+}
+
 Json rows_of(const Field& field, const std::vector<Total>& totals) {
   Json rows = Json::array();
   for (std::size_t i = 0; i < totals.size(); ++i) {
@@ -261,7 +274,9 @@ Field add_totals(Json& page, const Dataset& run) {
         (figure.name == "cycles" || figure.name.starts_with("policy_")))
       figures.push_back(described(figure, 8));
   }
-  const std::vector<std::string> answer = answer_of(field, totals, period_of(run));
+  std::vector<std::string> answer = answer_of(field, totals, period_of(run));
+  if (const std::string line = yearly_line(run, field); !line.empty())
+    answer.insert(answer.begin() + 1, line);
   page["totals"] = {{"measure", field.measure},
                     {"paths", paths},
                     {"base", field.base},

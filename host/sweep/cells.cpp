@@ -6,7 +6,7 @@
 
 #include "core/error.hpp"
 #include "core/memory.hpp"
-#include "jobs/experiment.hpp"
+#include "problems/problem.hpp"
 
 namespace windkeel::sweep {
 namespace {
@@ -47,6 +47,10 @@ bool is_number(const std::string& text) { return is_price(text) && text.find('/'
 /// Null for an axis of text.
 const Scale* scale_of(const Option& option, const std::vector<std::string>& texts) {
   const auto find = [](Parser parser) { return std::ranges::find(kScales, parser, &Scale::parser); };
+  if (option.parse == or_column<parse_power> || option.parse == or_column<parse_energy_or_share>) {
+    if (std::ranges::any_of(texts, is_column_name)) return nullptr;
+    return find(option.parse == or_column<parse_power> ? parse_power : parse_energy_or_share);
+  }
   if (find(option.parse) != std::end(kScales)) return find(option.parse);
   if (option.form != Form::single) return nullptr;
   if (option.takes.starts_with("PRICE") && std::ranges::all_of(texts, is_price)) return find(parse_price);
@@ -101,8 +105,7 @@ void fold_policies(Options& study) {
   std::string names;
   for (const Options::Axis& axis : study.axes) {
     if (overridden || !of_policies(axis)) continue;
-    for (const Options::Setting& value : axis.values)
-      names.append(names.empty() ? "" : ",").append(value.text);
+    for (const Options::Value& value : axis.values) names.append(names.empty() ? "" : ",").append(value.text);
     study.set("policies", names, axis.values[0].origin);
   }
   std::erase_if(study.axes, of_policies);
@@ -119,6 +122,10 @@ std::string label_of(const std::string& key, const std::string& text, const fs::
 
 Cells::Cells(Options study, const fs::path& folder, bool kept) : study_(std::move(study)), kept_(kept) {
   fold_policies(study_);
+  // The data is looked at once, unless it differs from cell to cell.
+  chosen_ = std::ranges::none_of(
+      study_.axes, [](const Options::Axis& axis) { return axis.key == "data" || axis.key == "problem"; });
+  if (chosen_) choose_problem(study_);
   if (study_.axes.size() > kMaxAxes) refuse("a sweep has at most {} axes; split the study", kMaxAxes);
   double count = 1;
   for (const Options::Axis& axis : study_.axes) {
@@ -129,8 +136,7 @@ Cells::Cells(Options study, const fs::path& folder, bool kept) : study_(std::mov
       refuse("{} is swept twice", origin);
     study_.unset(axis.key);
     std::vector<std::string>& labels = labels_.emplace_back();
-    for (const Options::Setting& value : axis.values)
-      labels.push_back(label_of(axis.key, value.text, folder));
+    for (const Options::Value& value : axis.values) labels.push_back(label_of(axis.key, value.text, folder));
     refuse_repeats(axis, coordinates_.emplace_back(coordinate_of(axis.key, labels)));
     count *= static_cast<double>(labels.size());
   }
@@ -150,9 +156,10 @@ Options Cells::options(std::int64_t cell) const {
   for (const auto& [key, setting] : study_.settings()) one.set(key, setting.text, setting.origin);
   const std::vector<std::size_t> indices = place(cell);
   for (std::size_t axis = 0; axis < indices.size(); ++axis) {
-    const Options::Setting& value = study_.axes[axis].values[indices[axis]];
+    const Options::Value& value = study_.axes[axis].values[indices[axis]];
     one.set(study_.axes[axis].key, value.text, value.origin);
   }
+  if (!chosen_) choose_problem(one);
   problem_of(one).set_defaults(one);
   return one;
 }

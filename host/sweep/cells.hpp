@@ -37,6 +37,7 @@ class Cells {
 
  private:
   Options study_;
+  bool chosen_ = false;  ///< whether the study itself says which problem it is
   bool kept_;
   std::vector<std::vector<std::string>> labels_;
   std::vector<Variable> coordinates_;

@@ -1,10 +1,12 @@
 #include "sweep/coordinator.hpp"
 
 #include <cmath>
+#include "jobs/machine.hpp"
 
 #include "core/error.hpp"
 #include "core/memory.hpp"
 #include "jobs/sources.hpp"
+#include "options/advice.hpp"
 #include "store/files.hpp"
 #include "sweep/inputs.hpp"
 #include "sweep/journal.hpp"
@@ -136,9 +138,9 @@ Finished coordinate(const Cells& cells, WorkerPool& pool, const Monitor& monitor
     return {read_finished(output, inputs), {.resumed_share = 1}};
   }
   const auto with_advice = [&](const std::exception& error) {
-    if (!journal.has_work()) return std::string(error.what());
+    if (!journal.has_work()) return message_of(error);
     return fmt::format(
-        "{}. The finished work is in {}, and --resume carries on from it{}", error.what(),
+        "{}. The finished work is in {}, and --resume carries on from it{}", message_of(error),
         journal.file().string(),
         fs::exists(output) ? fmt::format("; {} is still an earlier result", output.string()) : "");
   };

@@ -1,7 +1,7 @@
 // A sweep from its study to its file, on rank 0.
 #pragma once
 
-#include "sweep/pool.hpp"
+#include "sweep/worker_pool.hpp"
 
 namespace windkeel::sweep {
 

@@ -70,7 +70,7 @@ double peak_bytes() {
 }  // namespace
 
 Forecast dry_run(const Cells& cells, const Options& machine, const Monitor& monitor) {
-  Plan plan = plan_of(cells, host_machine(cells.study(), monitor));
+  const Plan plan = plan_of(cells, host_machine(cells.study(), monitor));
   Worker worker(cells, machine);
   Trial trial;
   const std::size_t samples = std::min(kMaxSamples, plan.batches.size());
@@ -79,15 +79,7 @@ Forecast dry_run(const Cells& cells, const Options& machine, const Monitor& moni
     try_batch(worker, plan.batches[(2 * i + 1) * plan.batches.size() / (2 * samples)], trial, monitor);
   }
   Forecast forecast{.batches = std::ssize(plan.batches), .backend = trial.backend};
-  for (std::int64_t cell = 0; cell < cells.size(); ++cell) {
-    std::optional<Extent>& extent = plan.extents[cell];
-    if (!extent) {
-      extent = trial.extent;
-      if (const auto paths = cells.options(cell).number_if_given("paths"))
-        extent->paths = static_cast<std::int64_t>(*paths);
-    }
-    forecast.policy_steps += steps_in(*extent);
-  }
+  for (const Extent& extent : plan.extents) forecast.policy_steps += steps_in(extent);
   const double scale = static_cast<double>(cells.size()) / trial.cells;
   const double numbers = costs_in(plan) + scale * trial.details;
   forecast.result_bytes = sizeof(double) * numbers;

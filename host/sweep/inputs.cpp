@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
+#include "read/series.hpp"
 #include "read/text.hpp"
 #include "store/files.hpp"
 #include "sweep/messages.hpp"
@@ -34,7 +35,9 @@ std::string Inputs::value_of(const std::string& key, const std::string& text) {
     if (fs::is_other(text, missing))
       refuse("{} is a pipe or a device, and a sweep reads its data many times; save it to a file", text);
     const fs::file_time_type written = fs::last_write_time(text, missing);
-    files_[text] = {sha256(read_bytes(text)), written};
+    std::string hashes;  // of one file, or of each in a folder
+    for (const fs::path& file : data_files(text)) hashes += sha256(read_bytes(file));
+    files_[text] = {fs::is_directory(text, missing) ? sha256(hashes) : hashes, written};
   }
   return files_.at(text).hash;
 }
@@ -48,7 +51,7 @@ Inputs::Inputs(const Options& study)
   std::string order;
   for (const Options::Axis& axis : study.axes) {
     std::string values;
-    for (const Options::Setting& value : axis.values)
+    for (const Options::Value& value : axis.values)
       values.append(values.empty() ? "" : ", ").append(value_of(axis.key, value.text));
     identity_ += fmt::format("{}=[{}]\n", axis.key, values);
     order.append(order.empty() ? "" : ", ").append(axis.key);

@@ -4,17 +4,17 @@
 
 #include "core/error.hpp"
 #include "jobs/scenario_file.hpp"
+#include "options/advice.hpp"
 #include "sweep/worker.hpp"
 
 namespace windkeel::sweep {
 
 Plan plan_of(const Cells& cells, const Machine& host) {
-  Batchers batchers(host);
-  Plan plan{.extents = std::vector<std::optional<Extent>>(cells.size())};
-  std::map<std::string, std::size_t> filling;  // the latest batch of each kinship
+  Batcher batcher(host);
+  Plan plan{.extents = std::vector<Extent>(cells.size())};
+  std::map<std::string, std::size_t> filling;  // the latest batch of each key
   for (std::int64_t cell = 0; cell < cells.size(); ++cell) {
-    const Options options = cells.options(cell);
-    const Batcher::BatchKey batch_key = batchers.of(options).batch_key(options);
+    const BatchKey batch_key = batch_key_of(cells.options(cell));
     const auto [latest, is_new] = filling.try_emplace(batch_key.key);
     if (is_new || plan.batches[latest->second].size() >= batch_key.max_cells) {
       latest->second = plan.batches.size();
@@ -30,10 +30,10 @@ Plan plan_of(const Cells& cells, const Machine& host) {
         const Options options = cells.options(cell);
         if (options.given("stop_within") && !wants_paths(options))
           options.reject("stop_within", "needs --paths, as the most that a cell may take");
-        plan.extents[cell] = batchers.of(options).check(options);
-        if (plan.extents[cell]) check_traces(options, plan.extents[cell]->paths);
+        plan.extents[cell] = batcher.check(options);
+        check_traces(options, plan.extents[cell].paths);
       } catch (const InputError& error) {
-        throw InputError(cells.with_cell(cell, error.what()));
+        throw InputError(cells.with_cell(cell, message_of(error)));
       }
     }
   }
@@ -42,9 +42,8 @@ Plan plan_of(const Cells& cells, const Machine& host) {
 
 double costs_in(const Plan& plan) {
   Extent most;
-  for (const std::optional<Extent>& extent : plan.extents) {
-    if (extent) most = {std::max(most.policies, extent->policies), std::max(most.paths, extent->paths)};
-  }
+  for (const Extent& extent : plan.extents)
+    most = {std::max(most.policies, extent.policies), std::max(most.paths, extent.paths)};
   return static_cast<double>(plan.extents.size()) * most.policies * most.paths;
 }
 

@@ -1,7 +1,7 @@
 // A sweep before it starts: every cell checked, and the cells put into batches.
 #pragma once
 
-#include "jobs/batcher.hpp"
+#include "runs/batcher.hpp"
 #include "sweep/cells.hpp"
 
 namespace windkeel::sweep {
@@ -10,7 +10,7 @@ struct Plan {
   /// These depend on the study alone, so a journal means the same to any number of ranks.
   std::vector<std::vector<std::int64_t>> batches;
   /// For each cell, where its problem can tell without fitting.
-  std::vector<std::optional<Extent>> extents;
+  std::vector<Extent> extents;
 };
 
 /// Refuses a bad cell, by name.

@@ -4,33 +4,27 @@
 #include <cmath>
 
 #include "backend/parallel.hpp"
-#include "jobs/interval.hpp"
 #include "jobs/metric_units.hpp"
 #include "sweep/stack.hpp"
 
 namespace windkeel::sweep {
 namespace {
 
-/// As `add_statistics`, but with savings against one policy only, since a sweep has many cells.
+/// Savings are against one policy only, since a sweep has many cells. Takes the costs out of the tallies.
 void add_cell_statistics(CellResult& cell, Backend& backend) {
   Scores& scores = cell.profile.scores;
-  const std::size_t base = base_of(scores);
-  const std::vector<double>& base_costs = cell.tallies[base].costs;
-  const auto paths = static_cast<double>(base_costs.size());
+  const auto paths = static_cast<double>(cell.tallies[0].costs.size());
   const double capacity = cell.profile.capacity;
-  std::vector<double> saved(base_costs.size());
   for (std::size_t i = 0; i < cell.tallies.size(); ++i) {
-    const Tally& tally = cell.tallies[i];
+    Tally& tally = cell.tallies[i];
     PolicyScore& policy = scores.policies[i];
-    std::ranges::transform(base_costs, tally.costs, saved.begin(), std::minus());
-    const Estimate saving = estimate_of(saved);
-    policy.summary = backend.summarise(tally.costs);
-    policy.standard_error = estimate_of(tally.costs).standard_error;
-    policy.savings = {{scores.policies[base].name, saving.mean, saving.standard_error}};
+    policy.costs = std::exchange(tally.costs, {});
     policy.cycles = capacity > 0 ? tally.discharged.value() / capacity / paths : 0;
     policy.curtailed = tally.curtailed.value() / paths;
+    for (const auto& [name, sum] : tally.metrics) policy.metrics[name] = sum.value() / paths;
   }
-  add_gap_closed(scores);
+  add_statistics(scores.policies, backend, base_of(scores));
+  add_gap_closed(scores.policies, scores.gap_from, scores.gap_to);
 }
 
 void add_topic_metrics(std::vector<Variable>& variables, const Scores& scores) {
@@ -46,12 +40,7 @@ void add_topic_metrics(std::vector<Variable>& variables, const Scores& scores) {
 std::vector<Variable> variables_of(CellResult& cell, Backend& backend) {
   Scores& scores = cell.profile.scores;
   add_cell_statistics(cell, backend);
-  const std::size_t paths = cell.tallies[0].costs.size();
-  for (std::size_t i = 0; i < cell.tallies.size(); ++i) {
-    for (const auto& [name, sum] : cell.tallies[i].metrics)
-      scores.policies[i].metrics[name] = sum.value() / paths;
-    scores.policies[i].costs = std::exchange(cell.tallies[i].costs, {});
-  }
+  const std::size_t paths = scores.policies[0].costs.size();
   std::vector<Variable> variables = take_policy_variables(scores);
   for (const auto& [name, count] : {std::pair{"paths_scored", paths},
                                     {"steps", scores.steps},

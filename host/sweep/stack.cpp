@@ -5,7 +5,7 @@
 #include <set>
 
 #include "core/memory.hpp"
-#include "step/commitment.hpp"
+#include "step/site.hpp"
 
 namespace windkeel::sweep {
 namespace {

@@ -5,6 +5,9 @@
 
 #include "core/error.hpp"
 #include "core/stopwatch.hpp"
+#include "jobs/machine.hpp"
+#include "jobs/traces.hpp"
+#include "options/advice.hpp"
 
 namespace windkeel::sweep {
 namespace {
@@ -12,22 +15,28 @@ namespace {
 constexpr std::int64_t kMinPathsOfAThread = 16;
 constexpr std::int64_t kMinPathsOfAGpu = 4096;
 
-Tally tally_of(std::span<const Outcome> outcomes) {
+Tally tally_of(const PathResults& results) {
   Tally tally;
-  tally.costs.reserve(outcomes.size());
-  for (const Outcome& outcome : outcomes) {
+  tally.costs.reserve(results.outcomes.size());
+  for (const Outcome& outcome : results.outcomes) {
     tally.costs.push_back(outcome.cost);
     tally.discharged.add(outcome.discharged);
     tally.curtailed.add(outcome.curtailed);
   }
+  for (const auto& [name, values] : results.metrics) {
+    ExactSum& sum = tally.metrics[name];
+    for (const double value : values) sum.add(value);
+  }
   return tally;
 }
 
-void score_backtest(Experiment& experiment, Scores& scores, std::vector<Tally>& tallies) {
+/// One path needs no sum, so its metrics are kept to the last bit.
+void score_backtest(Run& run, Scores& scores, std::vector<Tally>& tallies) {
   for (std::size_t policy = 0; policy < scores.policies.size(); ++policy) {
-    PolicyScore& score = scores.policies[policy];
-    score.costs = tallies.emplace_back(tally_of(experiment.score(policy, 0, 1))).costs;
-    for (const auto& [name, values] : experiment.path_metrics) score.metrics[name] = values[0];
+    PathResults results = run.score(policy, 0, 1);
+    for (const auto& [name, values] : std::exchange(results.metrics, {}))
+      scores.policies[policy].metrics[name] = values[0];
+    tallies.push_back(tally_of(results));
   }
 }
 
@@ -48,19 +57,19 @@ void Worker::start() {
   const Machine machine = machine_of(choice_, monitor);
   backend_ = machine.backend->name();
   fewest_ = backend_ == "cuda" ? kMinPathsOfAGpu : kMinPathsOfAThread * machine.threads;
-  batchers_.emplace(machine);
+  batcher_.emplace(machine);
 }
 
 void Worker::load(const Task& task) {
   if (task.cells == loaded_) return;
   loaded_.clear();
-  experiments_.clear();
+  runs_.clear();
   options_.clear();
   for (const std::int64_t cell : task.cells) {
     Options& options = options_.emplace_back(cells_.options(cell));
     if (choice_.given("threads")) options.set("threads", choice_.text("threads"));  // this rank's share
   }
-  experiments_ = batchers_->of(options_[0]).prepare(options_);
+  runs_ = batcher_->prepare(options_);
   loaded_ = task.cells;
 }
 
@@ -68,51 +77,38 @@ void Worker::open(Reply& reply) {
   const Options& options = options_[0];
   const bool saving = cells_.wants_details();
   const std::vector<std::int64_t> traced = traced_paths(options);
-  for (const std::unique_ptr<Experiment>& experiment : experiments_) {
-    check_traces(options, experiment->paths);
-    Scores& scores =
-        reply.profiles.emplace_back(experiment->outline, experiment->paths, experiment->capacity).scores;
+  for (Run& run : runs_) {
+    check_traces(options, run.paths);
+    Scores& scores = reply.profiles.emplace_back(run.outline, run.paths, run.capacity).scores;
     if (!scores.monte_carlo) {
-      score_backtest(*experiment, scores, reply.tallies);
+      score_backtest(run, scores, reply.tallies);
       reply.task.scored = reply.task.cells;
       reply.task.count = 1;
     }
-    experiment->finish(scores, saving);
+    if (saving) scores.details = run.details();
     if (options.text("traces") == "none") {
       std::erase_if(scores.details, [](const Variable& variable) {
         return std::ranges::count(variable.dimensions, "time") > 0;
       });
     }
-    if (!saving || !scores.monte_carlo || traced.empty()) continue;
-    std::vector<Variable> traces = experiment->trace(traced);
-    if (traces.empty())
-      warnings_.push_back(
-          fmt::format("--traces: the {} problem keeps no traces of paths", options.text("problem")));
-    std::ranges::move(traces, std::back_inserter(scores.details));
+    if (saving && scores.monte_carlo && !traced.empty()) append(scores.details, run.trace(traced));
   }
 }
 
 void Worker::score(Reply& reply) {
   const Task& task = reply.task;
-  std::vector<Experiment*> scored;
+  std::vector<Run*> scored;
   scored.reserve(task.scored.size());
   for (const std::int64_t cell : task.scored)
-    scored.push_back(experiments_[std::ranges::find(loaded_, cell) - loaded_.begin()].get());
-  const Scored rows = batchers_->of(options_[0]).score(scored, task.first, task.count);
-  for (std::size_t from = 0; from < rows.outcomes.size(); from += task.count)
-    reply.tallies.push_back(tally_of(std::span(rows.outcomes).subspan(from, task.count)));
-  for (std::size_t row = 0; row < rows.metrics.size(); ++row) {
-    for (const auto& [name, values] : rows.metrics[row]) {
-      ExactSum& sum = reply.tallies[row].metrics[name];
-      for (const double value : values) sum.add(value);
-    }
-  }
+    scored.push_back(&runs_[std::ranges::find(loaded_, cell) - loaded_.begin()]);
+  for (const PathResults& results : score_together(scored, task.first, task.count))
+    reply.tallies.push_back(tally_of(results));
 }
 
 Reply Worker::serve(const Task& task) {
   Reply reply{task};
   try {
-    if (!batchers_) start();
+    if (!batcher_) start();
     Stopwatch watch;
     load(task);
     if (task.step == Step::open) open(reply);
@@ -122,13 +118,13 @@ Reply Worker::serve(const Task& task) {
     }
     reply.seconds = watch.seconds();
   } catch (const InputError& error) {
-    reply.error =
-        batchers_ && task.cells.size() == 1 ? cells_.with_cell(task.cells[0], error.what()) : error.what();
+    reply.error = batcher_ && task.cells.size() == 1 ? cells_.with_cell(task.cells[0], message_of(error))
+                                                     : message_of(error);
     reply.bad_input = true;
   } catch (const std::bad_alloc&) {
     reply.error = "out of memory; ask for fewer --levels or --traces, or run fewer ranks on each machine";
   } catch (const std::exception& error) {
-    reply.error = error.what();
+    reply.error = message_of(error);
   }
   reply.fewest = fewest_;
   reply.backend = backend_;

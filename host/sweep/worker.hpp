@@ -3,7 +3,7 @@
 
 #include <atomic>
 
-#include "jobs/batcher.hpp"
+#include "runs/batcher.hpp"
 #include "sweep/cells.hpp"
 #include "sweep/messages.hpp"
 
@@ -29,13 +29,13 @@ class Worker {
   const Cells& cells_;
   Options choice_;
   std::atomic<bool> stopped_ = false;
-  std::optional<Batchers> batchers_;  ///< made by the first task, on the thread that will use the device
+  std::optional<Batcher> batcher_;  ///< made by the first task, on the thread that will use the device
   std::string backend_;
   std::int64_t fewest_ = 1;
   std::vector<std::string> warnings_;
   std::vector<std::int64_t> loaded_;
   std::vector<Options> options_;
-  std::vector<std::unique_ptr<Experiment>> experiments_;
+  std::vector<Run> runs_;
 };
 
 /// Refuses --traces beyond a cell's paths.

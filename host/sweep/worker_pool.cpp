@@ -1,4 +1,4 @@
-#include "sweep/pool.hpp"
+#include "sweep/worker_pool.hpp"
 
 #include <algorithm>
 #include <cstdlib>

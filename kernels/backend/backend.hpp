@@ -51,9 +51,9 @@ struct ValueFit {
   bool converged = false;
 };
 
-/// One policy on one plant.
+/// One policy on one site.
 struct Rollout {
-  Plant plant;
+  Site site;
   double initial = 0;  ///< stored energy
   Rule rule;
 };

@@ -24,12 +24,16 @@ struct PathTile {
   int wait;  ///< steps until the first prices come
   Vector<T> seen[2] = {Vector<T>(0), Vector<T>(0)};
   alignas(64) T number[kTileSteps][6][Count];
+  // Few sites have limits that change from step to step, so these are drawn apart from the rest.
+  bool limited;
+  RowCursor limit_rows[Count];
+  alignas(64) T limits[kTileSteps][kStepLimits][Count];
 
   /// Lanes beyond `count` repeat the last path.
   WINDKEEL_STEP PathTile(const Paths& paths, std::int64_t first, int count)
-      : now{}, late{}, wait(paths.price_delay) {
+      : now{}, late{}, wait(paths.price_delay), limited(has_limits(paths)) {
     for (int lane = 0; lane < Count; ++lane)
-      now.rows[lane] = late.rows[lane] = start_rows(paths, first + min(lane, count - 1));
+      now.rows[lane] = late.rows[lane] = limit_rows[lane] = start_rows(paths, first + min(lane, count - 1));
   }
 
   /// Draws the next `steps` steps, at most kTileSteps.
@@ -37,7 +41,20 @@ struct PathTile {
 
   WINDKEEL_STEP PathStep<Vector<T>> operator[](int t) const {
     const auto& n = number[t];
-    return {{load(n[0]), load(n[1]), load(n[2]), load(n[3])}, load(n[4]), load(n[5])};
+    PathStep<Vector<T>> step{{load(n[0]), load(n[1]), load(n[2]), load(n[3])}, load(n[4]), load(n[5])};
+    if (limited)
+      set_limits(step.billed,
+                 [&](int which) __attribute__((always_inline)) { return load(limits[t][which]); });
+    return step;
+  }
+
+  /// One lane of step t, as a policy sees it.
+  WINDKEEL_STEP Step<T> seen_in(int t, int lane) const {
+    const auto& n = number[t];
+    Step<T> step{n[0][lane], n[1][lane], n[4][lane], n[5][lane]};
+    if (limited)
+      set_limits(step, [&](int which) __attribute__((always_inline)) { return limits[t][which][lane]; });
+    return step;
   }
 };
 
@@ -48,12 +65,15 @@ void PathTile<float>::draw(const Paths& paths, int steps);
 
 /// Writes the first `count` lanes.
 WINDKEEL_STEP void store_outcomes(Outcome* outcomes, const Totals<Vector<double>>& totals, int count) {
-  double lanes[4][kLanes];
+  double lanes[6][kLanes];
   store(lanes[0], totals.cost);
   store(lanes[1], totals.discharged);
   store(lanes[2], totals.curtailed);
   store(lanes[3], totals.stored);
-  for (int i = 0; i < count; ++i) outcomes[i] = {lanes[0][i], lanes[1][i], lanes[2][i], lanes[3][i]};
+  store(lanes[4], totals.wear);
+  store(lanes[5], totals.overload);
+  for (int i = 0; i < count; ++i)
+    outcomes[i] = {lanes[0][i], lanes[1][i], lanes[2][i], lanes[3][i], lanes[4][i], lanes[5][i]};
 }
 
 }  // namespace windkeel

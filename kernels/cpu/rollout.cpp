@@ -26,7 +26,7 @@ void fill_tables(RuleTables<T>& tables, const Rollout& rollout) {
   for (int t = 0; t < rule.phases; ++t) {
     const ValueTable<T> table(&tables.numbers[t * size], rule.levels);
     tables.phases.push_back(
-        {table, make_guide(tables.guides[t], table, rollout.plant.battery.store.capacity)});
+        {table, make_guide(tables.guides[t], table, rollout.site.battery.store.capacity)});
   }
 }
 

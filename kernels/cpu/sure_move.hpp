@@ -4,7 +4,7 @@
 // hundred still need `best_move`. That would be most steps of a warp, so CUDA does without this.
 #pragma once
 
-#include "step/commitment.hpp"
+#include "step/site.hpp"
 
 namespace windkeel {
 
@@ -35,12 +35,12 @@ struct Slopes {
 };
 
 template <int Pieces, class R>
-WINDKEEL_STEP Slopes<R, Pieces> slopes_of(const Plant& plant, const Step<R>& seen) {
-  const Battery& battery = plant.battery;
-  const Limits<R> limits = limits_of<Pieces>(plant, seen);
+WINDKEEL_STEP Slopes<R, Pieces> slopes_of(const Site& site, const Step<R>& seen) {
+  const Battery& battery = site.battery;
+  const Limits<R> limits = limits_of<Pieces>(site, seen);
   if constexpr (Pieces == kPlainPieces) {
     // Discharge into a surplus, move toward balance, and charge into a shortage.
-    const R mismatch = seen.actual - seen.committed;
+    const R mismatch = seen.net - seen.committed;
     const R balance = clamp(move_of(battery, mismatch), limits.lowest, limits.highest);
     const auto up = [&](R price) {
       return R(1 / battery.charge_efficiency) * (price + R(battery.charge_wear));
@@ -55,7 +55,7 @@ WINDKEEL_STEP Slopes<R, Pieces> slopes_of(const Plant& plant, const Step<R>& see
             price * abs(mismatch) + R(battery.standing_wear),
             up(price + R(battery.discharge_wear))};
   } else {
-    const StageCost<R, Pieces> stage = stage_cost<Pieces>(plant, seen, limits);
+    const StageCost<R, Pieces> stage = stage_cost<Pieces>(site, seen, limits);
     Slopes<R, Pieces> slopes{.base = R(0), .steepest = R(0)};
     slopes.move[0] = stage.move[0];
     WINDKEEL_UNROLL

@@ -44,7 +44,7 @@ __global__ void __launch_bounds__(kPoints)
     judged[i] = kOutOfReach;
     carried[i] = 0;
   }
-  const Store& store = episodes.plant.battery.store;
+  const Store& store = episodes.site.battery.store;
   const std::size_t steps = std::size_t{gridDim.x} * episodes.steps;
   for (int t = episodes.steps - 1; t >= 0; --t) {
     const std::size_t step = std::size_t{blockIdx.x} * episodes.steps + t;
@@ -205,7 +205,7 @@ std::vector<Outcome> roll_out_adaptive(Device& device, const PathBatch& batch, c
     const DevicePaths paths(batch.paths, batch.first + done, count);
     for (int t = 0; t < batch.paths.steps; t += std::min(kStepsPerLaunch, batch.paths.steps - t)) {
       launch("rolling out",
-             is_plain(frozen.plant) ? simulate_frozen<kPlainPieces> : simulate_frozen<kMaxPieces>,
+             is_plain(frozen.site) ? simulate_frozen<kPlainPieces> : simulate_frozen<kMaxPieces>,
              {groups_of(kThreads, count), kThreads}, policy.data(), paths.view(),
              paths.number_of(batch.first + done), count, t,
              t + std::min(kStepsPerLaunch, batch.paths.steps - t), states.data(), results.data());

@@ -132,7 +132,7 @@ std::string reason_for(cudaError_t status) {
     case cudaErrorSystemDriverMismatch:
       return "the NVIDIA driver's library and kernel module differ in version; restart the machine";
     case cudaErrorDevicesUnavailable:
-      return "another program has it to itself; choose another with --device";
+      return "another program has it to itself; choose another device";
     case cudaErrorNoKernelImageForDevice:
     case cudaErrorInvalidDeviceFunction:
       return "this build has no code for it; it takes sm_75 or later, and WINDKEEL_CUDA_ARCHITECTURES to "

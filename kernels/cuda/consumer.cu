@@ -17,12 +17,11 @@ __global__ void __launch_bounds__(kPathThreads, 1) simulate_consumers(consumer::
   const auto path = static_cast<std::int64_t>(thread_number());
   if (path >= batch.count) return;
   const std::ptrdiff_t start = given_at(batch, path, 0);
-  const consumer::PathTotals<double> sums = consumer::simulate_path<double>(
+  const Outcome sums = consumer::simulate_path<double>(
       batch,
       [&](int step) { return lane_words(batch.seed, Purpose::scenario_model, batch.first + path, step); },
       [&](std::ptrdiff_t offset) { return batch.given[start + offset]; });
-  WINDKEEL_UNROLL
-  for (int k = 0; k < kTotals; ++k) totals[total_at(path, k)] = sums.total[k];
+  consumer::write_totals(sums, [&](int k, double total) { totals[total_at(path, k)] = total; });
 }
 
 }  // namespace

@@ -19,13 +19,16 @@ const double* DevicePaths::send(const double* numbers, std::size_t count) {
 
 void DevicePaths::send_rows(const Paths& paths) {
   const auto rows = static_cast<std::size_t>(view_.rows);
-  const auto column = [&](const double* all) { return send(all + skipped_ * paths.steps, rows); };
-  view_.actual = column(paths.actual);
+  const std::int64_t first_row = paths.kind == PathKind::given ? start_rows(paths, skipped_).row : 0;
+  const auto column = [&](const double* all) { return send(all + first_row, rows); };
+  view_.net = column(paths.net);
   view_.committed = column(paths.committed);
   view_.shortage = column(paths.shortage);
   view_.surplus = column(paths.surplus);
   view_.seen_shortage = paths.seen_shortage == paths.shortage ? view_.shortage : column(paths.seen_shortage);
   view_.seen_surplus = paths.seen_surplus == paths.surplus ? view_.surplus : column(paths.seen_surplus);
+  for (int which = 0; has_limits(paths) && which < kStepLimits; ++which)
+    view_.limits[which] = column(paths.limits[which]);
   if (paths.kind == PathKind::given) return;
 
   complete_ = Buffer<std::uint8_t>(std::span(paths.complete, rows));
@@ -60,7 +63,8 @@ void DevicePaths::send_model(const Paths& paths) {
 }
 
 std::size_t DevicePaths::bytes_each(const Paths& paths) {
-  return paths.kind == PathKind::given ? sizeof(PathStep<double>) * paths.steps : 0;
+  const std::size_t columns = 6 + (has_limits(paths) ? kStepLimits : 0);
+  return paths.kind == PathKind::given ? sizeof(double) * columns * paths.steps : 0;
 }
 
 }  // namespace windkeel::cuda

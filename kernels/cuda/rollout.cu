@@ -1,5 +1,5 @@
 // Policies on paths. A thread plays one policy along one whole path, drawing the path as it goes, and keeps
-// its state in registers. It writes 32 bytes at the end.
+// its state in registers. It writes its totals at the end.
 #include <optional>
 
 #include "cuda/launch.hpp"
@@ -21,11 +21,12 @@ constexpr std::size_t kMinPaths = 1UL << 15;
 /// rows, so each fetches one or two sectors with 16-byte loads, where six columns would take six.
 template <class T>
 struct alignas(16) PackedStep {
-  PathStep<T> step;
+  T net, committed, shortage, surplus, seen_shortage, seen_surplus;
 };
 
-/// Whether a step is a row and no more. Other paths get a kernel of their own, which needs more registers.
-bool is_packed(const Paths& paths) { return has_rows(paths) && paths.price_delay == 0; }
+/// Whether a step is those six numbers of a row and no more. Other paths get a kernel of their own, which
+/// needs more registers.
+bool is_packed(const Paths& paths) { return has_rows(paths) && paths.price_delay == 0 && !has_limits(paths); }
 
 /// Given paths are also turned from path by path to step by step, so that a warp reads one run of memory.
 template <class T>
@@ -35,7 +36,9 @@ __global__ void __launch_bounds__(kThreads)
   if (place >= paths.rows) return;
   const std::int64_t row =
       paths.kind == PathKind::given ? place % count * paths.steps + place / count : place;
-  packed[place].step = step_at<T>(paths, row);
+  const auto [billed, seen_shortage, seen_surplus] = step_at<T>(paths, row);
+  packed[place] = {billed.net,     billed.committed, billed.shortage,
+                   billed.surplus, seen_shortage,    seen_surplus};
 }
 
 template <class T>
@@ -79,17 +82,19 @@ __global__ void __launch_bounds__(kThreads, 1)
   totals.stored = rollout.initial;
   auto stored = static_cast<T>(rollout.initial);
   for (int t = 0, phase = 0; t < paths.steps; ++t) {
-    PackedStep<T> now;
+    PathStep<T> now;
     if constexpr (Packed) {
-      now = steps[paths.kind == PathKind::given ? t * count + path : next_row(paths, cursor)];
+      const PackedStep<T> row =
+          steps[paths.kind == PathKind::given ? t * count + path : next_row(paths, cursor)];
+      now = {{row.net, row.committed, row.shortage, row.surplus}, row.seen_shortage, row.seen_surplus};
     } else {
-      now.step = next_step<T>(paths, cursor);
+      now = next_step<T>(paths, cursor);
     }
     const auto decide = [&](const Step<T>& seen, const Limits<T>& limits, T rested) {
       const ValueTable<T> table(tables + phase * size, value.levels);
-      return rule_move<Pieces>(rollout.rule, table, rollout.plant, seen, limits, rested);
+      return rule_move<Pieces>(rollout.rule, table, rollout.site, seen, limits, rested);
     };
-    const StepResult<T> result = simulate_step<Pieces>(rollout.plant, now.step, stored, decide);
+    const StepResult<T> result = simulate_step<Pieces>(rollout.site, now, stored, decide);
     add_step(totals, result);
     stored = result.stored;
     phase = phase + 1 == value.phases ? 0 : phase + 1;
@@ -102,7 +107,7 @@ std::size_t table_numbers(const Rule& rule) {
   return static_cast<std::size_t>(rule.value.phases) * table_size(rule.value.levels);
 }
 
-/// Rollouts on the device, with those of plain plants first.
+/// Rollouts on the device, with those of plain sites first.
 template <class T>
 class DeviceRollouts {
  public:
@@ -123,7 +128,7 @@ class DeviceRollouts {
       jobs.push_back({rollout, tables_.data() + place, numbers, jobs.size()});
       place += numbers;
     }
-    const auto plain = [](const DeviceRollout<T>& job) { return is_plain(job.rollout.plant); };
+    const auto plain = [](const DeviceRollout<T>& job) { return is_plain(job.rollout.site); };
     plain_ = std::partition(jobs.begin(), jobs.end(), plain) - jobs.begin();
     tables_.upload(tables);
     jobs_ = Buffer<DeviceRollout<T>>(jobs);

@@ -20,7 +20,7 @@ constexpr std::size_t kBackupsPerLaunch = 1UL << 28;
 
 /// The lanes of a warp back up one step: `next` from `value`.
 template <int Pieces>
-__device__ void back_up(const Plant& plant, const Grid& grid, const Step<double>& step, const double* value,
+__device__ void back_up(const Site& site, const Grid& grid, const Step<double>& step, const double* value,
                         double* next) {
   const int lane = static_cast<int>(threadIdx.x) % kWarp;
   const int levels = grid.levels;
@@ -30,7 +30,7 @@ __device__ void back_up(const Plant& plant, const Grid& grid, const Step<double>
     for (int k = from.first / kWarp * kWarp + lane; k <= from.last; k += kWarp)
       next[k] = min(next[k], value_from(k));
   };
-  const GridStage<Pieces> stage = grid_stage<Pieces>(plant, grid, step);
+  const GridStage<Pieces> stage = grid_stage<Pieces>(site, grid, step);
   for (int k = lane; k <= levels; k += kWarp) next[k] = stage.staying + value[k];
   Turns turns[Pieces];
   WINDKEEL_UNROLL
@@ -88,7 +88,7 @@ __global__ void __launch_bounds__(kThreads, 1)
   for (int k = lane; k <= grid.levels; k += kWarp) value[k] = planner.terminal[k];
   __syncwarp();
   for (int h = planner.steps - 1; h >= 0; --h) {
-    back_up<Pieces>(planner.plant, grid, steps[job * planner.steps + h], value, next);
+    back_up<Pieces>(planner.site, grid, steps[job * planner.steps + h], value, next);
     if (grid.store.retention == 1) {
       double* const spare = value;
       value = next;
@@ -178,7 +178,7 @@ struct Workspace {
     launch("drawing scenarios", draw_scenarios, {groups_of(kThreads, jobs), kThreads}, planner, walks.data(),
            ahead.data(), jobs, steps.data());
     launch("solving scenarios",
-           is_plain(planner.plant) ? solve_scenarios<kPlainPieces> : solve_scenarios<kMaxPieces>,
+           is_plain(planner.site) ? solve_scenarios<kPlainPieces> : solve_scenarios<kMaxPieces>,
            {groups_of(kWarps, jobs), kThreads, shared ? 2 * sizeof(double) * kWarps * size : 0}, planner,
            walks.data(), steps.data(), jobs, shared ? nullptr : spill.data(), values.data());
     launch("averaging scenarios", average_scenarios, {groups_of(kThreads, paths * size), kThreads},

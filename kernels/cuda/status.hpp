@@ -11,7 +11,7 @@ namespace windkeel::cuda {
 /// Reports that the GPU failed while `doing` something, which is worded to follow "while".
 [[noreturn]] inline void fail(std::string_view doing, std::string_view reason) {
   throw std::runtime_error("the GPU failed while " + std::string(doing) + ": " + std::string(reason) +
-                           "; `windkeel doctor` checks it, and --backend cpu does without it");
+                           "; `windkeel doctor` checks it, and the cpu back end does without it");
 }
 
 /// Every call to the CUDA runtime goes through this.

@@ -27,7 +27,7 @@ struct Pairing {
 
 /// A view; the pointers are host memory in a call to a back end, and its own copies inside a kernel.
 struct Episodes {
-  Plant plant;  ///< with a capacity above 0
+  Site site;  ///< with a capacity above 0
   const Row* rows = nullptr;
   std::int64_t row_count = 0;
   const Pairing* pairings = nullptr;  ///< count x steps
@@ -46,9 +46,11 @@ WINDKEEL_STEP int samples_in_each(const Episodes& episodes) {
 }
 
 WINDKEEL_STEP Stage paired_stage(const Episodes& episodes, const Pairing& pairing) {
-  const Step<double>& wind = episodes.rows[pairing.wind].step;
+  Step<double> step = episodes.rows[pairing.wind].step;
   const Step<double>& prices = episodes.rows[pairing.prices].step;
-  return stage_of(episodes.plant, {wind.actual, wind.committed, prices.shortage, prices.surplus});
+  step.shortage = prices.shortage;
+  step.surplus = prices.surplus;
+  return stage_of(episodes.site, step);
 }
 
 /// Arrays over the levels have this margin on each side, so that a shifted read needs no test.

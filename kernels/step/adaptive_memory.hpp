@@ -2,7 +2,7 @@
 // A gap leaves the averages as they are, and only the clock moves on.
 #pragma once
 
-#include "step/commitment.hpp"
+#include "step/site.hpp"
 
 // Keeps a loop over many numbers as a loop. Unrolled, they would all want a register on a GPU.
 #ifdef __CUDA_ARCH__
@@ -37,7 +37,7 @@ WINDKEEL_STEP Phasor<R> turned(const Phasor<R>& phasor, const Phasor<double>& by
 /// Energies are MWh a step.
 template <class R>
 struct WindMemory {
-  R actual;  ///< the latest
+  R net;  ///< the latest
   R committed;
   R wind[4];      ///< averages, from short to long
   R mismatch[5];  ///< of actual - committed, cut to the battery's reach
@@ -97,15 +97,15 @@ WINDKEEL_STEP void blend(R (&averages)[Count], R x, const double (&rates)[Count]
 }
 
 template <class R>
-WINDKEEL_STEP void remember_wind(WindMemory<R>& memory, const Rates& rates, R actual, R committed) {
-  const auto known = is_number(actual - committed);
-  const R wind = select(known, actual, R(kMissing));
-  const R mismatch = select(known, within(actual - committed, R(rates.reach)), R(kMissing));
+WINDKEEL_STEP void remember_wind(WindMemory<R>& memory, const Rates& rates, R net, R committed) {
+  const auto known = is_number(net - committed);
+  const R wind = select(known, net, R(kMissing));
+  const R mismatch = select(known, within(net - committed, R(rates.reach)), R(kMissing));
   blend(memory.wind, wind, rates.wind);
   blend(memory.mismatch, mismatch, rates.mismatch);
   blend(memory.size, abs(mismatch), rates.size);
-  blend(memory.gust, abs(wind - memory.actual), rates.gust);
-  memory.actual = select(known, actual, memory.actual);
+  blend(memory.gust, abs(wind - memory.net), rates.gust);
+  memory.net = select(known, net, memory.net);
   memory.committed = select(known, committed, memory.committed);
 }
 
@@ -137,7 +137,7 @@ WINDKEEL_STEP void remember_price(PriceMemory<R>& memory, const Rates& rates, R 
 template <class R>
 WINDKEEL_STEP void remember(Memory<R>& memory, const Rates& rates, const Step<R>& news) {
   memory.clock = turned(memory.clock, rates.turn[0]);
-  remember_wind(memory.wind, rates, news.actual, news.committed);
+  remember_wind(memory.wind, rates, news.net, news.committed);
   WINDKEEL_ROLLED
   for (int side = 0; side < kSides; ++side) {
     remember_price(memory.price[side], rates, side == 0 ? news.shortage : news.surplus);

@@ -20,7 +20,7 @@ inline constexpr int kParts = 2;  ///< of a price forecast: the base, and all ab
 /// The part of a forecaster that comes from data.
 struct ForecastFit {
   double usual_wind;  ///< MWh a step, above 0
-  double min_scale;   ///< per MWh, above 0: the plant's own fixed prices, and a floor
+  double min_scale;   ///< per MWh, above 0: the site's own fixed prices, and a floor
   double wind_weight[kWindForecasts][kWindInputs];
   double price_weight[kSides][kPresent + 1][kParts][kPriceInputs];
 };
@@ -70,7 +70,7 @@ WINDKEEL_STEP R weighted_sum(const double (&weights)[Count], const R (&inputs)[C
 
 template <class R>
 WINDKEEL_STEP R mismatch_now(const Rates& rates, const WindMemory<R>& memory) {
-  return within(memory.actual - memory.committed, R(rates.reach));
+  return within(memory.net - memory.committed, R(rates.reach));
 }
 
 /// The first is the constant 1.
@@ -81,12 +81,12 @@ WINDKEEL_STEP void wind_inputs(R (&inputs)[kWindInputs], const Forecaster& forec
   const Phasor<R>& clock = memory.clock;
   const R mismatch = mismatch_now(forecaster.rates, past);
   const R now[] = {R(1),
-                   past.actual - past.committed,
+                   past.net - past.committed,
                    mismatch,
                    abs(mismatch),
-                   past.actual,
-                   min(past.actual, R(forecaster.fitted.usual_wind)),
-                   min(past.actual, R(forecaster.fitted.usual_wind / 4)),
+                   past.net,
+                   min(past.net, R(forecaster.fitted.usual_wind)),
+                   min(past.net, R(forecaster.fitted.usual_wind / 4)),
                    past.gust,
                    clock.cosine,
                    clock.sine,
@@ -100,7 +100,7 @@ WINDKEEL_STEP void wind_inputs(R (&inputs)[kWindInputs], const Forecaster& forec
   for (int j = 0; j < kAheadWindows; ++j) {  // the mismatch to come if the wind stays as it is
     const R committed = select(is_number(ahead.mean[j]), ahead.mean[j], past.committed);
     const bool used = forecaster.ahead_edge[j + 1] > forecaster.ahead_edge[j];
-    const R coming = used ? past.actual - committed : R(0);
+    const R coming = used ? past.net - committed : R(0);
     const R in_reach = within(coming, R(forecaster.rates.reach));
     inputs[i++] = coming;
     inputs[i++] = in_reach;
@@ -118,7 +118,7 @@ WINDKEEL_STEP WindOutlook<R> wind_outlook(const Forecaster& forecaster, const Me
   for (int h = 0; h < kHorizons; ++h)
     outlook.mismatch[h] = weighted_sum(forecaster.fitted.wind_weight[h], inputs);
   outlook.size = positive_part(weighted_sum(forecaster.fitted.wind_weight[kHorizons], inputs));
-  outlook.wind = positive_part(memory.wind.actual) * R(1 / forecaster.fitted.usual_wind);
+  outlook.wind = positive_part(memory.wind.net) * R(1 / forecaster.fitted.usual_wind);
   return outlook;
 }
 

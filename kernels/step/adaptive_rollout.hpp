@@ -8,7 +8,7 @@ namespace windkeel::adaptive {
 
 struct Frozen {
   using NumbersOnly = void;  ///< it holds no pointer, so a copy on a device is whole
-  Plant plant;
+  Site site;
   double initial = 0;     ///< stored energy
   Memory<double> memory;  ///< before each path's first step
   Model model;
@@ -62,12 +62,12 @@ WINDKEEL_STEP void simulate_adaptive_step(Totals<R>& totals, Memory<R>& memory, 
                                           const Ahead<R>& ahead) {
   const Forecaster& forecaster = frozen.model.forecaster;
   remember(memory, forecaster.rates, forecaster.prices_late ? seen_of(step) : step.billed);
-  look_ahead(inputs, frozen.model, frozen.plant.battery.store.capacity, memory, ahead, seen_of(step));
+  look_ahead(inputs, frozen.model, frozen.site.battery.store.capacity, memory, ahead, seen_of(step));
   const auto decide = [&](const Step<R>& /*seen*/, const Limits<R>& limits, R stored)
                           __attribute__((always_inline)) {
-                            return adaptive_move<Pieces>(frozen.plant, inputs, limits, stored);
+                            return adaptive_move<Pieces>(frozen.site, inputs, limits, stored);
                           };
-  add_step(totals, simulate_step<Pieces>(frozen.plant, step, totals.stored, decide));
+  add_step(totals, simulate_step<Pieces>(frozen.site, step, totals.stored, decide));
 }
 
 }  // namespace windkeel::adaptive

@@ -170,10 +170,10 @@ WINDKEEL_STEP void look_ahead(DecisionInputs<R>& inputs, const Model& model, dou
 }
 
 template <int Pieces, class R>
-WINDKEEL_STEP R adaptive_move(const Plant& plant, const DecisionInputs<R>& inputs, const Limits<R>& limits,
+WINDKEEL_STEP R adaptive_move(const Site& site, const DecisionInputs<R>& inputs, const Limits<R>& limits,
                               R stored) {
-  return best_move(stage_cost<Pieces>(plant, inputs.expected, limits), inputs.future,
-                   plant.battery.store.capacity, stored)
+  return best_move(stage_cost<Pieces>(site, inputs.expected, limits), inputs.future,
+                   site.battery.store.capacity, stored)
       .move;
 }
 

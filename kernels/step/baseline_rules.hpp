@@ -1,15 +1,16 @@
 // Policies that are a formula. Each gives a move, which the caller cuts to what is feasible.
 #pragma once
 
-#include "step/commitment.hpp"
 #include "step/decision.hpp"
+#include "step/site.hpp"
 
 namespace windkeel {
 
-/// Cancel the mismatch. What the export limit keeps from being delivered counts as surplus.
+/// Cancel the difference between net generation and the commitment.
 template <class R>
-WINDKEEL_STEP R greedy_move(const Plant& plant, const Step<R>& seen) {
-  return move_of(plant.battery, seen.actual - min(seen.committed, R(plant.export_limit)));
+WINDKEEL_STEP R greedy_move(const Site& site, const Step<R>& seen) {
+  return move_of(site.battery,
+                 seen.net - min(seen.committed, R(site.caps_commitment ? site.export_limit : kInfinity)));
 }
 
 struct Lyapunov {
@@ -41,8 +42,8 @@ struct Threshold {
 
 /// Store surplus; cover a shortage only above a price; at or below that price, charge up to a level.
 template <class R>
-WINDKEEL_STEP R threshold_move(const Threshold& rule, const Plant& plant, const Step<R>& seen, R stored) {
-  const R greedy = greedy_move(plant, seen);
+WINDKEEL_STEP R threshold_move(const Threshold& rule, const Site& site, const Step<R>& seen, R stored) {
+  const R greedy = greedy_move(site, seen);
   return select(seen.shortage > R(rule.price), greedy, max(greedy, positive_part(R(rule.level) - stored)));
 }
 

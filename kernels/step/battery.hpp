@@ -15,6 +15,8 @@ struct Battery {
   double charge_wear = 0;  ///< cost per unit of energy through the terminals
   double discharge_wear = 0;
   double standing_wear = 0;  ///< cost of a step, used or not
+  double nameplate = 0;      ///< the whole capacity, with the parts outside the charge band
+  double floor = 0;          ///< the energy below the band, which `store` does not count
 };
 
 /// Draw per unit of move, on the side of zero that `move` is on.

@@ -3,17 +3,24 @@
 
 #include "step/consumer_rules.hpp"
 #include "step/draws.hpp"
+#include "step/rollout.hpp"
 
 namespace windkeel::consumer {
 
 /// Given paths and results come in tiles of this many paths.
 inline constexpr int kTile = 8;
 
-/// The totals of a path. The two last are its bills with no battery, and with neither battery nor solar.
-enum Total { kCost, kDischarged, kDiscarded, kStored, kSolarOnly, kGridOnly, kTotals };
+/// The totals of a path, as in Outcome.
+enum Total { kCost, kDischarged, kDiscarded, kStored, kWear, kTotals };
+
+/// A step of a given path is the three series as a policy sees them, their states, and then the two prices
+/// that are billed.
+inline constexpr int kBuyPrice = 2 * kSeries;
+inline constexpr int kSellPrice = kBuyPrice + 1;
+inline constexpr int kGivenNumbers = kSellPrice + 1;
 
 struct Batch {
-  Battery battery;
+  Site site;  ///< a plain one
   ChainProcess process;
   Rule rule;
   double initial = 0;   ///< stored energy
@@ -23,15 +30,16 @@ struct Batch {
   std::int64_t first = 0;  ///< a drawn path depends on its number alone
   std::int64_t count = 0;
   std::uint64_t seed = 0;
+  double sell_price = 0;  ///< of drawn paths
   /// Whole tiles, placed by `given_at`; or null to draw the paths.
   const double* given = nullptr;
 };
 
 WINDKEEL_STEP std::int64_t tiles_of(const Batch& batch) { return (batch.count + kTile - 1) / kTile; }
 
-/// Where a step's first number is. The values and then the states follow, kTile apart.
+/// Where a step's first number is. The others follow, kTile apart.
 WINDKEEL_STEP std::ptrdiff_t given_at(const Batch& batch, std::int64_t path, int step) {
-  return (path / kTile * batch.steps + step) * 2 * kSeries * kTile + path % kTile;
+  return (path / kTile * batch.steps + step) * kGivenNumbers * kTile + path % kTile;
 }
 
 WINDKEEL_STEP std::ptrdiff_t given_size(const Batch& batch) {
@@ -40,11 +48,6 @@ WINDKEEL_STEP std::ptrdiff_t given_size(const Batch& batch) {
 
 WINDKEEL_STEP std::ptrdiff_t total_at(std::int64_t path, int total) {
   return (path / kTile * kTotals + total) * kTile + path % kTile;
-}
-
-/// The discount of the next step's bill. It ends before the subnormal numbers, which are slow.
-WINDKEEL_STEP double next_weight(const Batch& batch, double weight) {
-  return weight > 1e-200 ? weight * batch.discount : 0;
 }
 
 /// Before a path's first step, each state is `process.states`.
@@ -59,64 +62,52 @@ WINDKEEL_STEP void draw_step(const ChainProcess& process, int phase, const LaneW
   }
 }
 
-template <class R>
-struct PathTotals {
-  R total[kTotals];
-  R move;  ///< of the latest step
-  R bill;
-};
-
-template <class R>
-WINDKEEL_STEP PathTotals<R> starting_totals(double initial) {
-  return {{R(0), R(0), R(0), R(initial), R(0), R(0)}, R(0), R(0)};
-}
-
-/// Rests, makes as much as it can of the move that `decide(range)` wants, and pays `weight` times the bill.
-/// In a gap the battery stands still, and nothing is billed.
-template <class R, class Decide>
-WINDKEEL_STEP void settle_step(const Battery& battery, const ConsumerStep<R>& seen, double weight,
-                               PathTotals<R>& totals, Decide decide) {
-  const auto complete = is_number(seen.value[kDemand] - seen.value[kSolar] + seen.value[kPrice]);
-  const R demand = select(complete, seen.value[kDemand], R(0));
-  const R net = demand - select(complete, seen.value[kSolar], R(0));
-  const R price = select(complete, seen.value[kPrice], R(0));
-  R* const total = totals.total;
-  const MoveRange<R> range =
-      move_range(battery, net, price, after_self_discharge(battery.store, total[kStored]));
-  totals.move = select(complete, clamp(decide(range), deepest_move(battery, range.stored), range.high), R(0));
-  totals.bill = R(weight) * bill_of(battery, range, totals.move);
-  total[kCost] = total[kCost] + totals.bill;
-  total[kDischarged] = total[kDischarged] + positive_part(-totals.move);
-  total[kDiscarded] = total[kDiscarded] + positive_part(-net - draw_of(battery, totals.move));
-  total[kStored] = min(range.stored + totals.move, R(battery.store.capacity));
-  total[kSolarOnly] = total[kSolarOnly] + R(weight) * (price * positive_part(net));
-  total[kGridOnly] = total[kGridOnly] + R(weight) * (price * positive_part(demand));
-}
-
 /// `words_at(step)` gives the paths' random words, and `read(offset)` their numbers in `batch.given`, counted
 /// from the first step's first.
 template <class R, class Words, class Read>
-WINDKEEL_STEP PathTotals<R> simulate_path(const Batch& batch, Words words_at, Read read) {
-  PathTotals<R> totals = starting_totals<R>(batch.initial);
+WINDKEEL_STEP Totals<R> simulate_path(const Batch& batch, Words words_at, Read read) {
+  const Battery& battery = batch.site.battery;
+  Totals<R> totals;
+  totals.stored = R(batch.initial);
   const R before(batch.process.states);
   ConsumerStep<R> seen{{R(0), R(0), R(0)}, {before, before, before}};
   double weight = 1;
   for (int t = 0, phase = batch.first_phase; t < batch.steps; ++t, phase = batch.process.after(phase)) {
-    if (batch.given == nullptr) {
+    const std::ptrdiff_t place = given_at(batch, 0, t);
+    const bool drawn = batch.given == nullptr;
+    if (drawn) {
       draw_step(batch.process, phase, words_at(t), seen);
     } else {
       WINDKEEL_UNROLL
       for (std::ptrdiff_t s = 0; s < kSeries; ++s) {
-        seen.value[s] = read(given_at(batch, 0, t) + s * kTile);
-        seen.state[s] = read(given_at(batch, 0, t) + (kSeries + s) * kTile);
+        seen.value[s] = read(place + s * kTile);
+        seen.state[s] = read(place + (kSeries + s) * kTile);
       }
     }
-    settle_step(batch.battery, seen, weight, totals, [&](const MoveRange<R>& range) {
-      return wanted_move(batch.rule, batch.battery, batch.process, phase, seen, range);
-    });
-    weight = next_weight(batch, weight);
+    const R buy = drawn ? seen.value[kPrice] : read(place + std::ptrdiff_t{kBuyPrice} * kTile);
+    const R surplus = -(drawn ? R(batch.sell_price) : read(place + std::ptrdiff_t{kSellPrice} * kTile));
+    const PathStep<R> step{{seen.value[kSolar] - seen.value[kDemand], R(0), buy, surplus}, buy, surplus};
+    const auto decide = [&](const Step<R>& /*step*/, const Limits<R>& /*limits*/, R stored)
+                            __attribute__((always_inline)) {
+                              return wanted_move(batch.rule, battery, batch.process, phase, seen, stored);
+                            };
+    StepResult<R> result = simulate_step<kPlainPieces>(batch.site, step, totals.stored, decide);
+    result.cost = result.cost * R(weight);
+    result.wear = result.wear * R(weight);
+    add_step(totals, result);
+    weight = next_weight(weight, batch.discount);
   }
   return totals;
+}
+
+/// Calls `write(total, number)` for each Total.
+template <class R, class Write>
+WINDKEEL_STEP void write_totals(const Totals<R>& totals, Write write) {
+  write(kCost, totals.cost);
+  write(kDischarged, totals.discharged);
+  write(kDiscarded, totals.curtailed);
+  write(kStored, totals.stored);
+  write(kWear, totals.wear);
 }
 
 }  // namespace windkeel::consumer

@@ -37,7 +37,7 @@ struct ConsumerStep {
   R state[kSeries];
 };
 
-enum class Kind { none, greedy, uce, tba, tba_clipped, noa, hwr, ola, ola_rate_limited, ora, mdp };
+enum class Kind { none, uce, tba, tba_clipped, noa, hwr, ola, ola_rate_limited, ora, mdp };
 
 /// A phase of the plan on unconditional means.
 enum PlanColumn { kNextLevel, kPlannedDraw, kPlannedPurchase, kHighNet, kPlanColumns };
@@ -150,10 +150,13 @@ WINDKEEL_STEP R queue_move(const Rule& rule, const Battery& battery, const MoveR
 /// It may be beyond what the battery can do.
 template <class R>
 WINDKEEL_STEP R wanted_move(const Rule& rule, const Battery& battery, const ChainProcess& process, int phase,
-                            const ConsumerStep<R>& seen, const MoveRange<R>& range) {
+                            const ConsumerStep<R>& seen, R stored) {
+  // In a gap the answer is dropped, but the rules must still index their tables with numbers.
+  const R net = seen.value[kDemand] - seen.value[kSolar];
+  const auto known = is_number(net + seen.value[kPrice]);
+  const MoveRange<R> range =
+      move_range(battery, select(known, net, R(0)), select(known, seen.value[kPrice], R(0)), stored);
   switch (rule.kind) {
-    case Kind::greedy:
-      return range.low;
     case Kind::uce:
     case Kind::tba:
     case Kind::tba_clipped:

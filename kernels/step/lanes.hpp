@@ -8,6 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "step/expect.hpp"
+
 // Always inlined, so that the linker can never pick an AVX-512 copy for a machine without it.
 #ifdef __CUDACC__
 #define WINDKEEL_STEP __host__ __device__ __forceinline__

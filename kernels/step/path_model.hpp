@@ -2,8 +2,8 @@
 #pragma once
 
 #include "step/autoregression.hpp"
-#include "step/commitment.hpp"
 #include "step/cyclic_chain.hpp"
+#include "step/site.hpp"
 
 namespace windkeel {
 

@@ -6,7 +6,7 @@
 namespace windkeel {
 
 enum class PathKind {
-  given,        ///< path i is rows i x steps onwards
+  given,        ///< path i is rows (i - first_path) x steps onwards
   bootstrap,    ///< blocks of whole days, drawn from the rows
   independent,  ///< any complete row at each step
   autoregressive,
@@ -20,7 +20,7 @@ struct Paths {
   std::uint64_t seed = 0;
 
   std::int64_t rows = 0;
-  const double* actual = nullptr;
+  const double* net = nullptr;
   const double* committed = nullptr;
   const double* shortage = nullptr;
   const double* surplus = nullptr;
@@ -28,6 +28,8 @@ struct Paths {
   /// pointers above.
   const double* seen_shortage = nullptr;
   const double* seen_surplus = nullptr;
+  const double* limits[kStepLimits] = {};  ///< in the order of `set_limits`: all of them, or none
+  std::int64_t first_path = 0;             ///< of given paths
 
   // The bootstrap. Row r is slot r % day of its day, and the last day is followed by the first. Where a
   // block meets a gap it borrows that slot from another day, so each complete row of a slot is as likely.
@@ -47,6 +49,8 @@ WINDKEEL_STEP bool has_rows(const Paths& paths) {
   return paths.kind != PathKind::autoregressive && paths.kind != PathKind::markov;
 }
 
+WINDKEEL_STEP bool has_limits(const Paths& paths) { return paths.limits[0] != nullptr; }
+
 /// Where one path has got to among the rows.
 struct RowCursor {
   std::uint32_t path = 0;
@@ -57,7 +61,7 @@ struct RowCursor {
 };
 
 WINDKEEL_STEP RowCursor start_rows(const Paths& paths, std::int64_t path) {
-  return {static_cast<std::uint32_t>(path), 0, 0, 0, path * paths.steps};
+  return {static_cast<std::uint32_t>(path), 0, 0, 0, (path - paths.first_path) * paths.steps};
 }
 
 WINDKEEL_STEP void start_block(const Paths& paths, RowCursor& cursor) {
@@ -102,14 +106,22 @@ struct PathStep {
 
 template <class R>
 WINDKEEL_STEP Step<R> seen_of(const PathStep<R>& step) {
-  return {step.billed.actual, step.billed.committed, step.seen_shortage, step.seen_surplus};
+  Step<R> seen = step.billed;
+  seen.shortage = step.seen_shortage;
+  seen.surplus = step.seen_surplus;
+  return seen;
 }
 
 template <class T>
 WINDKEEL_STEP PathStep<T> step_at(const Paths& paths, std::int64_t row) {
-  return {{T(paths.actual[row]), T(paths.committed[row]), T(paths.shortage[row]), T(paths.surplus[row])},
-          T(paths.seen_shortage[row]),
-          T(paths.seen_surplus[row])};
+  PathStep<T> step{
+      {T(paths.net[row]), T(paths.committed[row]), T(paths.shortage[row]), T(paths.surplus[row])},
+      T(paths.seen_shortage[row]),
+      T(paths.seen_surplus[row])};
+  if (has_limits(paths))
+    set_limits(step.billed,
+               [&](int which) __attribute__((always_inline)) { return T(paths.limits[which][row]); });
+  return step;
 }
 
 /// One reading of a path of any kind, without regard to `price_delay`.
@@ -174,9 +186,12 @@ WINDKEEL_STEP PathStep<T> next_step(const Paths& paths, Cursor& cursor) {
     step.seen_surplus = cursor.seen_surplus;
   }
   const Step<double>& billed = step.billed;
-  return {{T(billed.actual), T(billed.committed), T(billed.shortage), T(billed.surplus)},
-          T(step.seen_shortage),
-          T(step.seen_surplus)};
+  PathStep<T> rounded{{T(billed.net), T(billed.committed), T(billed.shortage), T(billed.surplus)},
+                      T(step.seen_shortage),
+                      T(step.seen_surplus)};
+  set_limits(rounded.billed,
+             [&](int which) __attribute__((always_inline)) { return T(limit_of(billed, which)); });
+  return rounded;
 }
 
 }  // namespace windkeel

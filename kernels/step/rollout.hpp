@@ -1,4 +1,4 @@
-// One step of a policy on a path: rest, decide on what is seen, and pay what is billed.
+// One step of a policy on a path: self-discharge, decide on what is seen, and pay what is billed.
 #pragma once
 
 #include "step/baseline_rules.hpp"
@@ -9,12 +9,14 @@ namespace windkeel {
 
 enum class RuleKind { none, greedy, value, lyapunov, threshold };
 
-/// The value function of `osc`. Step t of a path ends in phase (t + 1) % phases, and uses that phase's F.
+/// The value function of `osc`. Step t of a path ends in phase (first_phase + t + 1) % phases, and uses that
+/// phase's F.
 struct ValueRule {
   const double* value = nullptr;  ///< host memory: F as phases x (levels + 1)
   int levels = 0;
   int phases = 1;
   double discount = 0;
+  int first_phase = 0;
 };
 
 /// A policy with no memory, which the rollout kernel can run.
@@ -29,7 +31,8 @@ struct Rule {
 template <class T>
 WINDKEEL_STEP void fill_rule_tables(T* tables, const ValueRule& rule) {
   for (int t = 0; t < rule.phases; ++t) {
-    const double* value = rule.value + std::ptrdiff_t{(t + 1) % rule.phases} * (rule.levels + 1);
+    const double* value =
+        rule.value + std::ptrdiff_t{(rule.first_phase + t + 1) % rule.phases} * (rule.levels + 1);
     fill_table(tables + std::ptrdiff_t{t} * table_size(rule.levels), value, rule.levels, rule.discount,
                value[rule.levels / 2]);
   }
@@ -37,18 +40,18 @@ WINDKEEL_STEP void fill_rule_tables(T* tables, const ValueRule& rule) {
 
 /// What a rule wants to do. `table` is read only by RuleKind::value.
 template <int Pieces, class R>
-WINDKEEL_STEP R rule_move(const Rule& rule, const ValueTable<ScalarOf<R>>& table, const Plant& plant,
+WINDKEEL_STEP R rule_move(const Rule& rule, const ValueTable<ScalarOf<R>>& table, const Site& site,
                           const Step<R>& seen, const Limits<R>& limits, R stored) {
-  const double capacity = plant.battery.store.capacity;
+  const double capacity = site.battery.store.capacity;
   switch (rule.kind) {
     case RuleKind::greedy:
-      return greedy_move(plant, seen);
+      return greedy_move(site, seen);
     case RuleKind::value:
-      return best_move(stage_cost<Pieces>(plant, seen, limits), table, capacity, stored).move;
+      return best_move(stage_cost<Pieces>(site, seen, limits), table, capacity, stored).move;
     case RuleKind::lyapunov:
-      return lyapunov_move(rule.lyapunov, stage_cost<Pieces>(plant, seen, limits), capacity, stored);
+      return lyapunov_move(rule.lyapunov, stage_cost<Pieces>(site, seen, limits), capacity, stored);
     case RuleKind::threshold:
-      return threshold_move(rule.threshold, plant, seen, stored);
+      return threshold_move(rule.threshold, site, seen, stored);
     case RuleKind::none:
       break;
   }
@@ -61,22 +64,40 @@ struct StepResult {
   R move;
   R cost;
   R curtailed;
+  R wear;  ///< its part of the cost
+  R overload;
 };
 
-/// `decide(seen, limits, stored)` gives the move that the policy wants. On a skipped step it is called with
-/// whatever is there, NaN included, and its answer is dropped.
+/// Makes as much as it can of the move that `decide(seen, limits, stored)` wants, and bills it. `stored` is
+/// after self-discharge. On a skipped step `decide` is called with whatever is there, NaN included, and its
+/// answer is dropped.
 template <int Pieces, class R, class Decide>
-WINDKEEL_STEP StepResult<R> simulate_step(const Plant& plant, const PathStep<R>& step, R stored,
-                                          Decide&& decide) {
-  const Store& store = plant.battery.store;
+WINDKEEL_STEP StepResult<R> settle_step(const Site& site, const PathStep<R>& step, R stored,
+                                        Decide&& decide) {
+  const Store& store = site.battery.store;
   const Step<R> seen = seen_of(step);
-  const R rested = after_self_discharge(store, stored);
-  const Limits<R> limits = limits_of<Pieces>(plant, seen);
+  const Limits<R> limits = limits_of<Pieces>(site, seen);
   const auto complete = is_complete(step.billed);
-  const R move = select(complete, feasible_move(store, limits, rested, decide(seen, limits, rested)), R(0));
-  const Bill<R> bill = settle<Pieces>(plant, step.billed, limits.ceiling, draw_of(plant.battery, move));
-  return {min(rested + move, R(store.capacity)), move, select(complete, bill.cost, R(0)),
-          select(complete, bill.curtailed, R(0))};
+  R move = select(complete, feasible_move(store, limits, stored, decide(seen, limits, stored)), R(0));
+  if constexpr (Pieces != kPlainPieces) {
+    if (site.has_step_limits) move = move_within(band_of(site.battery, seen), stored, move);
+  }
+  const Bill<R> bill = settle<Pieces>(site, step.billed, limits.ceiling, draw_of(site.battery, move));
+  return {min(stored + move, R(store.capacity)), move,
+          select(complete, bill.cost, R(0)),     select(complete, bill.curtailed, R(0)),
+          select(complete, bill.wear, R(0)),     select(complete, bill.overload, R(0))};
+}
+
+/// A whole step: self-discharge, and then `settle_step`.
+template <int Pieces, class R, class Decide>
+WINDKEEL_STEP StepResult<R> simulate_step(const Site& site, const PathStep<R>& step, R stored,
+                                          Decide&& decide) {
+  return settle_step<Pieces>(site, step, after_self_discharge(site.battery.store, stored), decide);
+}
+
+/// The discount of the next step's money. It ends before the subnormal numbers, which are slow.
+WINDKEEL_STEP double next_weight(double weight, double discount) {
+  return weight > 1e-200 ? weight * discount : 0;
 }
 
 /// The totals of one policy on one path. They are summed in double precision, in the order of the steps.
@@ -86,6 +107,8 @@ struct Totals {
   R discharged = R(0);  ///< out of the store
   R curtailed = R(0);
   R stored = R(0);  ///< after the latest step
+  R wear = R(0);
+  R overload = R(0);
 };
 using Outcome = Totals<double>;
 
@@ -95,6 +118,8 @@ WINDKEEL_STEP void add_step(Totals<Wide>& totals, const StepResult<R>& result) {
   totals.discharged = totals.discharged + Wide(positive_part(-result.move));
   totals.curtailed = totals.curtailed + Wide(result.curtailed);
   totals.stored = Wide(result.stored);
+  totals.wear = totals.wear + Wide(result.wear);
+  totals.overload = totals.overload + Wide(result.overload);
 }
 
 }  // namespace windkeel

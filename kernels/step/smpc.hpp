@@ -12,7 +12,7 @@
 namespace windkeel::smpc {
 
 struct Planner {
-  Plant plant;  ///< with a capacity above 0
+  Site site;  ///< with a capacity above 0
   int levels = 0;
   int scenarios = 0;
   int steps = 0;                     ///< of a scenario, after the present one
@@ -33,7 +33,7 @@ struct Start {
 inline constexpr double kOffGrid = 1e300;
 
 WINDKEEL_STEP Grid grid_of(const Planner& planner) {
-  return {planner.plant.battery.store, planner.levels, true};
+  return {planner.site.battery.store, planner.levels, true};
 }
 
 /// From level k, a corner's move ends between levels k + shift and the next.
@@ -86,8 +86,8 @@ struct GridStage {
 };
 
 template <int Pieces>
-WINDKEEL_STEP GridStage<Pieces> grid_stage(const Plant& plant, const Grid& grid, const Step<double>& step) {
-  const auto cost = stage_cost<Pieces>(plant, step, limits_of<Pieces>(plant, step));
+WINDKEEL_STEP GridStage<Pieces> grid_stage(const Site& site, const Grid& grid, const Step<double>& step) {
+  const auto cost = stage_cost<Pieces>(site, step, limits_of<Pieces>(site, step));
   const double per_width = grid.levels / grid.store.capacity;
   const double width = grid.store.capacity / grid.levels;
   GridStage<Pieces> stage;
@@ -144,10 +144,10 @@ struct Levels : Unsearchable {
 /// The decision, given the mean of V.
 WINDKEEL_STEP Choice<double> first_move(const Planner& planner, const Present& now, const Step<double>& seen,
                                         const double* mean, double stored) {
-  const Plant& plant = planner.plant;
-  const auto stage = stage_cost<kMaxPieces>(plant, expected_step(planner.model, now, seen),
-                                            limits_of<kMaxPieces>(plant, seen));
-  return best_move(stage, Levels(mean, planner.levels), plant.battery.store.capacity, stored);
+  const Site& site = planner.site;
+  const auto stage = stage_cost<kMaxPieces>(site, expected_step(planner.model, now, seen),
+                                            limits_of<kMaxPieces>(site, seen));
+  return best_move(stage, Levels(mean, planner.levels), site.battery.store.capacity, stored);
 }
 
 /// One path under stochastic MPC, between the two halves of a step: `begin_step`, then the scenarios, then
@@ -192,7 +192,7 @@ WINDKEEL_STEP void begin_step(Walk& walk, const Start& start, const Paths& paths
 }
 
 WINDKEEL_STEP void end_step(Walk& walk, const Planner& planner, const double* mean) {
-  const Store& store = planner.plant.battery.store;
+  const Store& store = planner.site.battery.store;
   double move = 0;
   if (is_complete(walk.step.billed)) {
     move = first_move(planner, walk.present, seen_of(walk.step), mean,
@@ -200,7 +200,7 @@ WINDKEEL_STEP void end_step(Walk& walk, const Planner& planner, const double* me
                .move;
   }
   const auto decided = [move](const Step<double>&, const Limits<double>&, double) { return move; };
-  add_step(walk.totals, simulate_step<kMaxPieces>(planner.plant, walk.step, walk.totals.stored, decided));
+  add_step(walk.totals, simulate_step<kMaxPieces>(planner.site, walk.step, walk.totals.stored, decided));
 }
 
 }  // namespace windkeel::smpc

@@ -2,8 +2,8 @@
 // residuals from the training steps.
 #pragma once
 
-#include "step/commitment.hpp"
 #include "step/random.hpp"
+#include "step/site.hpp"
 
 namespace windkeel::smpc {
 
@@ -34,6 +34,7 @@ struct ScenarioModel {
   std::uint64_t seed = 0;
   const double* shape = nullptr;  ///< day x 2
   const Residual* residuals = nullptr;
+  double min_net = 0;  ///< see min_net_of
 };
 
 /// What the scenarios of one decision start from. All but the levels is replaced at each step.
@@ -58,7 +59,7 @@ WINDKEEL_STEP void observe(const ScenarioModel& model, Present& now, const Step<
     now.level[side] += model.level_rate * deviation;
     now.deviation[side] = model.price[side].staleness * (1 - model.level_rate) * deviation;
   }
-  now.mismatch = seen.actual - seen.committed;
+  now.mismatch = seen.net - seen.committed;
   now.committed = seen.committed;
   now.slot = slot_of(step, model.day);
   now.word = random_words(model.seed, Purpose::smpc, path, static_cast<std::uint32_t>(step)).word[0];
@@ -73,7 +74,10 @@ WINDKEEL_STEP double price_of(const ScenarioModel& model, const Present& now, in
 WINDKEEL_STEP Step<double> expected_step(const ScenarioModel& model, const Present& now,
                                          const Step<double>& seen) {
   if (model.delay == 0) return seen;
-  return {seen.actual, seen.committed, price_of(model, now, 0), price_of(model, now, 1)};
+  Step<double> expected = seen;
+  expected.shortage = price_of(model, now, 0);
+  expected.surplus = price_of(model, now, 1);
+  return expected;
 }
 
 /// Writes the `count` steps after the present. `ahead` holds `known` commitments, with NaN for any that is
@@ -92,7 +96,7 @@ WINDKEEL_STEP void draw_scenario(const ScenarioModel& model, Present now, const 
     } else {
       now.mismatch = model.blind * now.mismatch + residual.blind;
     }
-    now.mismatch = max(now.mismatch, -now.committed);
+    now.mismatch = max(now.mismatch, model.min_net - now.committed);
     now.slot = now.slot + 1 == model.day ? 0 : now.slot + 1;
     WINDKEEL_UNROLL
     for (int side = 0; side < 2; ++side) {

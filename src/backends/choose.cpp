@@ -25,12 +25,15 @@ std::shared_ptr<Backend> choose_backend(const BackendChoice& choice, const Monit
   if (choice.kind != "cpu") {
     const Gpus& gpus = find_gpus();
     if (gpus.count > 0 && choice.device >= gpus.count) {
-      refuse("--device {}: GPUs are numbered from 0, and this machine has {}", choice.device, gpus.count);
+      refuse({Setting::device}, "there is no GPU {}: GPUs are numbered from 0, and this machine has {}",
+             choice.device, gpus.count);
     }
     try {
       if (choice.kind == "cuda" || gpus.expected) return open_gpu(choice.device);
     } catch (const std::runtime_error& error) {
-      if (choice.kind == "cuda") refuse("--backend cuda: {}; --backend cpu needs no GPU", error.what());
+      if (choice.kind == "cuda")
+        refuse({Setting::backend}, "the cuda back end cannot start: {}; the cpu back end needs no GPU",
+               error.what());
       monitor.warn(fmt::format("using the CPU: {}", error.what()));
     }
   }

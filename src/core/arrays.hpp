@@ -21,4 +21,12 @@ inline const std::vector<double>& saved(const Arrays& arrays, const std::string&
   return found->second;
 }
 
+/// A saved number, which must lie in [low, high].
+inline double saved_number(const Arrays& arrays, const std::string& name, double low, double high) {
+  const double number = saved(arrays, name, 1)[0];
+  if (!(number >= low && number <= high))
+    refuse("the model's '{}' is {}, which is out of range; fit the model again", name, number);
+  return number;
+}
+
 }  // namespace windkeel

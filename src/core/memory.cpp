@@ -39,11 +39,11 @@ double memory_limit() {
   return control_group_limit(limit);
 }
 
-void require_memory(double bytes, std::string_view what) {
+void require_memory(double bytes, std::string_view what, const Settings& settings) {
   static const double limit = memory_limit();
   if (bytes > limit) {
-    refuse("{} would need {:.1f} GB of memory, and this machine allows {:.1f} GB; ask for less", what,
-           bytes / 1e9, limit / 1e9);
+    refuse(settings, "{} would need {:.1f} GB of memory, and this machine allows {:.1f} GB; ask for less",
+           what, bytes / 1e9, limit / 1e9);
   }
 }
 

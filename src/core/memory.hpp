@@ -2,12 +2,14 @@
 
 #include <string_view>
 
+#include "core/settings.hpp"
+
 namespace windkeel {
 
 /// Bytes that this process may use: the machine's memory, or its control group's or address-space limit.
 double memory_limit();
 
-/// Refuses work that needs more than that. `what` names the options that set the size.
-void require_memory(double bytes, std::string_view what);
+/// Refuses work that needs more than that. `what` names the work, and `settings` are those that set its size.
+void require_memory(double bytes, std::string_view what, const Settings& settings = {});
 
 }  // namespace windkeel

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/settings.hpp"
+
 namespace windkeel {
 
 /// How long work speaks to whoever started it. Called only from the thread that started the work.
@@ -11,6 +13,9 @@ struct Monitor {
   /// `done` runs from 0 to 1. It may throw, to stop the work.
   std::function<void(std::string_view task, double done)> progress = [](std::string_view, double) {};
   std::function<void(const std::string& message)> warn = [](const std::string&) {};
+  /// A warning that these settings could cure.
+  std::function<void(const Settings&, const std::string& message)> advise = [](const Settings&,
+                                                                               const std::string&) {};
 };
 
 }  // namespace windkeel

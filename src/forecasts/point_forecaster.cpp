@@ -15,7 +15,7 @@ PointForecaster make_forecaster(const SiteScales& scales, std::ptrdiff_t steps, 
   return forecaster;
 }
 
-void train_forecaster(PointForecaster& forecaster, const History& training,
+void train_forecaster(PointForecaster& forecaster, const Steps& training,
                       std::span<const Situation> situations, std::uint64_t seed, std::ptrdiff_t skip_first,
                       std::ptrdiff_t skip_last) {
   const SiteScales& scales = forecaster.scales;
@@ -28,8 +28,8 @@ void train_forecaster(PointForecaster& forecaster, const History& training,
       const auto mean = [&](std::span<const double> series) {
         return mean_known(series, now + 1 + forecaster.edges[i], now + 1 + forecaster.edges[i + 1]);
       };
-      const double wind = mean(training.actual);
-      energies.targets.push_back(static_cast<float>((wind - training.actual[now]) / scales.wind));
+      const double wind = mean(training.net);
+      energies.targets.push_back(static_cast<float>((wind - training.net[now]) / scales.wind));
       energies.targets.push_back(static_cast<float>((wind - mean(training.committed)) / scales.mismatch));
       prices.targets.push_back(static_cast<float>(mean(training.shortage) / situation.price_level));
       prices.targets.push_back(static_cast<float>(mean(training.surplus) / situation.price_level));
@@ -43,14 +43,14 @@ void train_forecaster(PointForecaster& forecaster, const History& training,
 }
 
 std::vector<Step<double>> forecast_blocks(const PointForecaster& forecaster, const Situation& situation,
-                                          double wind) {
+                                          double wind, double min_net) {
   thread_local Tape energy_tape, price_tape;
   const std::span<const float> energies = forward(forecaster.energies, situation.inputs, energy_tape);
   const std::span<const float> prices = forward(forecaster.prices, situation.inputs, price_tape);
   std::vector<Step<double>> blocks(forecaster.blocks());
   for (std::size_t i = 0; i < blocks.size(); ++i) {
-    const double actual = std::max(wind + forecaster.scales.wind * energies[2 * i], 0.0);
-    blocks[i] = {actual, actual - forecaster.scales.mismatch * energies[2 * i + 1],
+    const double net = std::max(wind + forecaster.scales.wind * energies[2 * i], min_net);
+    blocks[i] = {net, net - forecaster.scales.mismatch * energies[2 * i + 1],
                  situation.price_level * prices[2 * i], situation.price_level * prices[2 * i + 1]};
   }
   return blocks;

@@ -21,12 +21,12 @@ struct PointForecaster {
 PointForecaster make_forecaster(const SiteScales& scales, std::ptrdiff_t steps, std::uint64_t seed);
 
 /// `situations` has one for each step of `training`. Nothing is learnt from those in [skip_first, skip_last).
-void train_forecaster(PointForecaster& forecaster, const History& training,
+void train_forecaster(PointForecaster& forecaster, const Steps& training,
                       std::span<const Situation> situations, std::uint64_t seed,
                       std::ptrdiff_t skip_first = 0, std::ptrdiff_t skip_last = 0);
 
-/// The mean step of each block, given the present `wind`.
+/// The mean step of each block, given the present net generation `wind`. None is below `min_net`.
 std::vector<Step<double>> forecast_blocks(const PointForecaster& forecaster, const Situation& situation,
-                                          double wind);
+                                          double wind, double min_net = 0);
 
 }  // namespace windkeel

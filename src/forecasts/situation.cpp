@@ -9,7 +9,7 @@
 namespace windkeel {
 namespace {
 
-double price_level_of(const History& history) {
+double price_level_of(const Steps& history) {
   double sum = 0;
   std::size_t known = 0;
   for (std::size_t t = 0; t < history.size(); ++t) {
@@ -23,11 +23,11 @@ double price_level_of(const History& history) {
 
 }  // namespace
 
-SiteScales scales_of(const History& training) {
+SiteScales scales_of(const Steps& training) {
   std::vector<double> mismatch(training.size());
-  for (std::size_t t = 0; t < training.size(); ++t) mismatch[t] = training.actual[t] - training.committed[t];
+  for (std::size_t t = 0; t < training.size(); ++t) mismatch[t] = training.net[t] - training.committed[t];
   const double price = price_level_of(training);
-  return {typical_size(training.actual), typical_size(mismatch), price > 0 ? price : 1};
+  return {typical_size(training.net), typical_size(mismatch), price > 0 ? price : 1};
 }
 
 RecentPast::RecentPast(const SiteScales& scales, std::int64_t step)
@@ -36,25 +36,21 @@ RecentPast::RecentPast(const SiteScales& scales, std::int64_t step)
 RecentPast::RecentPast(const Arrays& arrays, std::int64_t step) : RecentPast(SiteScales{}, step) {
   const std::vector<double>& scales = saved(arrays, "scales", 3);
   scales_ = {scales[0], scales[1], scales[2]};
-  const std::vector<double>& actual = saved(arrays, "recent_actual");
-  const auto column = [&](const char* name) { return saved(arrays, name, std::ssize(actual)); };
-  seen_ = {0, step, actual, column("recent_committed"), column("recent_shortage"), column("recent_surplus")};
+  seen_ = saved_steps(arrays, "recent_");
 }
 
 Arrays RecentPast::save() const {
-  return {{"scales", {scales_.wind, scales_.mismatch, scales_.price}},
-          {"recent_actual", seen_.actual},
-          {"recent_committed", seen_.committed},
-          {"recent_shortage", seen_.shortage},
-          {"recent_surplus", seen_.surplus}};
+  Arrays arrays{{"scales", {scales_.wind, scales_.mismatch, scales_.price}}};
+  save_steps(arrays, "recent_", seen_);
+  return arrays;
 }
 
 void RecentPast::add(const Step<double>& seen) {
   if (std::ssize(seen_) >= 2 * day_) {
-    for (auto* series : {&seen_.actual, &seen_.committed, &seen_.shortage, &seen_.surplus})
+    for (auto* series : {&seen_.net, &seen_.committed, &seen_.shortage, &seen_.surplus})
       series->erase(series->begin());
   }
-  append(seen_, seen);
+  append(seen_, {seen.net, seen.committed, seen.shortage, seen.surplus});
 }
 
 Situation RecentPast::situation(std::int64_t time, std::span<const double> committed_ahead) const {
@@ -67,7 +63,7 @@ Situation RecentPast::situation(std::int64_t time, std::span<const double> commi
     const auto lately = [&](std::span<const double> series) {
       return mean_known(series, std::ssize(series) - steps, std::ssize(series));
     };
-    const double wind = lately(seen_.actual);
+    const double wind = lately(seen_.net);
     *next++ = as_input(wind / scales_.wind - 1);
     *next++ = as_input((wind - lately(seen_.committed)) / scales_.mismatch);
     // Prices have spikes of a hundred times their level.

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "core/arrays.hpp"
-#include "problems/commitment.hpp"
+#include "model/steps.hpp"
 
 namespace windkeel {
 
@@ -28,7 +28,7 @@ struct SiteScales {
   double price = 1;  ///< as Situation::price_level
 };
 
-SiteScales scales_of(const History& training);
+SiteScales scales_of(const Steps& training);
 
 /// The last two days, as a policy saw them.
 class RecentPast {
@@ -49,7 +49,7 @@ class RecentPast {
   SiteScales scales_;
   std::ptrdiff_t day_;  ///< steps
   std::vector<std::ptrdiff_t> coming_edges_;
-  History seen_;
+  Steps seen_;
 };
 
 }  // namespace windkeel

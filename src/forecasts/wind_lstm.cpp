@@ -71,9 +71,9 @@ Lstm train(const Encoder& encoder, std::ptrdiff_t known) {
   }
   const std::size_t count = examples.targets.size();
   if (count < min_examples)
-    refuse(
-        "--commit lstm has {} training examples and needs at least {}: lengthen --train, or use persistence",
-        count, min_examples);
+    refuse({Setting::commitment, Setting::training},
+           "the LSTM has {} training examples and needs at least {}; train on more, or use persistence",
+           count, min_examples);
   Draws draws(settings.seed, DrawsFor::weights);
   Lstm network = make_lstm(static_cast<int>(encoder.edges.size()) - 1, features, settings.units, draws);
   // Imbalance is billed by its size and not its square, so the loss turns linear early.

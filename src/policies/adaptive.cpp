@@ -5,7 +5,8 @@
 #include <cstring>
 
 #include "policies/adaptive_learning.hpp"
-#include "simulation/path_trace.hpp"
+#include "policies/rule_policy.hpp"
+#include "simulation/site_setup.hpp"
 #include "step/adaptive_rollout.hpp"
 
 namespace windkeel {
@@ -18,6 +19,7 @@ constexpr std::size_t kMinSteps = 48;
 constexpr std::size_t kRefitDays = 14;  // or sooner, once the history has grown by a quarter
 constexpr std::size_t kMaxDays = 730;
 constexpr std::size_t kMaxSteps = 220000;
+constexpr std::int64_t kMaxClockChange = 2 * kHour;
 
 /// A struct of doubles as an array, and back.
 template <class Numbers>
@@ -33,32 +35,59 @@ void restore(Numbers& numbers, const Arrays& arrays, const std::string& name) {
 }
 
 std::int64_t saved_whole(const Arrays& arrays, const std::string& name, double least, double most) {
-  const double number = saved(arrays, name, 1)[0];
-  if (!(number >= least && number <= most))
-    refuse("the model's '{}' is out of range; fit the model again", name);
-  return static_cast<std::int64_t>(number);
+  return static_cast<std::int64_t>(saved_number(arrays, name, least, most));
 }
 
-class Adaptive final : public Policy, public TracesPaths {
+Decision best_decision(const Setup& setup, const Model& model, const Memory<double>& memory,
+                       const Observation& now, double stored) {
+  const Site& site = setup.site;
+  const SiteView view = view_of(now, setup.columns, setup.lags);
+  DecisionInputs<double> inputs{};
+  look_ahead(inputs, model, site.battery.store.capacity, memory,
+             ahead_of(model.forecaster, view.committed_ahead), view.seen);
+  if (is_plain(site))
+    return {adaptive_move<kPlainPieces>(site, inputs, limits_of<kPlainPieces>(site, view.seen), stored)};
+  return {adaptive_move<kMaxPieces>(site, inputs, limits_of<kMaxPieces>(site, view.seen), stored)};
+}
+
+/// The policy on one Monte Carlo path, as the kernels have it: its memory follows the path, and it refits
+/// nothing.
+class FrozenAdaptive final : public Policy {
  public:
-  Adaptive(Setup setup, History training) : setup_(std::move(setup)), history_(std::move(training)) {
+  FrozenAdaptive(Setup setup, std::unique_ptr<Frozen> frozen)
+      : setup_(std::move(setup)), frozen_(std::move(frozen)) {}
+
+  void observe(const Observation& now) override {
+    const Forecaster& forecaster = frozen_->model.forecaster;
+    const SiteView view = view_of(now, setup_.columns);
+    remember(frozen_->memory, forecaster.rates, forecaster.prices_late ? view.seen : view.news);
+  }
+
+  Decision decide(const Observation& now, const State& state) override {
+    return best_decision(setup_, frozen_->model, frozen_->memory, now, state.stored);
+  }
+
+ private:
+  Setup setup_;
+  std::unique_ptr<Frozen> frozen_;
+};
+
+class Adaptive final : public Policy {
+ public:
+  Adaptive(Setup setup, Steps training) : setup_(std::move(setup)), history_(std::move(training)) {
     refit();
     if (!fitted() && capacity() > 0) {
-      setup_.monitor.warn(
-          fmt::format("adaptive acts as greedy until it has seen {} complete steps, and --train gives it {}",
+      setup_.monitor.advise(
+          {Setting::training},
+          fmt::format("adaptive acts as greedy until it has seen {} complete steps, and training gives it {}",
                       min_steps(), count_complete(history_, 0, history_.size())));
     }
   }
 
   Adaptive(Setup setup, const Arrays& arrays) : setup_(std::move(setup)) {
-    const std::vector<double>& actual = saved(arrays, "actual");
-    const auto column = [&](const char* name) { return saved(arrays, name, std::ssize(actual)); };
-    history_ = {saved_whole(arrays, "start", -1e12, 1e12),
-                setup_.step,
-                actual,
-                column("committed"),
-                column("shortage"),
-                column("surplus")};
+    history_ = saved_steps(arrays, "");
+    history_.start = saved_whole(arrays, "start", -1e12, 1e12);
+    history_.step = setup_.step;
     until_refit_ = saved_whole(arrays, "until_refit", 1, 1e9);
     learning_.rounds = saved_whole(arrays, "rounds", 0, 4e9);
     if (learning_.rounds == 0) return;
@@ -69,37 +98,26 @@ class Adaptive final : public Policy, public TracesPaths {
     set_time_scales(model_.forecaster, setup_);
   }
 
+  /// The history keeps to the local clock: an hour that the clocks skip is a gap, and one that they repeat is
+  /// there once.
   void observe(const Observation& now) override {
-    append(history_, {now.seen.actual, now.seen.committed, kMissing, kMissing});
-    if (const std::size_t delay = setup_.sight.price_delay; delay < history_.size()) {
-      history_.shortage[history_.size() - 1 - delay] = now.late_shortage;
-      history_.surplus[history_.size() - 1 - delay] = now.late_surplus;
-    }
-    remember(memory_, model_.forecaster.rates,
-             {now.seen.actual, now.seen.committed, now.late_shortage, now.late_surplus});
-    if (--until_refit_ == 0) refit();
+    const std::int64_t shift =
+        phase_of(now.local_time - history_.time(history_.size()) + kDay / 2, kDay) - kDay / 2;
+    const std::int64_t skipped = std::abs(shift) <= kMaxClockChange ? shift / setup_.step : 0;
+    for (std::int64_t t = 0; t < skipped; ++t) take_in(kGap);
+    if (skipped >= 0) take_in(view_of(now, setup_.columns).news);
   }
 
-  double decide(const Observation& now, double stored) override {
-    const Plant& plant = setup_.plant;
-    if (!fitted()) return greedy_move(plant, now.seen);
-    DecisionInputs<double> inputs{};
-    look_ahead(inputs, model_, capacity(), memory_, ahead_of(model_.forecaster, now.committed_ahead),
-               now.seen);
-    if (is_plain(plant)) {
-      return adaptive_move<kPlainPieces>(plant, inputs, limits_of<kPlainPieces>(plant, now.seen), stored);
-    }
-    return adaptive_move<kMaxPieces>(plant, inputs, limits_of<kMaxPieces>(plant, now.seen), stored);
+  Decision decide(const Observation& now, const State& state) override {
+    if (!fitted()) return {greedy_move(setup_.site, view_of(now, setup_.columns).seen)};
+    return best_decision(setup_, model_, memory_, now, state.stored);
   }
 
   Arrays save() const override {
     Arrays arrays{{"start", {static_cast<double>(history_.start)}},
-                  {"actual", history_.actual},
-                  {"committed", history_.committed},
-                  {"shortage", history_.shortage},
-                  {"surplus", history_.surplus},
                   {"until_refit", {static_cast<double>(until_refit_)}},
                   {"rounds", {static_cast<double>(learning_.rounds)}}};
+    save_steps(arrays, "", history_);
     if (fitted()) {
       arrays["products"] = learning_.products;
       arrays["memory"] = flattened(memory_);
@@ -109,51 +127,49 @@ class Adaptive final : public Policy, public TracesPaths {
     return arrays;
   }
 
-  std::optional<Rule> rule() const override {
+  std::optional<Rule> rule(std::int64_t /*start*/) const override {
     return fitted() ? std::nullopt : std::optional(Rule{.kind = RuleKind::greedy});
   }
 
-  std::vector<Outcome> roll_out(const PathBatch& batch, std::int64_t start, double initial) const override {
-    return setup_.backend->roll_out_adaptive(batch, *freeze(start, initial));
+  std::optional<PathResults> roll_out(const PathSource& source, std::int64_t first,
+                                      std::int64_t count) const override {
+    const std::unique_ptr<Frozen> frozen = freeze(source.start);
+    return roll_out_on_site(setup_, source, first, count, [&](const PathBatch& batch) {
+      return setup_.backend->roll_out_adaptive(batch, *frozen);
+    });
   }
 
-  Trace trace(const Setup& setup, const Paths& paths, std::int64_t path, std::int64_t start,
-              double initial) const override {
-    const std::unique_ptr<Frozen> frozen = freeze(start, initial);
-    Cursor cursor = start_path(paths, path);
-    LookaheadCursor lookahead = start_lookahead(paths, path);
-    DecisionInputs<double> inputs{};
-    Trace steps;
-    for (int t = 0; t < paths.steps; ++t) {
-      Outcome one{.stored = t == 0 ? initial : steps.stored.back()};
-      const double rested = after_self_discharge(setup.plant.battery.store, one.stored);
-      const PathStep<double> step = next_step<double>(paths, cursor);
-      const Ahead<double> ahead = read_ahead(lookahead, paths, model_.forecaster, t);
-      if (is_plain(setup.plant)) {
-        simulate_adaptive_step<kPlainPieces>(one, frozen->memory, inputs, *frozen, step, ahead);
-      } else {
-        simulate_adaptive_step<kMaxPieces>(one, frozen->memory, inputs, *frozen, step, ahead);
-      }
-      steps.stored.push_back(one.stored);
-      steps.move.push_back(one.stored - rested);
-      steps.cost.push_back(one.cost);
-      steps.curtailed.push_back(one.curtailed);
-    }
-    return steps;
+  std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t start) const override {
+    if (!fitted()) return std::make_unique<RulePolicy>(setup_, *rule(start));
+    return std::make_unique<FrozenAdaptive>(setup_, freeze(start));
   }
 
  private:
-  std::unique_ptr<Frozen> freeze(std::int64_t start, double initial) const {
-    auto frozen = std::make_unique<Frozen>(Frozen{setup_.plant, initial, memory_, model_});
+  /// `news` has the prices that have just come in, which belong to an earlier step if they are late.
+  void take_in(const Step<double>& news) {
+    Step<double> step = news;
+    step.shortage = step.surplus = kMissing;
+    append(history_, step);
+    if (const std::size_t delay = setup_.lags.price_delay; delay < history_.size()) {
+      history_.shortage[history_.size() - 1 - delay] = news.shortage;
+      history_.surplus[history_.size() - 1 - delay] = news.surplus;
+    }
+    remember(memory_, model_.forecaster.rates, news);
+    if (--until_refit_ == 0) refit();
+  }
+
+  std::unique_ptr<Frozen> freeze(std::int64_t start) const {
+    auto frozen =
+        std::make_unique<Frozen>(Frozen{setup_.site, setup_.dynamics->initial.stored, memory_, model_});
     // Wait, as through a gap, for the time of day at which the paths start.
     const std::int64_t wait = ((start - history_.time(history_.size())) % kDay + kDay) % kDay;
     for (std::int64_t t = 0; t < wait / setup_.step; ++t) {
-      remember(frozen->memory, model_.forecaster.rates, {kMissing, kMissing, kMissing, kMissing});
+      remember(frozen->memory, model_.forecaster.rates, kGap);
     }
     return frozen;
   }
 
-  double capacity() const { return setup_.plant.battery.store.capacity; }
+  double capacity() const { return setup_.site.battery.store.capacity; }
   bool fitted() const { return learning_.rounds > 0; }
   std::size_t min_steps() const { return std::max(kMinSteps, kMinDays * steps_per_day(setup_.step)); }
 
@@ -173,15 +189,15 @@ class Adaptive final : public Policy, public TracesPaths {
   }
 
   Setup setup_;
-  History history_;  ///< prices that have not come yet are NaN
+  Steps history_;  ///< prices that have not come yet are NaN
   std::size_t until_refit_ = 1;
   Learning learning_;
   Memory<double> memory_{};
   Model model_{};
 };
 
-std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
-  return std::make_unique<Adaptive>(setup, training);
+std::unique_ptr<Policy> fit(const Setup& setup, const Frame& training) {
+  return std::make_unique<Adaptive>(setup, steps_of(training, setup.columns));
 }
 
 std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
@@ -190,6 +206,7 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicyKind kAdaptive{"adaptive", true, false, fit, load};
+extern const PolicySpec kAdaptive{
+    .name = "adaptive", .reads = {Setting::known_ahead}, .needs_training = true, .fit = fit, .load = load};
 
 }  // namespace windkeel

@@ -30,7 +30,7 @@ Rates rates_for(const Setup& setup) {
               .spikes = {over(1), over(kDays)},
               .shape = {over(shape / 3 * kDays), over(shape * 1.5 * kDays), over(shape * kDays)}};
   for (int h = 0; h < kHarmonics; ++h) rates.turn[h] = turn_in(setup.step, h + 1);
-  const Battery& battery = setup.plant.battery;
+  const Battery& battery = setup.site.battery;
   rates.reach = std::min(battery.store.capacity, std::max(battery.max_charge, battery.max_discharge));
   return rates;
 }
@@ -79,10 +79,10 @@ void set_time_scales(Forecaster& forecaster, const Setup& setup) {
   forecaster.rates = rates_for(setup);
   const std::vector<int> ahead = window_edges(setup.step, {0.5, 1, 2, 3, 6, 12});
   for (int j = 0; j <= kAheadWindows; ++j) {
-    forecaster.ahead_edge[j] = static_cast<int>(std::min<std::size_t>(ahead[j], setup.sight.known_ahead));
+    forecaster.ahead_edge[j] = static_cast<int>(std::min<std::size_t>(ahead[j], setup.lags.known_ahead));
   }
-  forecaster.prices_late = setup.sight.price_delay > 0;
-  const auto delay = static_cast<std::int64_t>(setup.sight.price_delay);
+  forecaster.prices_late = setup.lags.price_delay > 0;
+  const auto delay = static_cast<std::int64_t>(setup.lags.price_delay);
   const std::vector<int> edges = price_edges(setup.step);
   for (int w = 0; w < kPriceWindows; ++w) {
     set_window(forecaster.to_window[w], setup.step, delay + edges[w] + 1, delay + edges[w + 1]);
@@ -91,13 +91,13 @@ void set_time_scales(Forecaster& forecaster, const Setup& setup) {
   set_window(forecaster.to_window[kLatest], setup.step, 0, 0);
 }
 
-std::pair<Forecaster, Memory<double>> blank_forecaster(const Setup& setup, const History& history) {
+std::pair<Forecaster, Memory<double>> blank_forecaster(const Setup& setup, const Steps& history) {
   Forecaster forecaster{};
   set_time_scales(forecaster, setup);
   Memory<double> memory{.clock = turn_in(history.start - setup.step, 1)};
-  const double wind = mean_of(history.actual, [](double x) { return std::abs(x); });
+  const double wind = mean_of(history.net, [](double x) { return std::abs(x); });
   forecaster.fitted.usual_wind = wind > 0 ? wind : 1;
-  memory.wind.actual = memory.wind.committed = wind;
+  memory.wind.net = memory.wind.committed = wind;
   std::ranges::fill(memory.wind.wind, wind);
   for (int side = 0; side < kSides; ++side) {
     const std::vector<double>& prices = side == 0 ? history.shortage : history.surplus;
@@ -108,10 +108,10 @@ std::pair<Forecaster, Memory<double>> blank_forecaster(const Setup& setup, const
     std::ranges::fill(price.bases, price.base);
   }
   // After weeks of free imbalance the scale must still be one that the next price can be measured in.
-  const Plant& plant = setup.plant;
+  const Site& site = setup.site;
   const double floor = 0.05 * (memory.price[0].level + memory.price[1].level) +
-                       std::abs(plant.shortage.fixed) + std::abs(plant.surplus.fixed);
-  forecaster.fitted.min_scale = floor > 0 ? floor : 1 + plant.curtail_cost;
+                       std::abs(site.shortage.fixed) + std::abs(site.surplus.fixed);
+  forecaster.fitted.min_scale = floor > 0 ? floor : 1 + site.curtail_cost;
   return {forecaster, memory};
 }
 

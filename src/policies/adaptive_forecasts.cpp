@@ -38,12 +38,12 @@ class Means {
   std::vector<std::array<double, 2>> sums_{{0, 0}};
 };
 
-Step<double> news_at(const History& history, std::size_t t, std::size_t delay) {
-  if (t < delay) return {history.actual[t], history.committed[t], kMissing, kMissing};
-  return {history.actual[t], history.committed[t], history.shortage[t - delay], history.surplus[t - delay]};
+Step<double> news_at(const Steps& history, std::size_t t, std::size_t delay) {
+  if (t < delay) return {history.net[t], history.committed[t], kMissing, kMissing};
+  return {history.net[t], history.committed[t], history.shortage[t - delay], history.surplus[t - delay]};
 }
 
-Ahead<double> ahead_at(const Forecaster& forecaster, const History& history, std::size_t t) {
+Ahead<double> ahead_at(const Forecaster& forecaster, const Steps& history, std::size_t t) {
   return ahead_of(forecaster, std::span(history.committed).subspan(t + 1));
 }
 
@@ -77,16 +77,16 @@ void add_inputs(Samples& samples, const Forecaster& forecaster, const Memory<dou
   }
 }
 
-Samples gather_inputs(const Setup& setup, const History& history, const Forecaster& forecaster,
+Samples gather_inputs(const Setup& setup, const Steps& history, const Forecaster& forecaster,
                       Memory<double> memory) {
   const std::size_t stride = sample_stride(setup.step);
   Samples samples;
   samples.wind.reserve((history.size() / stride + 1) * kWindWidth);
   for (auto& rows : samples.prices) rows.reserve((history.size() / stride + 1) * kPriceWidth);
   for (std::size_t t = 0, complete = 0; t < history.size(); ++t) {
-    const Step<double> news = news_at(history, t, setup.sight.price_delay);
+    const Step<double> news = news_at(history, t, setup.lags.price_delay);
     remember(memory, forecaster.rates, news);
-    const bool known = is_number(news.actual - news.committed);
+    const bool known = is_number(news.net - news.committed);
     const double mismatch = known ? mismatch_now(forecaster.rates, memory.wind) : kMissing;
     samples.mismatch.push(mismatch);
     samples.size.push(std::abs(mismatch));
@@ -163,7 +163,7 @@ void fit_price(Forecaster& forecaster, const Setup& setup, Samples& samples, int
   double count = 0;
   for (std::size_t i = 0; i < samples.steps.size(); ++i) {
     const std::span row(&samples.prices[side][i * kPriceWidth], kPriceWidth);
-    const std::size_t t = samples.steps[i] + setup.sight.price_delay;
+    const std::size_t t = samples.steps[i] + setup.lags.price_delay;
     for (int w = 0; w <= kPresent; ++w) {
       for (int part = 0; part < kParts; ++part) {
         const Means& means = samples.parts[side][part];
@@ -212,18 +212,18 @@ Ahead<double> ahead_of(const Forecaster& forecaster, std::span<const double> com
   return ahead;
 }
 
-TrainingSet training_set_of(const Setup& setup, const History& history) {
+TrainingSet training_set_of(const Setup& setup, const Steps& history) {
   auto [forecaster, memory] = blank_forecaster(setup, history);
   {
     Samples samples = gather_inputs(setup, history, forecaster, memory);
     fit_wind(forecaster, setup, samples);
     for (int side = 0; side < kSides; ++side) fit_price(forecaster, setup, samples, side);
   }
-  return training_set_of(forecaster, memory, history, setup.sight.price_delay);
+  return training_set_of(forecaster, memory, history, setup.lags.price_delay);
 }
 
-TrainingSet training_set_of(const Forecaster& forecaster, const Memory<double>& memory,
-                            const History& history, std::size_t price_delay) {
+TrainingSet training_set_of(const Forecaster& forecaster, const Memory<double>& memory, const Steps& history,
+                            std::size_t price_delay) {
   TrainingSet made{forecaster, memory};
   made.rows.reserve(history.size());
   for (std::size_t t = 0; t < history.size(); ++t) {

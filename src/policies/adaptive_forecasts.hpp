@@ -1,7 +1,7 @@
 // Fitting the forecasts that `adaptive` conditions on.
 #pragma once
 
-#include "policies/policy.hpp"
+#include "simulation/policy.hpp"
 #include "step/adaptive_episode.hpp"
 
 namespace windkeel::adaptive {
@@ -15,17 +15,17 @@ struct TrainingSet {
 };
 
 /// Fits the forecasts to a history with at least one complete step, and makes them for each such step.
-TrainingSet training_set_of(const Setup& setup, const History& history);
+TrainingSet training_set_of(const Setup& setup, const Steps& history);
 
 /// The same with given forecasts, from the memory before the history's first step.
-TrainingSet training_set_of(const Forecaster& forecaster, const Memory<double>& memory,
-                            const History& history, std::size_t price_delay);
+TrainingSet training_set_of(const Forecaster& forecaster, const Memory<double>& memory, const Steps& history,
+                            std::size_t price_delay);
 
 /// `committed` starts at the next step.
 Ahead<double> ahead_of(const Forecaster& forecaster, std::span<const double> committed);
 
 /// The forecaster with no weights yet, and the memory to start a history with. Both come from its means.
-std::pair<Forecaster, Memory<double>> blank_forecaster(const Setup& setup, const History& history);
+std::pair<Forecaster, Memory<double>> blank_forecaster(const Setup& setup, const Steps& history);
 
 /// Writes all of a forecaster that is not fitted.
 void set_time_scales(Forecaster& forecaster, const Setup& setup);

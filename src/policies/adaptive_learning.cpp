@@ -65,9 +65,9 @@ PriceOutlook<double> mean_outlook(std::span<const Row> rows) {
 double steps_to_fill(const Setup& setup, const TrainingSet& training) {
   double sum = 0;
   for (const Row& row : training.rows) {
-    sum += std::min(std::abs(row.step.actual - row.step.committed), training.forecaster.rates.reach);
+    sum += std::min(std::abs(row.step.net - row.step.committed), training.forecaster.rates.reach);
   }
-  return sum > 0 ? setup.plant.battery.store.capacity * static_cast<double>(training.rows.size()) / sum : 0;
+  return sum > 0 ? setup.site.battery.store.capacity * static_cast<double>(training.rows.size()) / sum : 0;
 }
 
 /// A history holds only a few hundred meetings of a low battery with a dear hour, and a fit to those alone
@@ -103,8 +103,7 @@ std::vector<Pairing> draw_pairings(const Setup& setup, const TrainingSet& traini
 }
 
 Episodes plan_episodes(const Setup& setup, const TrainingSet& training) {
-  Episodes episodes{
-      .plant = setup.plant, .rows = training.rows.data(), .row_count = std::ssize(training.rows)};
+  Episodes episodes{.site = setup.site, .rows = training.rows.data(), .row_count = std::ssize(training.rows)};
   episodes.stride = sample_stride(setup.step);
   episodes.steps = static_cast<int>(std::min<std::int64_t>(
       std::max(kEpisodeDays * steps_per_day(setup.step), kMinEpisodeSteps), episodes.row_count));

@@ -6,14 +6,16 @@ namespace {
 
 template <RuleKind Kind, class Unused>
 std::unique_ptr<Policy> make(const Setup& setup, const Unused& /*training or arrays*/) {
-  return std::make_unique<RulePolicy>(setup.plant, Rule{.kind = Kind});
+  return std::make_unique<RulePolicy>(setup, Rule{.kind = Kind});
 }
 
 }  // namespace
 
-extern const PolicyKind kNone{"none", false, false, make<RuleKind::none, History>,
-                              make<RuleKind::none, Arrays>};
-extern const PolicyKind kGreedy{"greedy", false, false, make<RuleKind::greedy, History>,
-                                make<RuleKind::greedy, Arrays>};
+extern const PolicySpec kNone{.name = "none",
+                              .is_base = true,
+                              .fit = make<RuleKind::none, Frame>,
+                              .load = make<RuleKind::none, Arrays>};
+extern const PolicySpec kGreedy{
+    .name = "greedy", .fit = make<RuleKind::greedy, Frame>, .load = make<RuleKind::greedy, Arrays>};
 
 }  // namespace windkeel

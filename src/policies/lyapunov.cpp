@@ -11,16 +11,17 @@ constexpr int kCandidates = 384;  // in each of two batches
 Rule rule_of(const Lyapunov& lyapunov) { return {.kind = RuleKind::lyapunov, .lyapunov = lyapunov}; }
 
 std::unique_ptr<Policy> make(const Setup& setup, const Lyapunov& chosen) {
-  return std::make_unique<RulePolicy>(setup.plant, rule_of(chosen),
+  return std::make_unique<RulePolicy>(setup, rule_of(chosen),
                                       Arrays{{"target", {chosen.target}}, {"weight", {chosen.weight}}});
 }
 
 /// The rule values stored energy at (target - stored) / weight. Drawing that line, and not the two numbers
 /// themselves, makes the search the same in any units.
-std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
-  const double capacity = setup.plant.battery.store.capacity;
+std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
+  const Steps training = steps_of(frame, setup.columns);
+  const double capacity = setup.site.battery.store.capacity;
   if (capacity == 0) return make(setup, {});
-  const double price = scales_of(training).price + fixed_prices(setup.plant);
+  const double price = scales_of(training).price + fixed_prices(setup.site);
   const auto lyapunov_of = [&](const Worth& worth) {
     return Lyapunov{.target = capacity * worth.empty / worth.fall, .weight = capacity / (price * worth.fall)};
   };
@@ -49,6 +50,6 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicyKind kLyapunov{"lyapunov", true, false, fit, load};
+extern const PolicySpec kLyapunov{.name = "lyapunov", .needs_training = true, .fit = fit, .load = load};
 
 }  // namespace windkeel

@@ -27,14 +27,14 @@ struct DecisionInputs {
   double price_level;
 };
 
-DecisionInputs decision_inputs(const PointForecaster& forecaster, const Plant& plant,
+DecisionInputs decision_inputs(const PointForecaster& forecaster, const Site& site,
                                const Situation& situation, const Step<double>& seen) {
-  DecisionInputs inputs{stage_of(plant, seen), {}, situation.price_level + fixed_prices(plant)};
-  const std::vector<Step<double>> coming = forecast_blocks(forecaster, situation, seen.actual);
+  DecisionInputs inputs{stage_of(site, seen), {}, situation.price_level + fixed_prices(site)};
+  const std::vector<Step<double>> coming = forecast_blocks(forecaster, situation, seen.net, min_net_of(site));
   inputs.blocks.reserve(coming.size());
   for (int i = 0; i < forecaster.blocks(); ++i) {
     const auto steps = static_cast<int>(forecaster.edges[i + 1] - forecaster.edges[i]);
-    inputs.blocks.push_back(plan_block(stage_of(plant, coming[i]), plant.battery.store, steps));
+    inputs.blocks.push_back(plan_block(stage_of(site, coming[i]), site.battery.store, steps));
   }
   return inputs;
 }
@@ -55,9 +55,9 @@ struct Mpc {
   PointForecaster forecaster;
   PlanningWindow window;
 
-  double move(const Plant& plant, const Situation& situation, const Step<double>& seen, double stored) const {
-    return planned_move(decision_inputs(forecaster, plant, situation, seen), window,
-                        plant.battery.store.capacity, stored);
+  double move(const Site& site, const Situation& situation, const Step<double>& seen, double stored) const {
+    return planned_move(decision_inputs(forecaster, site, situation, seen), window,
+                        site.battery.store.capacity, stored);
   }
 
   Arrays save() const {
@@ -71,31 +71,32 @@ struct Mpc {
 
 /// Each thread walks the training steps once with its share of the candidates, on one set of forecasts.
 /// `unseen[k]` forecasts the k-th part of the steps.
-PlanningWindow cheapest_window(const Setup& setup, const History& training,
+PlanningWindow cheapest_window(const Setup& setup, const Steps& training,
                                std::span<const PointForecaster> unseen, std::span<const Situation> situations,
                                std::span<const PlanningWindow> windows) {
-  const Replay replay(training, setup.sight);
-  const double capacity = setup.plant.battery.store.capacity;
+  const std::vector<PathStep<double>> path = as_seen(training, setup.lags);
+  const double capacity = setup.site.battery.store.capacity;
   const std::int64_t count = std::ssize(windows), shares = std::min<std::int64_t>(setup.threads, count);
-  std::vector<Outcome> outcomes(count, start_of_training(setup.plant));
+  std::vector<Outcome> outcomes(count, start_of_training(setup.site));
   parallel_for(setup.threads, shares, [&](std::int64_t share) {
     for (std::size_t t = 0; t < training.size(); ++t) {
-      const PathStep<double> step = replay.step(t);
+      const PathStep<double>& step = path[t];
       const PointForecaster& forecaster = unseen[t * kFolds / training.size()];
-      const DecisionInputs inputs = decision_inputs(forecaster, setup.plant, situations[t], seen_of(step));
+      const DecisionInputs inputs = decision_inputs(forecaster, setup.site, situations[t], seen_of(step));
       for (std::int64_t c = share * count / shares; c < (share + 1) * count / shares; ++c) {
         const auto decide = [&](double stored) { return planned_move(inputs, windows[c], capacity, stored); };
-        add_step(outcomes[c], play(setup.plant, step, outcomes[c].stored, std::cref(decide)));
+        try_step(outcomes[c], setup.site, step, std::cref(decide));
       }
     }
   });
   return windows[cheapest(outcomes)];
 }
 
-std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
+std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
+  const Steps training = steps_of(frame, setup.columns);
   const PolicySettings& settings = setup.settings;
   RecentPast past(scales_of(training), setup.step);
-  const std::vector<Situation> situations = live_through(past, training, setup.sight);
+  const std::vector<Situation> situations = live_through(past, training, setup.lags);
   const int span = settings.lookahead.value_or(steps_per_day(setup.step));
   // Forecasts are too good on the steps they were trained on, and would favour too long a window. So windows
   // are tried on networks that each skip a part of the steps. The last skips none, and is the one kept.
@@ -131,6 +132,11 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicyKind kMpc{"mpc", true, true, fit, load};
+extern const PolicySpec kMpc{.name = "mpc",
+                             .reads = {Setting::lookahead, Setting::known_ahead},
+                             .needs_training = true,
+                             .runs_on_host = true,
+                             .fit = fit,
+                             .load = load};
 
 }  // namespace windkeel

@@ -5,18 +5,18 @@
 
 #include "forecasts/situation.hpp"
 #include "neural/network.hpp"
-#include "simulation/backtest.hpp"
+#include "policies/tuning.hpp"
 
 namespace windkeel {
 
 /// The situation at each training step, just as a running policy would have met it. Leaves `past` at the end.
-inline std::vector<Situation> live_through(RecentPast& past, const History& training, const Sight& sight) {
-  const Replay replay(training, sight);
+inline std::vector<Situation> live_through(RecentPast& past, const Steps& training, const Lags& lags) {
+  const std::vector<PathStep<double>> steps = as_seen(training, lags);
   std::vector<Situation> situations(training.size());
   for (std::size_t t = 0; t < training.size(); ++t) {
-    const Observation now = replay.observation(t);
-    past.add(now.seen);
-    situations[t] = past.situation(now.time, now.committed_ahead);
+    const auto ahead = std::span(training.committed).subspan(t + 1);
+    past.add(seen_of(steps[t]));
+    situations[t] = past.situation(training.time(t), ahead.first(std::min(ahead.size(), lags.known_ahead)));
   }
   return situations;
 }
@@ -30,17 +30,19 @@ inline void load_weights(Dense& network, const Arrays& arrays, const std::string
                          [](double weight) { return static_cast<float>(weight); });
 }
 
-/// A `Model` has move(plant, situation, seen, stored) and save(), and learns nothing once fitted.
+/// A `Model` has move(site, situation, seen, stored) and save(), and learns nothing once fitted.
 template <class Model>
 class NetworkPolicy final : public Policy {
  public:
   NetworkPolicy(Setup setup, RecentPast past, Model model)
       : setup_(std::move(setup)), past_(std::move(past)), model_(std::move(model)) {}
 
-  void observe(const Observation& now) override { past_.add(now.seen); }
+  void observe(const Observation& now) override { past_.add(view_of(now, setup_.columns).seen); }
 
-  double decide(const Observation& now, double stored) override {
-    return model_.move(setup_.plant, past_.situation(now.time, now.committed_ahead), now.seen, stored);
+  Decision decide(const Observation& now, const State& state) override {
+    const SiteView view = view_of(now, setup_.columns, setup_.lags);
+    return {model_.move(setup_.site, past_.situation(now.local_time, view.committed_ahead), view.seen,
+                        state.stored)};
   }
 
   Arrays save() const override {
@@ -49,9 +51,8 @@ class NetworkPolicy final : public Policy {
     return arrays;
   }
 
-  std::vector<Outcome> roll_out(const PathBatch& batch, std::int64_t start, double initial) const override {
-    return roll_out_on_host(setup_, batch, start, initial,
-                            [&] { return std::make_unique<NetworkPolicy>(*this); });
+  std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t /*start*/) const override {
+    return std::make_unique<NetworkPolicy>(*this);
   }
 
  private:

@@ -3,56 +3,40 @@
 #include "policies/osc.hpp"
 
 #include "core/memory.hpp"
+#include "policies/rule_policy.hpp"
 #include "solvers/cyclic_value.hpp"
 #include "solvers/value_function.hpp"
 
 namespace windkeel {
 namespace {
 
-class Osc final : public Policy {
- public:
-  Osc(const Setup& setup, ValueFit fit, int levels, double discount, std::int64_t start)
-      : plant_(setup.plant), step_(setup.step), start_(start), fit_(std::move(fit)) {
-    const int phases = static_cast<int>(fit_.value.size()) / (levels + 1);
-    rule_ = {.kind = RuleKind::value, .value = {fit_.value.data(), levels, phases, discount}};
-    tables_.resize(static_cast<std::size_t>(phases) * table_size(levels));
-    fill_rule_tables(tables_.data(), rule_.value);
-  }
+/// Each setup in a batch of fits has its own copy of the samples.
+constexpr std::size_t kBytesInABatch = std::size_t{1} << 28;
 
-  double decide(const Observation& now, double stored) override {
-    const std::int64_t phase = (now.time - start_) / step_ % rule_.value.phases;
-    return decide_by_rule(rule_, &tables_[phase * table_size(rule_.value.levels)], plant_, now.seen, stored);
-  }
-
-  Arrays save() const override {
-    return {{"value", fit_.value},
-            {"levels", {static_cast<double>(rule_.value.levels)}},
-            {"discount", {rule_.value.discount}},
-            {"start", {static_cast<double>(start_)}},
-            {"sweeps", {static_cast<double>(fit_.sweeps)}},
-            {"residual", {fit_.residual}}};
-  }
-
-  std::optional<Rule> rule() const override { return rule_; }
-
- private:
-  Plant plant_;
-  std::int64_t step_;
-  std::int64_t start_;
-  ValueFit fit_;
-  Rule rule_;
-  std::vector<double> tables_;
-};
+/// `start` is the local time of a step in the first phase of the fit.
+std::unique_ptr<Policy> make(const Setup& setup, const ValueFit& fit, int levels, double discount,
+                             std::int64_t start) {
+  const int phases = static_cast<int>(fit.value.size()) / (levels + 1);
+  return std::make_unique<RulePolicy>(setup,
+                                      Rule{RuleKind::value, {fit.value.data(), levels, phases, discount}},
+                                      Arrays{{"value", fit.value},
+                                             {"levels", {static_cast<double>(levels)}},
+                                             {"discount", {discount}},
+                                             {"start", {static_cast<double>(start)}},
+                                             {"sweeps", {static_cast<double>(fit.sweeps)}},
+                                             {"residual", {fit.residual}}},
+                                      start);
+}
 
 /// One F for each step of the day. The steps of an hour share their samples, which would else be too few.
-ValueFit fit_by_time_of_day(const Setup& setup, const History& training, const ValueProblem& pooled) {
+ValueFit fit_by_time_of_day(const Setup& setup, const Steps& training, const ValueProblem& pooled) {
   const std::size_t day = steps_per_day(setup.step);
   const std::size_t hours = std::min<std::size_t>(24, day);
-  require_memory(48.0 * day * table_size(pooled.grid.levels), "--time-of-day with these --levels");
+  require_memory(48.0 * day * table_size(pooled.grid.levels), "a value function for each time of day",
+                 {Setting::time_of_day, Setting::levels});
   std::vector<std::vector<Stage>> by_hour(hours);
   for (std::size_t t = 0; t < training.size(); ++t) {
-    if (is_complete(training[t]))
-      by_hour[t % day * hours / day].push_back(stage_of(setup.plant, training[t]));
+    if (is_complete(training[t])) by_hour[t % day * hours / day].push_back(stage_of(setup.site, training[t]));
   }
   std::vector<std::span<const Stage>> samples(day);
   for (std::size_t phase = 0; phase < day; ++phase) {
@@ -62,14 +46,29 @@ ValueFit fit_by_time_of_day(const Setup& setup, const History& training, const V
   return solve_cyclic_value(*setup.backend, samples, pooled.grid, pooled.discount);
 }
 
-std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
-  const std::vector<Stage> samples = samples_of(setup.plant, training);
-  const ValueProblem problem = osc_problem(setup, samples);
-  const bool cyclic = setup.settings.time_of_day && problem.grid.store.capacity > 0;
-  return make_osc(setup, problem,
-                  cyclic ? fit_by_time_of_day(setup, training, problem)
-                         : solve_values(*setup.backend, {&problem, 1}, setup.threads)[0],
-                  training.start);
+bool is_cyclic(const Setup& setup) {
+  return setup.settings.time_of_day && setup.site.battery.store.capacity > 0;
+}
+
+std::vector<std::unique_ptr<Policy>> fit_batch(std::span<const Setup> setups, const Frame& frame) {
+  const Steps training = steps_of(frame, setups[0].columns);
+  std::vector<Setup> pooled;
+  std::ranges::remove_copy_if(setups, std::back_inserter(pooled), is_cyclic);
+  const std::vector<ValueFit> fits = fit_osc_values(pooled, training);
+  std::vector<std::unique_ptr<Policy>> policies;
+  auto next = fits.begin();
+  for (const Setup& setup : setups) {
+    const std::vector<Stage> samples =
+        is_cyclic(setup) ? samples_of(setup.site, training) : std::vector<Stage>();
+    const ValueProblem problem = osc_problem(setup, samples);
+    policies.push_back(make(setup, is_cyclic(setup) ? fit_by_time_of_day(setup, training, problem) : *next++,
+                            problem.grid.levels, problem.discount, training.start));
+  }
+  return policies;
+}
+
+std::unique_ptr<Policy> fit(const Setup& setup, const Frame& training) {
+  return std::move(fit_batch({&setup, 1}, training)[0]);
 }
 
 std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
@@ -79,9 +78,8 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
   if (!(levels >= 1 && levels < value.size()) || value.size() % static_cast<std::size_t>(levels + 1) != 0) {
     refuse("the model's value function does not match its levels; fit the model again");
   }
-  return std::make_unique<Osc>(
-      setup, ValueFit{value, static_cast<int>(number("sweeps")), number("residual"), true},
-      static_cast<int>(levels), number("discount"), static_cast<std::int64_t>(number("start")));
+  return make(setup, ValueFit{value, static_cast<int>(number("sweeps")), number("residual"), true},
+              static_cast<int>(levels), number("discount"), static_cast<std::int64_t>(number("start")));
 }
 
 }  // namespace
@@ -89,15 +87,30 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 ValueProblem osc_problem(const Setup& setup, std::span<const Stage> samples) {
   const PolicySettings& settings = setup.settings;
   return {samples,
-          grid_for(setup.plant.battery, settings.levels, kOscLevels, settings.interpolated, setup.monitor),
+          grid_for(setup.site.battery, settings.levels, kOscLevels, settings.interpolated, setup.monitor),
           settings.discount.value_or(kOscDiscount)};
 }
 
-std::unique_ptr<Policy> make_osc(const Setup& setup, const ValueProblem& problem, ValueFit fit,
-                                 std::int64_t start) {
-  return std::make_unique<Osc>(setup, std::move(fit), problem.grid.levels, problem.discount, start);
+std::vector<ValueFit> fit_osc_values(std::span<const Setup> setups, const Steps& training) {
+  const std::size_t at_once = kBytesInABatch / (sizeof(Stage) * (training.size() + 1)) + 1;
+  std::vector<ValueFit> fits;
+  for (std::size_t first = 0; first < setups.size(); first += at_once) {
+    std::vector<std::vector<Stage>> samples;
+    std::vector<ValueProblem> problems;
+    for (const Setup& setup : setups.subspan(first, std::min(at_once, setups.size() - first)))
+      problems.push_back(osc_problem(setup, samples.emplace_back(samples_of(setup.site, training))));
+    std::ranges::move(solve_values(*setups[0].backend, problems, setups[0].threads),
+                      std::back_inserter(fits));
+  }
+  return fits;
 }
 
-extern const PolicyKind kOsc{"osc", true, false, fit, load};
+extern const PolicySpec kOsc{
+    .name = "osc",
+    .reads = {Setting::levels, Setting::discount, Setting::backup, Setting::time_of_day},
+    .needs_training = true,
+    .fit = fit,
+    .load = load,
+    .fit_batch = fit_batch};
 
 }  // namespace windkeel

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "policies/policy.hpp"
+#include "simulation/policy.hpp"
 
 namespace windkeel {
 
@@ -11,9 +11,8 @@ inline constexpr int kOscLevels = 100;
 /// The grid and discount that `osc` and `sosc` use for a setup. Warns of too few levels.
 ValueProblem osc_problem(const Setup& setup, std::span<const Stage> samples);
 
-/// `osc` with a value function that was fitted already, for instance in a batch with others. `start` is the
-/// time of a step in its first phase.
-std::unique_ptr<Policy> make_osc(const Setup& setup, const ValueProblem& problem, ValueFit fit,
-                                 std::int64_t start);
+/// The value function of each setup for all times of day, from as few calls to the back end as memory allows.
+/// `training` has a complete step.
+std::vector<ValueFit> fit_osc_values(std::span<const Setup> setups, const Steps& training);
 
 }  // namespace windkeel

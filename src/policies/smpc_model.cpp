@@ -9,7 +9,7 @@ namespace {
 double level_rate(std::int64_t step) { return std::min(0.5, static_cast<double>(step) / (3 * kDay)); }
 
 /// The mean of each hour of the day, for each slot; the overall mean for an hour that was never seen.
-std::vector<double> daily_shape(const History& training, const std::vector<double>& prices) {
+std::vector<double> daily_shape(const Steps& training, const std::vector<double>& prices) {
   const std::size_t day = steps_per_day(training.step);
   const std::size_t hours = std::min<std::size_t>(24, day);
   std::vector<double> sums(hours + 1);
@@ -48,16 +48,16 @@ double lag_one(const std::vector<std::size_t>& steps, const std::vector<double>&
 
 }  // namespace
 
-Arrays fit_scenarios(const History& training) {
+Arrays fit_scenarios(const Steps& training) {
   const std::size_t day = steps_per_day(training.step);
   std::vector<std::size_t> steps;  // complete, and after a complete one
   std::vector<double> mismatch(training.size());
   for (std::size_t t = 0; t < training.size(); ++t) {
-    mismatch[t] = training.actual[t] - training.committed[t];
+    mismatch[t] = training.net[t] - training.committed[t];
     if (t > 0 && is_complete(training[t - 1]) && is_complete(training[t])) steps.push_back(t);
   }
   if (steps.empty())
-    refuse("the policy smpc needs two complete training steps in a row; give a longer --train");
+    refuse({Setting::training}, "the policy smpc needs two complete training steps in a row; train on more");
 
   const auto before = [&](std::size_t t) { return mismatch[t - 1]; };
   const auto after = [&](std::size_t t) { return mismatch[t]; };

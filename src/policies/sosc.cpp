@@ -3,24 +3,21 @@
 #include <deque>
 
 #include "policies/osc.hpp"
+#include "policies/rule_policy.hpp"
 #include "solvers/incremental.hpp"
 #include "solvers/value_function.hpp"
 
 namespace windkeel {
 namespace {
 
-/// The wind and commitment of the last `price_delay` steps, oldest first.
-struct Waiting {
-  std::deque<double> actual;
-  std::deque<double> committed;
-};
+/// The steps whose prices have not come yet, oldest first.
+using Waiting = std::deque<Step<double>>;
 
 class Sosc final : public Policy {
  public:
   /// `learned` holds the steps that `value` is fitted to.
-  Sosc(const Plant& plant, const ValueProblem& problem, IncrementalValue value, History learned,
-       Waiting waiting)
-      : plant_(plant),
+  Sosc(Setup setup, const ValueProblem& problem, IncrementalValue value, Steps learned, Waiting waiting)
+      : setup_(std::move(setup)),
         value_(std::move(value)),
         learned_(std::move(learned)),
         waiting_(std::move(waiting)),
@@ -31,86 +28,85 @@ class Sosc final : public Policy {
   }
 
   void observe(const Observation& now) override {
-    waiting_.actual.push_back(now.seen.actual);
-    waiting_.committed.push_back(now.seen.committed);
-    const Step<double> step{waiting_.actual.front(), waiting_.committed.front(), now.late_shortage,
-                            now.late_surplus};
-    waiting_.actual.pop_front();
-    waiting_.committed.pop_front();
+    const Step<double> news = view_of(now, setup_.columns).news;
+    waiting_.push_back(news);
+    Step<double> step = waiting_.front();
+    waiting_.pop_front();
+    step.shortage = news.shortage;
+    step.surplus = news.surplus;
     if (!is_complete(step)) return;
-    value_.add(stage_of(plant_, step));
+    value_.add(stage_of(setup_.site, step));
     append(learned_, step);
     fill_rule_tables(table_.data(), rule_.value);
   }
 
-  double decide(const Observation& now, double stored) override {
-    return decide_by_rule(rule_, table_.data(), plant_, now.seen, stored);
+  Decision decide(const Observation& now, const State& state) override {
+    return {
+        decide_by_rule(rule_, table_.data(), setup_.site, view_of(now, setup_.columns).seen, state.stored)};
   }
+
+  std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t /*start*/) const override {
+    return std::make_unique<RulePolicy>(setup_, rule_);
+  }
+
+  std::optional<Rule> rule(std::int64_t /*start*/) const override { return rule_; }
 
   Arrays save() const override {
     Arrays arrays = value_.save();
-    arrays.insert({{"levels", {static_cast<double>(rule_.value.levels)}},
-                   {"discount", {rule_.value.discount}},
-                   {"actual", learned_.actual},
-                   {"committed", learned_.committed},
-                   {"shortage", learned_.shortage},
-                   {"surplus", learned_.surplus},
-                   {"waiting_actual", {waiting_.actual.begin(), waiting_.actual.end()}},
-                   {"waiting_committed", {waiting_.committed.begin(), waiting_.committed.end()}}});
+    arrays.insert(
+        {{"levels", {static_cast<double>(rule_.value.levels)}}, {"discount", {rule_.value.discount}}});
+    save_steps(arrays, "", learned_);
+    Steps waiting;
+    for (const Step<double>& step : waiting_) append(waiting, step);
+    save_steps(arrays, "waiting_", waiting, false);
     return arrays;
   }
 
-  std::optional<Rule> rule() const override { return rule_; }
-
  private:
-  Plant plant_;
+  Setup setup_;
   IncrementalValue value_;
-  History learned_;
+  Steps learned_;
   Waiting waiting_;
   Rule rule_;
   std::vector<double> table_;
 };
 
-std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
-  History learned;
+std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
+  Frame rows = frame;
+  rows.clock.utc_offset = {};  // the time of day is no matter here, and the latest rows must stay the latest
+  const Steps training = steps_of(rows, setup.columns);
+  Steps learned;
   for (std::size_t t = 0; t < training.size(); ++t) {
     if (is_complete(training[t])) append(learned, training[t]);
   }
   Waiting waiting;
-  for (std::size_t ago = setup.sight.price_delay; ago > 0; --ago) {
-    const bool known = ago <= training.size();
-    waiting.actual.push_back(known ? training.actual[training.size() - ago] : kMissing);
-    waiting.committed.push_back(known ? training.committed[training.size() - ago] : kMissing);
-  }
-  const std::vector<Stage> samples = samples_of(setup.plant, learned);
+  for (std::size_t ago = setup.lags.price_delay; ago > 0; --ago)
+    waiting.push_back(ago <= training.size() ? training[training.size() - ago] : kGap);
+  const std::vector<Stage> samples = samples_of(setup.site, learned);
   const ValueProblem problem = osc_problem(setup, samples);
   const ValueFit start =
       samples.empty() ? ValueFit{} : solve_values(*setup.backend, {&problem, 1}, setup.threads)[0];
-  return std::make_unique<Sosc>(setup.plant, problem,
+  return std::make_unique<Sosc>(setup, problem,
                                 IncrementalValue(problem.grid, problem.discount, samples, start.value),
                                 std::move(learned), std::move(waiting));
 }
 
 std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
-  const std::ptrdiff_t count = std::ssize(saved(arrays, "actual"));
-  History learned{.actual = saved(arrays, "actual"),
-                  .committed = saved(arrays, "committed", count),
-                  .shortage = saved(arrays, "shortage", count),
-                  .surplus = saved(arrays, "surplus", count)};
-  const auto queue = [&](const char* name) {
-    const std::vector<double>& values =
-        saved(arrays, name, static_cast<std::ptrdiff_t>(setup.sight.price_delay));
-    return std::deque<double>(values.begin(), values.end());
-  };
-  const std::vector<Stage> samples = samples_of(setup.plant, learned);
+  Steps learned = saved_steps(arrays, "");
+  saved(arrays, "waiting_actual", static_cast<std::ptrdiff_t>(setup.lags.price_delay));  // checks its size
+  const Steps waited = saved_steps(arrays, "waiting_", false);
+  Waiting waiting;
+  for (std::size_t t = 0; t < waited.size(); ++t) waiting.push_back(waited[t]);
+  const std::vector<Stage> samples = samples_of(setup.site, learned);
   const ValueProblem problem = osc_problem(setup, samples);
-  return std::make_unique<Sosc>(
-      setup.plant, problem, IncrementalValue(problem.grid, problem.discount, samples, arrays),
-      std::move(learned), Waiting{queue("waiting_actual"), queue("waiting_committed")});
+  return std::make_unique<Sosc>(setup, problem,
+                                IncrementalValue(problem.grid, problem.discount, samples, arrays),
+                                std::move(learned), std::move(waiting));
 }
 
 }  // namespace
 
-extern const PolicyKind kSosc{"sosc", false, false, fit, load};
+extern const PolicySpec kSosc{
+    .name = "sosc", .reads = {Setting::levels, Setting::discount, Setting::backup}, .fit = fit, .load = load};
 
 }  // namespace windkeel

@@ -12,12 +12,13 @@ constexpr int kCandidates = 512;
 Rule rule_of(const Threshold& threshold) { return {.kind = RuleKind::threshold, .threshold = threshold}; }
 
 std::unique_ptr<Policy> make(const Setup& setup, const Threshold& chosen) {
-  return std::make_unique<RulePolicy>(setup.plant, rule_of(chosen),
+  return std::make_unique<RulePolicy>(setup, rule_of(chosen),
                                       Arrays{{"price", {chosen.price}}, {"level", {chosen.level}}});
 }
 
 /// Prices are drawn from those of the training steps, so every candidate splits them somewhere.
-std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
+std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
+  const Steps training = steps_of(frame, setup.columns);
   std::vector<double> prices = training.shortage;
   std::erase_if(prices, [](double price) { return std::isnan(price); });
   // No price is below the first candidate's, which is therefore greedy.
@@ -26,7 +27,7 @@ std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
   while (!prices.empty() && candidates.size() < kCandidates) {
     const double price = prices[draws.below(prices.size())];
     const double share = std::clamp(draws.uniform(-0.2, 1.1), 0.0, 1.0);  // both ends get a real chance
-    candidates.push_back(rule_of({price, share * setup.plant.battery.store.capacity}));
+    candidates.push_back(rule_of({price, share * setup.site.battery.store.capacity}));
   }
   return make(setup, candidates[cheapest_rule(setup, training, candidates)].threshold);
 }
@@ -38,6 +39,6 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicyKind kThreshold{"threshold", true, false, fit, load};
+extern const PolicySpec kThreshold{.name = "threshold", .needs_training = true, .fit = fit, .load = load};
 
 }  // namespace windkeel

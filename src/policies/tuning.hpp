@@ -3,7 +3,7 @@
 #pragma once
 
 #include "neural/draws.hpp"
-#include "policies/policy.hpp"
+#include "simulation/policy.hpp"
 
 namespace windkeel {
 
@@ -17,18 +17,22 @@ struct Worth {
 Worth draw_worth(Draws& draws);
 
 /// What a two-part settlement adds to the level of the steps' own prices.
-double fixed_prices(const Plant& plant);
+double fixed_prices(const Site& site);
 
 /// Every candidate starts the training steps half full.
-Outcome start_of_training(const Plant& plant);
+Outcome start_of_training(const Site& site);
 
 /// The first of the outcomes with the least cost.
 std::size_t cheapest(std::span<const Outcome> outcomes);
 
 /// Rolls all the candidates out as one batch, on the back end. Returns the place of the best.
-std::size_t cheapest_rule(const Setup& setup, const History& training, std::span<const Rule> candidates);
+std::size_t cheapest_rule(const Setup& setup, const Steps& training, std::span<const Rule> candidates);
 
-/// A saved number, which must lie in [low, high].
-double saved_number(const Arrays& arrays, const std::string& name, double low, double high);
+/// Each training step, with the latest prices that a policy would have seen in it.
+std::vector<PathStep<double>> as_seen(const Steps& training, const Lags& lags);
+
+/// Adds one training step to a candidate's outcome, with the move that `decide(stored)` wants.
+void try_step(Outcome& outcome, const Site& site, const PathStep<double>& step,
+              const std::function<double(double stored)>& decide);
 
 }  // namespace windkeel

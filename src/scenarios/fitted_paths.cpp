@@ -34,14 +34,14 @@ bool prices_are_linked(std::span<const double> shortage, std::span<const double>
 }
 
 /// The series of a PathModel, on complete steps only. Sets what both models have in common.
-FourSeries prepare(const History& history, PathModel& model) {
+FourSeries prepare(const Steps& history, PathModel& model) {
   const std::size_t day = steps_per_day(history.step);
   const std::size_t complete = count_complete(history, 0, history.size());
   if (complete < day) {
-    refuse(
-        "--scenario-model needs at least a day of steps to fit, and has {}; give more --train, or "
-        "--paths-from scored",
-        complete);
+    refuse({Setting::training, Setting::paths_from},
+           "a scenario model needs at least a day of steps to fit, and has {}; train on more, or fit it to "
+           "the scored steps",
+           complete);
   }
   model.phases = complete >= kMinDaysForACycle * day ? static_cast<int>(day) : 1;
   model.min_wind = kInfinity;
@@ -51,9 +51,9 @@ FourSeries prepare(const History& history, PathModel& model) {
   for (std::size_t t = 0; t < history.size(); ++t) {
     const Step<double> step = history[t];
     if (!is_complete(step)) continue;
-    model.min_wind = std::min(model.min_wind, step.actual);
-    model.max_wind = std::max(model.max_wind, step.actual);
-    series[0][t] = step.actual - step.committed;
+    model.min_wind = std::min(model.min_wind, step.net);
+    model.max_wind = std::max(model.max_wind, step.net);
+    series[0][t] = step.net - step.committed;
     series[1][t] = step.shortage;
     series[2][t] = step.surplus;
     series[3][t] = step.committed;
@@ -65,9 +65,19 @@ FourSeries prepare(const History& history, PathModel& model) {
   return series;
 }
 
+Paths with_columns(Paths paths, const Steps& rows) {
+  paths.net = rows.net.data();
+  paths.committed = rows.committed.data();
+  paths.shortage = paths.seen_shortage = rows.shortage.data();
+  paths.surplus = paths.seen_surplus = rows.surplus.data();
+  for (int which = 0; rows.has_limits() && which < kStepLimits; ++which)
+    paths.limits[which] = rows.limits[which].data();
+  return paths;
+}
+
 }  // namespace
 
-OwnedPaths autoregressive_paths(const History& history) {
+OwnedPaths autoregressive_paths(const Steps& history) {
   const auto tables = std::make_shared<ModelTables>();
   PathModel& model = tables->model;
   FourSeries series = prepare(history, model);
@@ -80,7 +90,7 @@ OwnedPaths autoregressive_paths(const History& history) {
   return {{.kind = PathKind::autoregressive, .model = &model}, tables};
 }
 
-OwnedPaths markov_paths(const History& history, int states) {
+OwnedPaths markov_paths(const Steps& history, int states) {
   const auto tables = std::make_shared<ModelTables>();
   PathModel& model = tables->model;
   for (const std::vector<double>& series : prepare(history, model))
@@ -89,32 +99,26 @@ OwnedPaths markov_paths(const History& history, int states) {
   return {{.kind = PathKind::markov, .model = &model}, tables};
 }
 
-OwnedPaths resampled_paths(const History& history, int block_days) {
-  const auto bootstrap = std::make_shared<const Bootstrap>(make_bootstrap(history, 0, block_days));
-  return {paths_of(*bootstrap, 0, 0), bootstrap};
+OwnedPaths resampled_paths(Steps history, int block_days) {
+  std::vector<std::uint8_t> complete(history.size());
+  for (std::size_t t = 0; t < history.size(); ++t) complete[t] = is_complete(history[t]) ? 1 : 0;
+  Bootstrap bootstrap = make_bootstrap(std::move(complete), history.step, block_days);
+  while (history.size() < bootstrap.complete.size()) append(history, kGap);
+  const auto kept =
+      std::make_shared<const std::pair<Bootstrap, Steps>>(std::move(bootstrap), std::move(history));
+  return {with_columns(paths_of(kept->first), kept->second), kept};
 }
 
-OwnedPaths given_paths(History rows) {
-  const auto kept = std::make_shared<const History>(std::move(rows));
-  return {{.kind = PathKind::given,
-           .rows = static_cast<std::int64_t>(kept->size()),
-           .actual = kept->actual.data(),
-           .committed = kept->committed.data(),
-           .shortage = kept->shortage.data(),
-           .surplus = kept->surplus.data(),
-           .seen_shortage = kept->shortage.data(),
-           .seen_surplus = kept->surplus.data()},
-          kept};
+OwnedPaths given_paths(Steps rows) {
+  const auto kept = std::make_shared<const Steps>(std::move(rows));
+  return {with_columns({.kind = PathKind::given, .rows = std::ssize(*kept)}, *kept), kept};
 }
 
-void apply_stress(History& history, double error_factor, double price_factor) {
-  for (std::size_t t = 0; t < history.size(); ++t) {
-    double& actual = history.actual[t];
-    const double more = (error_factor - 1) * (actual - history.committed[t]);
-    if (is_number(more)) actual = std::max(actual + more, std::min(actual, 0.0));
-    history.shortage[t] *= price_factor;
-    history.surplus[t] *= price_factor;
-  }
+Steps write_out(const Paths& paths, std::int64_t path, std::int64_t start, std::int64_t step) {
+  Steps steps{start, step};
+  Cursor cursor = start_path(paths, path);
+  for (int t = 0; t < paths.steps; ++t) append(steps, next_step<double>(paths, cursor).billed);
+  return steps;
 }
 
 }  // namespace windkeel

@@ -1,9 +1,9 @@
-// The commitment problem's paths from a model of its history.
+// A site's paths in the form that the kernels draw them from.
 #pragma once
 
 #include <memory>
 
-#include "problems/commitment.hpp"
+#include "model/steps.hpp"
 #include "step/paths.hpp"
 
 namespace windkeel {
@@ -15,16 +15,16 @@ struct OwnedPaths {
 };
 
 /// Every path starts at the time of day of the history's first row. These refuse less than a day of steps.
-OwnedPaths autoregressive_paths(const History& history);
-OwnedPaths markov_paths(const History& history, int states);
+OwnedPaths autoregressive_paths(const Steps& history);
+OwnedPaths markov_paths(const Steps& history, int states);
 
 /// See `make_bootstrap`.
-OwnedPaths resampled_paths(const History& history, int block_days);
+OwnedPaths resampled_paths(Steps history, int block_days);
 
 /// Paths that lie end to end in `rows`.
-OwnedPaths given_paths(History rows);
+OwnedPaths given_paths(Steps rows);
 
-/// Multiplies each step's error and prices. The commitment stays, and the wind is not pushed below zero.
-void apply_stress(History& history, double error_factor, double price_factor);
+/// One path written out.
+Steps write_out(const Paths& paths, std::int64_t path, std::int64_t start, std::int64_t step);
 
 }  // namespace windkeel

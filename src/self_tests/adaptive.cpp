@@ -1,4 +1,4 @@
-// SelfTests of the kernels of `adaptive`, on a made-up model so that no fit is part of their time.
+// Self-tests of the kernels of `adaptive`, on a made-up model so that no fit is part of their time.
 #include <cmath>
 
 #include "policies/adaptive_forecasts.hpp"
@@ -12,12 +12,12 @@ void fill_waves(std::span<double> numbers, double size, int& drawn) {
   for (double& x : numbers) x = size * std::sin(++drawn * 1.7);
 }
 
-std::unique_ptr<adaptive::Frozen> made_up_policy(const Sample& sample, const Plant& plant) {
+std::unique_ptr<adaptive::Frozen> made_up_policy(const Sample& sample, const Site& site) {
   auto frozen = std::make_unique<adaptive::Frozen>();
-  frozen->plant = plant;
+  frozen->site = site;
   auto& [forecaster, value] = frozen->model;
   std::tie(forecaster, frozen->memory) =
-      adaptive::blank_forecaster({.plant = plant, .sight = {3, 1}}, sample.history);
+      adaptive::blank_forecaster(Setup{.site = site, .lags = {3, 1}}, sample.history);
   int drawn = 0;
   for (auto& weights : forecaster.fitted.wind_weight) fill_waves(weights, 0.05, drawn);
   for (auto& windows : forecaster.fitted.price_weight) {
@@ -56,10 +56,10 @@ Work step_episode_back(Backend& backend, const Sample& sample) {
   return {backend.run_episodes(frozen->model.value, episodes), static_cast<double>(pairings.size())};
 }
 
-Work play(Backend& backend, const Sample& sample, const Plant& plant) {
-  const PathBatch batch{paths_of(sample.bootstrap, sample.horizon, 1), 0, sample.paths / 20};
+Work roll_out(Backend& backend, const Sample& sample, const Site& site) {
+  const PathBatch batch{sample.paths_for(site, sample.horizon), 0, sample.paths / 20};
   Work work{.units = static_cast<double>(batch.count) * sample.horizon};
-  for (const Outcome& outcome : backend.roll_out_adaptive(batch, *made_up_policy(sample, plant))) {
+  for (const Outcome& outcome : backend.roll_out_adaptive(batch, *made_up_policy(sample, site))) {
     work.results.push_back(outcome.cost);
   }
   return work;
@@ -68,8 +68,11 @@ Work play(Backend& backend, const Sample& sample, const Plant& plant) {
 constexpr SelfTest kSelfTests[] = {
     {"cross products", "rows", multiply},
     {"adaptive episodes", "steps", step_episode_back},
-    {"adaptive rollout", "steps", [](Backend& b, const Sample& s) { return play(b, s, s.plain); }},
-    {"adaptive rollout, bands", "steps", [](Backend& b, const Sample& s) { return play(b, s, s.banded); }},
+    {"adaptive rollout", "steps", [](Backend& b, const Sample& s) { return roll_out(b, s, s.plain); }},
+    {"adaptive rollout, bands", "steps",
+     [](Backend& b, const Sample& s) { return roll_out(b, s, s.banded); }},
+    {"adaptive rollout, site", "steps",
+     [](Backend& b, const Sample& s) { return roll_out(b, s, s.connected); }},
 };
 
 }  // namespace

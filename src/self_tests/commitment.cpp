@@ -1,4 +1,4 @@
-// SelfTests of the h table, the sweeps, the rollouts of rules and the summary.
+// Self-tests of the h table, the sweeps, the rollouts of rules and the summary.
 #include "self_tests/sample.hpp"
 
 namespace windkeel::self_tests {
@@ -24,15 +24,15 @@ Work fit(Backend& backend, const Sample& sample, bool interpolated, const FitSet
   return work;
 }
 
-Work play(Backend& backend, const Sample& sample, bool plain, Precision precision) {
+Work roll_out(Backend& backend, const Sample& sample, const Site& site, Precision precision) {
   std::vector<double> value(sample.grid.levels + 1);
   for (int j = 0; j <= sample.grid.levels; ++j) value[j] = 0.05 * (j - 70) * (j - 70) + std::sin(j);
   std::vector<Rollout> rollouts;
   for (const RuleKind kind : {RuleKind::greedy, RuleKind::value, RuleKind::lyapunov, RuleKind::threshold}) {
     const Rule rule{kind, {value.data(), sample.grid.levels, 1, 0.9}, {12, 0.3}, {35, 8}};
-    rollouts.push_back({plain ? sample.plain : sample.banded, 10, rule});
+    rollouts.push_back({site, 10, rule});
   }
-  const PathBatch batch{paths_of(sample.bootstrap, sample.horizon, 1), 0, sample.paths, precision};
+  const PathBatch batch{sample.paths_for(site, sample.horizon), 0, sample.paths, precision};
   Work work;
   for (const Outcome& outcome : backend.roll_out(batch, rollouts)) work.results.push_back(outcome.cost);
   work.units = static_cast<double>(work.results.size()) * sample.horizon;
@@ -57,13 +57,16 @@ constexpr SelfTest kSelfTests[] = {
      [](Backend& b, const Sample& s) { return fit(b, s, false, sweeps_of(SweepForm::linear)); }},
     {"policy iteration", "backups", [](Backend& b, const Sample& s) { return fit(b, s, false, {}); }},
     {"interpolated fit", "backups", [](Backend& b, const Sample& s) { return fit(b, s, true, {}); }},
-    {"rollout", "steps", [](Backend& b, const Sample& s) { return play(b, s, true, Precision::full); }},
+    {"rollout", "steps",
+     [](Backend& b, const Sample& s) { return roll_out(b, s, s.plain, Precision::full); }},
     {"rollout, bands", "steps",
-     [](Backend& b, const Sample& s) { return play(b, s, false, Precision::full); }},
+     [](Backend& b, const Sample& s) { return roll_out(b, s, s.banded, Precision::full); }},
+    {"rollout, site", "steps",
+     [](Backend& b, const Sample& s) { return roll_out(b, s, s.connected, Precision::full); }},
     {"rollout, single", "steps",
-     [](Backend& b, const Sample& s) { return play(b, s, true, Precision::single); }, 1e-6},
+     [](Backend& b, const Sample& s) { return roll_out(b, s, s.plain, Precision::single); }, 1e-6},
     {"rollout, bands, single", "steps",
-     [](Backend& b, const Sample& s) { return play(b, s, false, Precision::single); }, 1e-6},
+     [](Backend& b, const Sample& s) { return roll_out(b, s, s.banded, Precision::single); }, 1e-6},
     {"summary", "values", summarise},
 };
 

@@ -1,5 +1,5 @@
 // The exact programme, by thresholds and by search, and the consumer's rollouts.
-#include "papers/kwon/policies.hpp"
+#include "papers/kwon/rules.hpp"
 #include "self_tests/sample.hpp"
 #include "step/consumer_rollout.hpp"
 
@@ -16,9 +16,9 @@ consumer::Model home_model(int states, double min_price) {
                              consumer::neighbour_chain(states, 0.4, {min_price, 21, 33}, {37, 52, 97})});
 }
 
-template <int LeastPrice>
+template <int MinPrice>
 Work programme(Backend& backend, const Sample& sample) {
-  const consumer::Model model = home_model(2 + sample.size / 8, LeastPrice);
+  const consumer::Model model = home_model(2 + sample.size / 8, MinPrice);
   consumer::FittedRule fitted =
       fit_rule(Kind::mdp, model, kHomeBattery,
                {.intervals = 4 + 3 * sample.size, .discount = 0.8, .backend = &backend});
@@ -29,7 +29,17 @@ Work programme(Backend& backend, const Sample& sample) {
 Work rollouts(Backend& backend, const Sample& sample) {
   const consumer::Model model = home_model(2, 11);
   const consumer::ProcessTable process(model);
-  consumer::Batch batch{kHomeBattery, process.view(), {}, 4, 0.999, 1, sample.horizon, 0, sample.paths, 1};
+  consumer::Batch batch{
+      {.battery = kHomeBattery, .charges_from_grid = true, .has_demand = true, .unpaid_exports = true},
+      process.view(),
+      {},
+      4,
+      0.999,
+      1,
+      sample.horizon,
+      0,
+      sample.paths,
+      1};
   Work work;
   for (const Kind kind : {Kind::tba, Kind::noa, Kind::hwr, Kind::ola, Kind::ora, Kind::mdp}) {
     const consumer::FittedRule fitted =

@@ -1,6 +1,5 @@
 // The market's MPC: a step's plans for many paths, with single contracts and with a block.
 #include "papers/chowdhury/mpc.hpp"
-#include "papers/chowdhury/simulate.hpp"
 #include "self_tests/sample.hpp"
 
 namespace windkeel::self_tests {

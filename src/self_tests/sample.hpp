@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "backend/backend.hpp"
-#include "scenarios/bootstrap.hpp"
+#include "scenarios/fitted_paths.hpp"
 
 namespace windkeel::self_tests {
 
@@ -14,14 +14,19 @@ struct Sample {
   explicit Sample(int scale);
 
   int size;
-  History history;
-  Plant plain;
-  Plant banded;  ///< with tolerance bands and an export limit
-  Bootstrap bootstrap;
-  std::vector<Stage> samples;  ///< of the plain plant
+  Steps history;
+  Site plain;
+  Site banded;     ///< with tolerance bands and an export limit
+  Site connected;  ///< with demand, charging from the grid, an import limit and limits in each step
+  OwnedPaths bootstrap;
+  OwnedPaths limited_bootstrap;  ///< for the connected site
+  std::vector<Stage> samples;    ///< of the plain site
   Grid grid;
   int paths;
   int horizon;
+
+  /// Paths of `steps` steps that suit one of the sites.
+  Paths paths_for(const Site& site, int steps) const;
 };
 
 struct Work {
@@ -36,7 +41,7 @@ struct SelfTest {
   double tolerance = 1e-9;  ///< relative to the greatest result
 };
 
-/// One file's trials. It defines an `extern const SelfTests`, which trials.cpp lists.
+/// One file's tests. It defines an `extern const SelfTests`, which self_tests.cpp lists.
 using SelfTests = std::span<const SelfTest>;
 
 }  // namespace windkeel::self_tests

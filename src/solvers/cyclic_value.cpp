@@ -4,6 +4,8 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "core/error.hpp"
+
 namespace windkeel {
 
 ValueFit solve_cyclic_value(Backend& backend, std::span<const std::span<const Stage>> samples,
@@ -36,7 +38,7 @@ ValueFit solve_cyclic_value(Backend& backend, std::span<const std::span<const St
     const double shift = contraction / (1 - contraction) * (low + high) / 2;
     for (std::ptrdiff_t k = 0; k < size; ++k) start[k] = value[k] + shift;
   }
-  throw std::runtime_error("the value function by time of day did not converge; use a lower --discount");
+  refuse({Setting::discount}, "the value function by time of day did not converge; use a lower discount");
 }
 
 }  // namespace windkeel

@@ -35,32 +35,43 @@ struct Pass {
   double offset = 0;            ///< kept out of V, so that its numbers stay small
 };
 
+/// One convolution: a stage cost, and the stored energies for which W is wanted.
+struct Convolution {
+  const Stage& stage;
+  double preferred_move;
+  double from;
+  double to;
+  int first_tag;  ///< that of the stage's lowest move
+};
+
 /// Appends the merge of V's segments [first, last) with the stage's pieces [low, high). As s rises, the
 /// move falls from the top of piece high - 1 and s + move climbs along V.
-void merge(Pass& pass, std::size_t first, std::size_t last, const Stage& stage, int low, int high,
-           double capacity) {
+void merge(Pass& pass, std::size_t first, std::size_t last, const Convolution& job, int low, int high) {
+  const Stage& stage = job.stage;
   const Segment* const begin = pass.value.begin() + first;
   const Segment* const end = pass.value.begin() + last;
   const Segment* v = begin;
   Segment* out = pass.next.reserve(last - first + kMaxPieces);
   const auto emit = [&](double from, double to, double base, double slope, int tag) {
-    *out = {std::max(from, 0.0), std::min(to, capacity), base, slope, tag};
+    *out = {std::max(from, job.from), std::min(to, job.to), base, slope, tag};
     out += out->from < out->to ? 1 : 0;
   };
   for (int corner = high;; --corner) {
-    // Stay at this breakpoint while V is flatter than the next piece. On a tie, stay nearer to no move.
+    // Stay at this breakpoint while V is flatter than the next piece. On a tie, stay nearer to the preferred
+    // move.
     const double move = stage.move[corner];
     const Segment* until = end;
     if (corner > low) {
       const double slope = -stage.slope[corner - 1];
-      until = std::partition_point(
-          v, end, [&](const Segment& s) { return move > 0 ? s.slope < slope : s.slope <= slope; });
+      until = std::partition_point(v, end, [&](const Segment& s) {
+        return move > job.preferred_move ? s.slope < slope : s.slope <= slope;
+      });
     }
     const bool concave = (corner == high && high < stage.pieces) || (corner == low && low > 0);
     if (!concave && v != until) {
       const int piece = std::min(corner, stage.pieces - 1);
       const double cost = stage.base[piece] + stage.slope[piece] * move;
-      const int tag = corner;
+      const int tag = job.first_tag + corner;
       for (; v != until; ++v) emit(v->from - move, v->to - move, v->at(move) + cost, v->slope, tag);
     }
     v = until;
@@ -76,9 +87,9 @@ void merge(Pass& pass, std::size_t first, std::size_t last, const Stage& stage, 
   pass.next.end_at(out);
 }
 
-/// Sets `next` to W.
-void convolve(Pass& pass, const Stage& stage, double capacity) {
-  pass.choices.clear();
+/// Sets `next` to W on [from, to], and adds the choices that it refers to.
+void convolve(Pass& pass, const Stage& stage, double preferred_move, double from, double to) {
+  const Convolution job{stage, preferred_move, from, to, static_cast<int>(pass.choices.size())};
   for (int corner = 0; corner <= stage.pieces; ++corner)
     pass.choices.push_back({0, stage.move[corner], false});
   pass.next.count = 0;
@@ -86,10 +97,55 @@ void convolve(Pass& pass, const Stage& stage, double capacity) {
     for (int high = stage.pieces, low = high - 1; high > 0; high = low--) {
       while (low > 0 && stage.slope[low - 1] <= stage.slope[low]) --low;
       const std::size_t before = pass.next.count;
-      merge(pass, pass.runs[run], pass.runs[run + 1], stage, low, high, capacity);
+      merge(pass, pass.runs[run], pass.runs[run + 1], job, low, high);
       lower_envelope(pass.next, before, pass.scratch);
     }
   }
+}
+
+/// The pieces of a stage cost between two of its breakpoints.
+Stage part_of(const Stage& stage, double lowest, double highest) {
+  StageCost<double, kMaxPieces> part = stage;
+  for (int p = 0; p <= kMaxPieces; ++p)
+    part.move[p] = clamp(stage.move[min(p, stage.pieces)], lowest, highest);
+  Stage kept = without_empty_pieces(part);
+  if (kept.move[0] == kept.move[1]) kept.base[0] = cost_of(stage, 0);
+  return kept;
+}
+
+/// Sets V to the part of `whole` on [low, high].
+void restrict_value(Pass& pass, const Segments& whole, double low, double high) {
+  pass.value.count = 0;
+  pass.runs.assign(1, 0);
+  for (const Segment& segment : whole) {
+    if (segment.to <= low || segment.from >= high) continue;
+    if (pass.value.count > 0 && segment.slope < pass.value.end()[-1].slope)
+      pass.runs.push_back(pass.value.count);
+    *pass.value.reserve(1) = {max(segment.from, low), min(segment.to, high), segment.base, segment.slope, 0};
+    ++pass.value.count;
+  }
+  pass.runs.push_back(pass.value.count);
+}
+
+/// Sets `next` to W. A charge band cuts the stored energy into three ranges, each with its own moves: from
+/// below the band only up, from inside it only to its ends, and from above it only down.
+void step_back(Pass& pass, const ForesightStep& step) {
+  const double capacity = step.store.capacity;
+  const double low = clamp(step.low, 0.0, capacity);
+  const double high = clamp(step.high, low, capacity);
+  pass.choices.clear();
+  if (low == 0 && high == capacity) return convolve(pass, step.stage, step.preferred_move, 0, capacity);
+  const Segments value = pass.value;
+  const double edges[] = {0, low, high, capacity};
+  Segments joined;
+  for (int range = 0; range < 3; ++range) {
+    if (edges[range] == edges[range + 1]) continue;
+    restrict_value(pass, value, range == 0 ? 0 : low, range == 2 ? capacity : high);
+    convolve(pass, part_of(step.stage, range == 0 ? 0 : -kInfinity, range == 2 ? 0 : kInfinity),
+             step.preferred_move, edges[range], edges[range + 1]);
+    joined.end_at(std::ranges::copy(pass.next, joined.reserve(pass.next.count)).out);
+  }
+  pass.next = std::move(joined);
 }
 
 void record_actions(Pass& pass, double capacity) {
@@ -191,6 +247,7 @@ void start_from(Pass& pass, std::span<const double> terminal, double capacity) {
 
 Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(std::size_t)>& step_at,
                          double initial, std::span<const double> terminal, std::size_t max_pieces) {
+  WINDKEEL_EXPECT(initial >= 0 && terminal.size() != 1);
   Schedule schedule{.moves = std::vector<double>(steps)};
   if (steps == 0) return schedule;
   ForesightStep step = step_at(steps - 1);
@@ -206,7 +263,7 @@ Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(st
   std::vector<Store> stores(steps);
   for (std::size_t t = steps; t-- > 0;) {
     const Store store = stores[t] = step.store;
-    convolve(pass, step.stage, store.capacity);
+    step_back(pass, step);
     first_action[t] = pass.actions.size();
     record_actions(pass, store.capacity);
     if (t > 0) step = step_at(t - 1);

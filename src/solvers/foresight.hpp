@@ -12,6 +12,10 @@ namespace windkeel {
 struct ForesightStep {
   Stage stage;
   Store store;  ///< may change from step to step, as a battery fades
+  /// The step's own charge band. A store that is outside it may stay, but may not move further out.
+  double low = 0;
+  double high = kInfinity;
+  double preferred_move = 0;  ///< a breakpoint of the stage; of equally good moves, the nearest is taken
 };
 
 struct Schedule {
@@ -23,7 +27,7 @@ struct Schedule {
 };
 
 /// The cheapest moves from `initial` over steps 0..steps - 1. `terminal` is the cost of what is left, on
-/// evenly spaced levels from empty to full (at least two), or empty for none. Ties go to the smaller move.
+/// evenly spaced levels from empty to full (at least two), or empty for none.
 Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(std::size_t)>& step_at,
                          double initial, std::span<const double> terminal = {},
                          std::size_t max_pieces = 4096);

@@ -19,10 +19,10 @@ constexpr int kMaxSweeps = 200;
 constexpr double kNoise = 2e-14;
 
 Grid checked(const Grid& grid, std::size_t samples) {
-  if (grid.levels > kMaxLevels) refuse("sosc takes at most --levels {}", kMaxLevels);
+  if (grid.levels > kMaxLevels) refuse({Setting::levels}, "sosc takes at most {} levels", kMaxLevels);
   const double size = grid.levels + 1.0;
   require_memory(4 * size * size * sizeof(double) + samples * size * sizeof(Aim),
-                 fmt::format("sosc with --levels {}", grid.levels));
+                 fmt::format("sosc with {} levels", grid.levels), {Setting::levels});
   return grid;
 }
 

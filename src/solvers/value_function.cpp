@@ -57,11 +57,11 @@ Grid grid_for(const Battery& battery, std::optional<int> levels, int usual, bool
       levels.value_or(static_cast<int>(std::max<double>(usual, std::min(enough, kMaxDefaultLevels))));
   if (!levels && enough > kMaxDefaultLevels) grid.interpolated = true;
   if (!grid.interpolated && grid.levels < 2 * steps_to_fill) {
-    monitor.warn(
-        fmt::format("with --levels {} a step's largest move spans only {:.2g} levels{}; use --levels {:.0f} "
-                    "or --backup interpolated",
-                    grid.levels, grid.levels / steps_to_fill,
-                    grid.levels < steps_to_fill ? ", so the fit cannot move at all" : "", enough));
+    monitor.advise({Setting::levels, Setting::backup},
+                   fmt::format("with {} levels a step's largest move spans only {:.2g} of them{}; use {:.0f} "
+                               "levels or the interpolated backup",
+                               grid.levels, grid.levels / steps_to_fill,
+                               grid.levels < steps_to_fill ? ", so the fit cannot move at all" : "", enough));
   }
   return grid;
 }
@@ -72,7 +72,7 @@ std::vector<ValueFit> solve_values(Backend& backend, std::span<const ValueProble
   for (const ValueProblem& problem : problems) {
     const double size = problem.grid.levels + 1.0;  // two matrices of transitions for each thread, and an LU
     require_memory(3.0 * threads * size * size * sizeof(double),
-                   fmt::format("--levels {}", problem.grid.levels));
+                   fmt::format("a fit on {} levels", problem.grid.levels), {Setting::levels});
     if (problem.grid.store.capacity > 0) movable.push_back(problem);
   }
   const std::vector<std::vector<double>> starts = rough_starts(backend, movable);

@@ -27,17 +27,19 @@ extern dim3 gridDim;
 namespace windkeel::runner {
 
 /// A place in the source. Threads that wait for one another must wait at the same one.
-struct Site {
+struct CallSite {
   const char* file;
   int line;
-  static Site here(const char* file = __builtin_FILE(), int line = __builtin_LINE()) { return {file, line}; }
+  static CallSite here(const char* file = __builtin_FILE(), int line = __builtin_LINE()) {
+    return {file, line};
+  }
 };
 
 /// Waits for the whole block, and returns the number of threads that voted true.
-int block_barrier(bool vote, Site site);
-void warp_barrier(unsigned mask, Site site);
+int block_barrier(bool vote, CallSite site);
+void warp_barrier(unsigned mask, CallSite site);
 /// Waits for the whole warp, and returns what each lane gave. Like a shuffle, it does not order memory.
-const std::uint64_t* warp_exchange(unsigned mask, std::uint64_t bits, Site site);
+const std::uint64_t* warp_exchange(unsigned mask, std::uint64_t bits, CallSite site);
 int lane();
 void* dynamic_shared_memory();
 
@@ -59,7 +61,7 @@ void launch([[maybe_unused]] const char* name, void (*kernel)(Parameters...), di
 
 /// The value of lane `source`, or the caller's own if that is outside the caller's group of `width` lanes.
 template <class T>
-T shuffle(unsigned mask, T value, int source, int width, Site site) {
+T shuffle(unsigned mask, T value, int source, int width, CallSite site) {
   static_assert(std::is_arithmetic_v<T> && (sizeof(T) == 4 || sizeof(T) == 8));
   using Bits = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
   const std::uint64_t* given = warp_exchange(mask, std::bit_cast<Bits>(value), site);
@@ -79,7 +81,7 @@ T atomic_update(T* address, Change change) {
 
 }  // namespace windkeel::runner
 
-#define WINDKEEL_SITE windkeel::runner::Site site = windkeel::runner::Site::here()
+#define WINDKEEL_SITE windkeel::runner::CallSite site = windkeel::runner::CallSite::here()
 
 inline void __syncthreads(WINDKEEL_SITE) { windkeel::runner::block_barrier(false, site); }
 inline int __syncthreads_count(int vote, WINDKEEL_SITE) {

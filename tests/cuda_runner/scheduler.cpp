@@ -51,7 +51,7 @@ struct Thread {
   uint3 index{};
   int number = 0;
   Waiting waiting = Waiting::kFinished;
-  Site site{};
+  CallSite site{};
 };
 
 // What belongs to a meeting is kept twice and used in turn, because the first thread to leave one meeting can
@@ -97,7 +97,7 @@ void switch_to(Fiber& next) {
   if (asan) __sanitizer_finish_switch_fiber(fake_stack, &next.stack, &next.stack_bytes);
 }
 
-void park(Waiting waiting, Site site) {
+void park(Waiting waiting, CallSite site) {
   block().running->waiting = waiting;
   block().running->site = site;
   switch_to(block().scheduler);
@@ -194,7 +194,7 @@ int lane() { return block().running->number % kWarp; }
 
 void* dynamic_shared_memory() { return block().shared; }
 
-int block_barrier(bool vote, Site site) {
+int block_barrier(bool vote, CallSite site) {
   int& votes = block().votes[block().turn];
   votes += vote ? 1 : 0;
   release(&votes);
@@ -203,14 +203,14 @@ int block_barrier(bool vote, Site site) {
   return votes;
 }
 
-void warp_barrier(unsigned mask, Site site) {
+void warp_barrier(unsigned mask, CallSite site) {
   auto& meeting = warp_meeting(mask);
   release(&meeting);
   park(Waiting::kForWarp, site);
   acquire(&meeting);
 }
 
-const std::uint64_t* warp_exchange(unsigned mask, std::uint64_t bits, Site site) {
+const std::uint64_t* warp_exchange(unsigned mask, std::uint64_t bits, CallSite site) {
   auto& given = warp_meeting(mask);
   given[lane()] = bits;
   park(Waiting::kForWarp, site);

@@ -5,7 +5,7 @@
 #include <random>
 #include <vector>
 
-#include "step/commitment.hpp"
+#include "step/site.hpp"
 
 namespace windkeel::cases {
 
@@ -26,14 +26,14 @@ inline double price(Random& random) {
 }
 
 inline Step<double> step(Random& random) {
-  const double actual = random.chance(0.1) ? random.real(-0.1, 0) : random.real(0, 10);
-  const double committed = random.chance(0.05) ? actual : actual + random.real(-4, 4);
-  return {actual, committed, price(random), price(random)};
+  const double net = random.chance(0.1) ? random.real(-0.1, 0) : random.real(0, 10);
+  const double committed = random.chance(0.05) ? net : net + random.real(-4, 4);
+  return {net, committed, price(random), price(random)};
 }
 
 /// The capacity is above 0. Unless `plain`, it may have bands, an export limit and curtailment.
-inline Plant plant(Random& random, bool plain, bool self_discharge = false) {
-  Plant made;
+inline Site site(Random& random, bool plain, bool self_discharge = false) {
+  Site made;
   Battery& battery = made.battery;
   battery.store.capacity = random.chance(0.2) ? random.real(0.1, 1) : random.real(1, 30);
   if (random.chance(0.8)) {
@@ -58,6 +58,30 @@ inline Plant plant(Random& random, bool plain, bool self_discharge = false) {
   if (random.chance(0.5)) made.export_limit = random.chance(0.1) ? 0 : random.real(2, 10);
   made.curtail = random.chance(0.5);
   made.curtail_cost = random.chance(0.5) ? 0 : random.real(0, 20);
+  return made;
+}
+
+/// Gives a site demand, limits in each step, and perhaps an import limit and charging from the grid.
+inline void connect(Random& random, Site& site) {
+  site.battery.floor = random.real(0, 0.2) * site.battery.store.capacity;
+  site.battery.nameplate = site.battery.floor + site.battery.store.capacity;
+  site.import_limit = random.chance(0.8) ? random.real(0, 4) : kInfinity;
+  site.overload_price = random.real(0, 300);
+  site.charges_from_grid = random.chance(0.7);
+  site.has_demand = site.has_step_limits = true;
+  site.caps_commitment = false;
+}
+
+/// A step of such a site.
+inline Step<double> connected_step(Random& random) {
+  Step<double> made = step(random);
+  made.demand = random.real(0, 12);
+  made.net -= made.demand;
+  made.committed -= random.real(0, made.demand);
+  if (random.chance(0.3)) made.max_charge = random.real(0, 2);
+  if (random.chance(0.3)) made.max_discharge = random.real(0, 2);
+  if (random.chance(0.3)) made.soc_min = random.real(0, 0.5);
+  if (random.chance(0.3)) made.soc_max = random.real(0.5, 1);
   return made;
 }
 

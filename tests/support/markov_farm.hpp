@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <array>
 
-#include "problems/commitment.hpp"
+#include "model/steps.hpp"
 #include "support/cases.hpp"
 
 namespace windkeel::markov_farm {
@@ -24,11 +24,11 @@ inline constexpr double kMismatchChain[5][5] = {{0.7, 0.25, 0.05, 0, 0},
                                                 {0, 0, 0.05, 0.25, 0.7}};
 inline constexpr double kPriceChain[3][3] = {{0.8, 0.18, 0.02}, {0.15, 0.75, 0.1}, {0.05, 0.3, 0.65}};
 
-inline Plant plant() {
+inline Site site() {
   return {.battery = {.store = {kCapacity}, .max_charge = kPower, .max_discharge = kPower}};
 }
 
-inline History history(std::size_t steps, std::uint64_t seed) {
+inline Steps history(std::size_t steps, std::uint64_t seed) {
   cases::Random random(seed);
   const auto next = [&](std::span<const double> chances) {
     std::size_t state = 0;
@@ -36,7 +36,7 @@ inline History history(std::size_t steps, std::uint64_t seed) {
       u -= chances[state++];
     return state;
   };
-  History made;
+  Steps made;
   for (std::size_t mismatch = 2, price = 1; made.size() < steps;) {
     mismatch = next(kMismatchChain[mismatch]);
     price = next(kPriceChain[price]);
@@ -69,11 +69,11 @@ class Optimum {
 
   /// What it pays on a history from row `first` on, starting half full. A policy scored on the same rows
   /// shares its luck, so compare with this and not with the mean.
-  double cost_on(const History& path, std::size_t first) const {
+  double cost_on(const Steps& path, std::size_t first) const {
     double total = 0;
     int stored = kCapacity / 2;
     for (std::size_t t = first; t < path.size(); ++t) {
-      const int m = static_cast<int>(path.actual[t] - kCommitted) - kMismatches[0];
+      const int m = static_cast<int>(path.net[t] - kCommitted) - kMismatches[0];
       const auto p = static_cast<int>(std::ranges::find(kPrices, path.shortage[t]) - kPrices.begin());
       const int move = best(m, p, stored).second;
       total += cost(m, p, move);

@@ -8,58 +8,61 @@
 #include <vector>
 
 #include "step/backup.hpp"
-#include "step/commitment.hpp"
+#include "step/site.hpp"
 
 namespace windkeel::reference {
 
-inline double draw(const Plant& plant, double move) {
-  return move >= 0 ? move / plant.battery.charge_efficiency : move * plant.battery.discharge_efficiency;
+inline double draw(const Site& site, double move) {
+  return move >= 0 ? move / site.battery.charge_efficiency : move * site.battery.discharge_efficiency;
 }
 
-inline double move(const Plant& plant, double drawn) {
-  return drawn >= 0 ? drawn * plant.battery.charge_efficiency : drawn / plant.battery.discharge_efficiency;
+inline double move(const Site& site, double drawn) {
+  return drawn >= 0 ? drawn * site.battery.charge_efficiency : drawn / site.battery.discharge_efficiency;
 }
 
 inline double rest(const Store& store, double stored) {
   return std::max(0.0, store.retention * stored - store.leak);
 }
 
-inline double ceiling(const Plant& plant, const Step<double>& seen) {
-  double most = plant.export_limit;
-  if (plant.curtail && seen.surplus + plant.surplus.fixed > plant.curtail_cost) {
-    const double within = plant.surplus.step_is_penalty ? plant.surplus.fixed : seen.surplus;
-    const double band = within > plant.curtail_cost ? 0 : plant.surplus.tolerance * std::abs(seen.committed);
+inline double ceiling(const Site& site, const Step<double>& seen) {
+  double most = site.export_limit;
+  if (site.curtail && seen.surplus + site.surplus.fixed > site.curtail_cost) {
+    const double within = site.surplus.step_is_penalty ? site.surplus.fixed : seen.surplus;
+    const double band = within > site.curtail_cost ? 0 : site.surplus.tolerance * std::abs(seen.committed);
     most = std::min(most, std::max(0.0, seen.committed + band));
   }
   return most;
 }
 
-inline double lowest_move(const Plant& plant, const Step<double>& seen) {
-  return move(plant,
-              -std::min(plant.battery.max_discharge, std::max(0.0, ceiling(plant, seen) - seen.actual)));
+inline double lowest_move(const Site& site, const Step<double>& seen) {
+  return move(site, -std::min({site.battery.max_discharge, seen.max_discharge,
+                               std::max(0.0, ceiling(site, seen) - seen.net)}));
 }
 
-inline double highest_move(const Plant& plant, const Step<double>& seen) {
-  return move(plant, std::min(plant.battery.max_charge, std::max(0.0, seen.actual)));
+inline double highest_move(const Site& site, const Step<double>& seen) {
+  const double supply = site.charges_from_grid ? kInfinity : std::max(0.0, seen.net + seen.demand);
+  return move(site, std::min({site.battery.max_charge, seen.max_charge, supply,
+                              std::max(0.0, site.import_limit + seen.net)}));
 }
 
-inline double cost(const Plant& plant, const Step<double>& step, double moved, double most) {
-  const double u = draw(plant, moved);
-  const double delivered = std::min(step.actual - u, most);
+inline double cost(const Site& site, const Step<double>& step, double moved, double most) {
+  const double u = draw(site, moved);
+  const double delivered = std::min(step.net - u, most);
   const auto side = [&](const Band& band, double price, double miss) {
     const double all = std::max(0.0, miss);
     const double beyond = std::max(0.0, miss - band.tolerance * std::abs(step.committed));
     return band.step_is_penalty ? band.fixed * all + price * beyond : price * all + band.fixed * beyond;
   };
-  const Battery& battery = plant.battery;
-  return side(plant.surplus, step.surplus, delivered - step.committed) +
-         side(plant.shortage, step.shortage, step.committed - delivered) +
-         plant.curtail_cost * (step.actual - u - delivered) + battery.standing_wear +
+  const Battery& battery = site.battery;
+  return side(site.surplus, step.surplus, delivered - step.committed) +
+         side(site.shortage, step.shortage, step.committed - delivered) +
+         site.curtail_cost * (step.net - u - delivered) +
+         site.overload_price * std::max(0.0, -delivered - site.import_limit) + battery.standing_wear +
          (u > 0 ? battery.charge_wear * u : -battery.discharge_wear * u);
 }
 
-inline double cost(const Plant& plant, const Step<double>& step, double moved) {
-  return cost(plant, step, moved, ceiling(plant, step));
+inline double cost(const Site& site, const Step<double>& step, double moved) {
+  return cost(site, step, moved, ceiling(site, step));
 }
 
 inline double interpolate(std::span<const double> value, double capacity, double stored) {
@@ -70,17 +73,29 @@ inline double interpolate(std::span<const double> value, double capacity, double
   return value[cell] + (x - cell) * (value[cell + 1] - value[cell]);
 }
 
+/// The least and the greatest move from `stored`. A step's own charge band stops a move, but never forces
+/// one.
+inline std::pair<double, double> feasible_moves(const Site& site, const Step<double>& step, double stored) {
+  const Battery& battery = site.battery;
+  const auto to_share = [&](double share) {
+    return share == kInfinity ? share : share * battery.nameplate - battery.floor - stored;
+  };
+  return {std::max({lowest_move(site, step), -stored, std::min(0.0, to_share(step.soc_min))}),
+          std::min({highest_move(site, step), battery.store.capacity - stored,
+                    std::max(0.0, to_share(step.soc_max))})};
+}
+
 /// Every move at which cost + F can have a kink, cut to what is feasible.
-inline std::vector<double> breakpoints(const Plant& plant, const Step<double>& step, int levels,
+inline std::vector<double> breakpoints(const Site& site, const Step<double>& step, int levels,
                                        double stored) {
-  const double capacity = plant.battery.store.capacity;
-  const double low = std::max(lowest_move(plant, step), -stored);
-  const double high = std::min(highest_move(plant, step), capacity - stored);
+  const double capacity = site.battery.store.capacity;
+  const auto [low, high] = feasible_moves(site, step, stored);
   std::vector<double> moves{0, low, high};
   for (const double delivered :
-       {step.committed, step.committed + plant.surplus.tolerance * std::abs(step.committed),
-        step.committed - plant.shortage.tolerance * std::abs(step.committed), ceiling(plant, step)}) {
-    moves.push_back(move(plant, step.actual - delivered));
+       {step.committed, step.committed + site.surplus.tolerance * std::abs(step.committed),
+        step.committed - site.shortage.tolerance * std::abs(step.committed), ceiling(site, step),
+        -site.import_limit}) {
+    moves.push_back(move(site, step.net - delivered));
   }
   for (int j = 0; j <= levels; ++j) moves.push_back(capacity * j / levels - stored);
   for (double& m : moves) m = std::clamp(m, low, high);
@@ -105,32 +120,32 @@ Decision best_of(const std::vector<double>& moves, Objective objective) {
   return best;
 }
 
-inline Decision decide(const Plant& plant, const Step<double>& step, std::span<const double> value,
+inline Decision decide(const Site& site, const Step<double>& step, std::span<const double> value,
                        double discount, double stored) {
-  return best_of(breakpoints(plant, step, static_cast<int>(value.size()) - 1, stored), [&](double m) {
-    return cost(plant, step, m) + discount * interpolate(value, plant.battery.store.capacity, stored + m);
+  return best_of(breakpoints(site, step, static_cast<int>(value.size()) - 1, stored), [&](double m) {
+    return cost(site, step, m) + discount * interpolate(value, site.battery.store.capacity, stored + m);
   });
 }
 
 /// h for a move of whole levels.
-inline double move_cost(const Plant& plant, const Step<double>& step, int levels, int moved) {
-  const double width = plant.battery.store.capacity / levels;
-  const bool feasible = moved * width >= lowest_move(plant, step) - 1e-9 * width &&
-                        moved * width <= highest_move(plant, step) + 1e-9 * width;
-  return feasible ? cost(plant, step, moved * width) : kInfinity;
+inline double move_cost(const Site& site, const Step<double>& step, int levels, int moved) {
+  const double width = site.battery.store.capacity / levels;
+  const bool feasible = moved * width >= lowest_move(site, step) - 1e-9 * width &&
+                        moved * width <= highest_move(site, step) + 1e-9 * width;
+  return feasible ? cost(site, step, moved * width) : kInfinity;
 }
 
 /// TF.
-inline std::vector<double> sweep(const Plant& plant, std::span<const Step<double>> steps, const Grid& grid,
+inline std::vector<double> sweep(const Site& site, std::span<const Step<double>> steps, const Grid& grid,
                                  double discount, std::span<const double> value) {
   std::vector<double> image(value.size());
   for (const Step<double>& step : steps) {
     std::vector<double> h;
-    for (int d = -grid.levels; d <= grid.levels; ++d) h.push_back(move_cost(plant, step, grid.levels, d));
+    for (int d = -grid.levels; d <= grid.levels; ++d) h.push_back(move_cost(site, step, grid.levels, d));
     for (int k = 0; k <= grid.levels; ++k) {
       double best = kInfinity;
       if (grid.interpolated) {
-        best = decide(plant, step, value, discount, rest(grid.store, grid.store.capacity * k / grid.levels))
+        best = decide(site, step, value, discount, rest(grid.store, grid.store.capacity * k / grid.levels))
                    .objective;
       } else {
         for (int j = 0; j <= grid.levels; ++j)

@@ -78,7 +78,7 @@ void step_back(double* returns, double* judged, double* carried, const Stage& st
     store(carried + j, R(discount) * (R(episodes.lambda) * (load(returns + j) - R(middle)) +
                                       R(1 - episodes.lambda) * fitted));
   }
-  const Store& store_of = episodes.plant.battery.store;
+  const Store& store_of = episodes.site.battery.store;
   double rested[kPoints];
   for (int j = 0; j < kPoints; j += kLanes) {
     store(rested + j, return_of_best<R>(
@@ -153,7 +153,7 @@ void run_episode<kIsa>(double* samples, const ValueModel& model, const Episodes&
 template <>
 void roll_out_frozen<kIsa>(Outcome* outcomes, const Frozen& frozen, const Paths& paths, std::int64_t first,
                            int count) {
-  const auto simulate = is_plain(frozen.plant) ? simulate_lanes<kPlainPieces> : simulate_lanes<kMaxPieces>;
+  const auto simulate = is_plain(frozen.site) ? simulate_lanes<kPlainPieces> : simulate_lanes<kMaxPieces>;
   for (int done = 0; done < count; done += kLanes) {
     simulate(outcomes + done, frozen, paths, first + done, min(kLanes, count - done));
   }

@@ -10,10 +10,11 @@ template <>
   for (std::int64_t path = tile * kTile; path < min((tile + 1) * kTile, batch.count); path += kLanes) {
     const auto paths = lane_paths(batch.first + path, kLanes);
     const std::ptrdiff_t start = given_at(batch, path, 0);
-    const PathTotals<Vector<double>> sums = simulate_path<Vector<double>>(
+    const Totals<Vector<double>> sums = simulate_path<Vector<double>>(
         batch, [&](int step) { return lane_words(batch.seed, Purpose::scenario_model, paths, step); },
         [&](std::ptrdiff_t offset) { return load(batch.given + start + offset); });
-    for (int k = 0; k < kTotals; ++k) store<double>(totals + total_at(path, k), sums.total[k]);
+    write_totals(sums,
+                 [&](int k, Vector<double> total) { store<double>(totals + total_at(path, k), total); });
   }
 }
 

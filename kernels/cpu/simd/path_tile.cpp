@@ -13,7 +13,7 @@ using Slot = T[6][kLanes];
 
 template <class T>
 WINDKEEL_STEP void put(Slot<T>& slot, const Step<R>& step) {
-  const R numbers[] = {step.actual, step.committed, step.shortage, step.surplus, step.shortage, step.surplus};
+  const R numbers[] = {step.net, step.committed, step.shortage, step.surplus, step.shortage, step.surplus};
   WINDKEEL_UNROLL
   for (int c = 0; c < 6; ++c) store(slot[c], Vector<T>(numbers[c]));
 }
@@ -159,7 +159,7 @@ void draw_runs(Slot<T>* tile, const Paths paths, const Columns from, LaneReader<
 template <class T>
 [[gnu::noinline]] void read_steps(Slot<T>* tile, const Paths& paths, LaneReader<>& reader, int steps) {
   const Columns columns{
-      {paths.actual, paths.committed, paths.shortage, paths.surplus, paths.seen_shortage, paths.seen_surplus},
+      {paths.net, paths.committed, paths.shortage, paths.surplus, paths.seen_shortage, paths.seen_surplus},
       paths.seen_shortage == paths.shortage && paths.seen_surplus == paths.surplus};
   if (!has_rows(paths)) {
     draw_modelled<T>(tile, paths, reader, steps);
@@ -171,8 +171,20 @@ template <class T>
 }
 
 template <class T>
+[[gnu::noinline]] void draw_limits(PathTile<T>& tile, const Paths& paths, int steps) {
+  for (int lane = 0; lane < kLanes; ++lane) {
+    for (int t = 0; t < steps; ++t) {
+      const std::int64_t row = next_row(paths, tile.limit_rows[lane]);
+      for (int which = 0; which < kStepLimits; ++which)
+        tile.limits[t][which][lane] = static_cast<T>(paths.limits[which][row]);
+    }
+  }
+}
+
+template <class T>
 void draw_tile(PathTile<T>& tile, const Paths& paths, int steps) {
   read_steps<T>(tile.number, paths, tile.now, steps);
+  if (tile.limited) draw_limits(tile, paths, steps);
   if (paths.price_delay == 0) return;
   const int blind = min(tile.wait, steps);
   tile.wait -= blind;

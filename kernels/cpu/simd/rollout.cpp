@@ -43,23 +43,23 @@ template <int Pieces, class T>
   const auto decide = [&](const Step<R>& seen, const Limits<R>& limits, R stored)
                           __attribute__((always_inline)) {
                             if (rollout.rule.kind == RuleKind::value) return R(0);
-                            return rule_move<Pieces>(rollout.rule, {}, rollout.plant, seen, limits, stored);
+                            return rule_move<Pieces>(rollout.rule, {}, rollout.site, seen, limits, stored);
                           };
   Sums totals = sums;
   for (int t = 0; t < steps; ++t)
-    add_step(totals, simulate_step<Pieces>(rollout.plant, tile[t], R(totals.stored), decide));
+    add_step(totals, simulate_step<Pieces>(rollout.site, tile[t], R(totals.stored), decide));
   sums = totals;
 }
 
 /// Replaces each move that has no leeway by the answer of the full search.
 template <int Pieces, class T>
-[[gnu::noinline]] void search_lanes(const Plant& plant, const ValueTable<T>& table,
-                                    const T (&step)[6][kLanes], const T* stored, const T* leeway, T* moves) {
+[[gnu::noinline]] void search_lanes(const Site& site, const ValueTable<T>& table, const PathTile<T>& tile,
+                                    int t, const T* stored, const T* leeway, T* moves) {
   for (int lane = 0; lane < kLanes; ++lane) {
     if (leeway[lane] > 0) continue;
-    const Step<T> seen{step[0][lane], step[1][lane], step[4][lane], step[5][lane]};
-    const auto stage = stage_cost<Pieces>(plant, seen, limits_of<Pieces>(plant, seen));
-    moves[lane] = best_move(stage, table, plant.battery.store.capacity, stored[lane]).move;
+    const Step<T> seen = tile.seen_in(t, lane);
+    const auto stage = stage_cost<Pieces>(site, seen, limits_of<Pieces>(site, seen));
+    moves[lane] = best_move(stage, table, site.battery.store.capacity, stored[lane]).move;
   }
 }
 
@@ -69,8 +69,8 @@ template <int Pieces, class T>
 [[gnu::noinline]] void simulate_value_rule(const Rollout& rollout, const GuidedTable<T>* phases,
                                            const PathTile<T>& tile, int first_step, int steps, Sums& sums) {
   using R = Vector<T>;
-  const Plant plant = rollout.plant;
-  const double capacity = plant.battery.store.capacity;
+  const Site site = rollout.site;
+  const double capacity = site.battery.store.capacity;
   const int levels = rollout.rule.value.levels;
   const int phase_count = rollout.rule.value.phases;
   const GuidedTable<T>* tables[kTileSteps];
@@ -82,7 +82,7 @@ template <int Pieces, class T>
     phase = phase + 1 == phase_count ? 0 : phase + 1;
     const Guide<T>& guide = tables[t]->guide;
     const Step<R> seen = seen_of(tile[t]);
-    const Slopes<R, Pieces> stage = slopes_of<Pieces>(plant, seen);
+    const Slopes<R, Pieces> stage = slopes_of<Pieces>(site, seen);
     aims[t].reach = R(guide.reach) * (R(1 + tables[t]->table.scale()) + stage.base);
     aims[t].spread = R(guide.reach) * stage.steepest;
     aims[t].move[0] = stage.move[0];
@@ -109,10 +109,10 @@ template <int Pieces, class T>
       store(lanes[0], stored);
       store(lanes[1], sure.leeway);
       store(lanes[2], sure.move);
-      search_lanes<Pieces>(rollout.plant, tables[t]->table, tile.number[t], lanes[0], lanes[1], lanes[2]);
+      search_lanes<Pieces>(rollout.site, tables[t]->table, tile, t, lanes[0], lanes[1], lanes[2]);
       return load(lanes[2]);
     };
-    add_step(totals, simulate_step<Pieces>(plant, tile[t], R(totals.stored), decide));
+    add_step(totals, simulate_step<Pieces>(site, tile[t], R(totals.stored), decide));
   }
   sums = totals;
 }
@@ -120,7 +120,7 @@ template <int Pieces, class T>
 template <int Pieces, class T>
 WINDKEEL_STEP void simulate_tile(const Rollout& rollout, const GuidedTable<T>* phases,
                                  const PathTile<T>& tile, int first_step, int steps, Sums& sums) {
-  if (rollout.rule.kind == RuleKind::value && rollout.plant.battery.store.capacity > 0) {
+  if (rollout.rule.kind == RuleKind::value && rollout.site.battery.store.capacity > 0) {
     simulate_value_rule<Pieces>(rollout, phases, tile, first_step, steps, sums);
   } else {
     simulate_rule<Pieces>(rollout, tile, steps, sums);
@@ -140,7 +140,7 @@ void simulate_group(const RolloutGroup<T>& group) {
       for (int r = 0; r < group.rollout_count; ++r) {
         const Rollout& rollout = group.rollouts[r];
         const auto simulate =
-            is_plain(rollout.plant) ? simulate_tile<kPlainPieces, T> : simulate_tile<kMaxPieces, T>;
+            is_plain(rollout.site) ? simulate_tile<kPlainPieces, T> : simulate_tile<kMaxPieces, T>;
         simulate(rollout, group.tables[r], tile, first, steps, sums[r]);
       }
     }

@@ -50,9 +50,9 @@ WINDKEEL_STEP void try_lows(const GridPiece (&pieces)[Pieces], const double* val
 }
 
 template <int Pieces>
-WINDKEEL_STEP void back_up(const Plant& plant, const Grid& grid, const Step<double>& step,
-                           const double* value, double* next) {
-  const GridStage<Pieces> stage = grid_stage<Pieces>(plant, grid, step);
+WINDKEEL_STEP void back_up(const Site& site, const Grid& grid, const Step<double>& step, const double* value,
+                           double* next) {
+  const GridStage<Pieces> stage = grid_stage<Pieces>(site, grid, step);
   for (int k = 0; k < padded_levels(grid.levels); k += kLanes)
     store(next + k, R(stage.staying) + load(value + k));
   Turns turns[Pieces];
@@ -70,13 +70,13 @@ WINDKEEL_STEP void back_up(const Plant& plant, const Grid& grid, const Step<doub
 
 template <int Pieces>
 void solve(const Planner& planner, const Step<double>* steps, double* scratch, double* sum) {
-  const Plant plant = planner.plant;
+  const Site site = planner.site;
   const Grid grid = grid_of(planner);
   double* value = scratch + padded_levels(grid.levels) + 8;
   double* next = value + value_room(grid.levels);
   for (int k = 0; k <= grid.levels; ++k) value[k] = planner.terminal[k];
   for (int h = planner.steps - 1; h >= 0; --h) {
-    back_up<Pieces>(plant, grid, steps[h], value, next);
+    back_up<Pieces>(site, grid, steps[h], value, next);
     if (grid.store.retention == 1) {
       double* const spare = value;
       value = next;
@@ -93,7 +93,7 @@ void solve(const Planner& planner, const Step<double>* steps, double* scratch, d
 
 template <>
 void add_scenario<kIsa>(const Planner& planner, const Step<double>* steps, double* scratch, double* sum) {
-  (is_plain(planner.plant) ? solve<kPlainPieces> : solve<kMaxPieces>)(planner, steps, scratch, sum);
+  (is_plain(planner.site) ? solve<kPlainPieces> : solve<kMaxPieces>)(planner, steps, scratch, sum);
 }
 
 }  // namespace windkeel::smpc

@@ -68,7 +68,7 @@ Marginal back_up(const Market& market, const Phase& phase, double short_chance, 
   return {filling + market.discount * next.capacity, full - filling};
 }
 
-void add_tangent(const Market& market, const MarketState& start, std::map<std::string, double>& bounds) {
+void add_tangent(const Market& market, const State& start, std::map<std::string, double>& bounds) {
   const int period = static_cast<int>(market.process.phases.size());
   const int covered = market.covered(0);
   std::vector<ContractCase> cycle(period);
@@ -90,7 +90,7 @@ void add_tangent(const Market& market, const MarketState& start, std::map<std::s
   marginal.capacity *= cycles;
   for (int clock = covered - 1; clock >= 0; --clock) {
     const double unpaid = market.is_auction() ? mean_contract_worth(market, clock) : 0;
-    step_back(clock, prospect_of(market.process.at(clock), start.contracts[clock], unpaid));
+    step_back(clock, prospect_of(market.process.at(clock), start.positions[clock], unpaid));
   }
   const auto is_random = [](const Phase& phase) { return phase.deviation.forward > 0; };
   const bool estimate = !market.is_auction() && std::ranges::any_of(market.process.phases, is_random);
@@ -119,7 +119,7 @@ void add_infinite_battery(const Market& market, std::map<std::string, double>& b
 
 }  // namespace
 
-std::map<std::string, double> bounds_of(const Market& market, const MarketState& start) {
+std::map<std::string, double> bounds_of(const Market& market, const State& start) {
   std::map<std::string, double> bounds;
   if (!market.process.memory.empty()) return bounds;
   add_infinite_battery(market, bounds);

@@ -15,6 +15,6 @@ namespace windkeel::market {
 ///                     to, which a policy would know in advance, so it is not strictly a bound
 ///   infinite_battery  mean wind x the greatest forward price, above the mean profit of a step at any
 ///   capacity
-std::map<std::string, double> bounds_of(const Market& market, const MarketState& start);
+std::map<std::string, double> bounds_of(const Market& market, const State& start);
 
 }  // namespace windkeel::market

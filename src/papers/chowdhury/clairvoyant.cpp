@@ -1,14 +1,18 @@
 // Perfect foresight. With each contract chosen for its own step, what is left is a stage cost of the move.
-#include "papers/chowdhury/market.hpp"
+#include "papers/chowdhury/dynamics.hpp"
 #include "solvers/foresight.hpp"
 
 namespace windkeel::market {
 namespace {
 
-class Clairvoyant final : public Trader {
+class Clairvoyant final : public Policy {
  public:
-  Clairvoyant(const Market& market, const Path& path, std::int64_t clock, const MarketState& start)
-      : market_(market), first_(clock), contracts_(path.size() + market.lead + market.block) {
+  Clairvoyant(const Market& market, const Path& path, std::int64_t clock, std::int64_t step_seconds,
+              const State& start)
+      : market_(market),
+        first_(clock),
+        step_(step_seconds),
+        contracts_(path.size() + market.lead + market.block) {
     const Producer& producer = market.producer;
     std::vector<double> discounts(path.size(), 1);
     for (std::size_t t = 1; t < path.size(); ++t) discounts[t] = discounts[t - 1] * market.discount;
@@ -17,7 +21,7 @@ class Clairvoyant final : public Trader {
       Delivery<double> step{
           {quote.wind, 0, discounts[t] * quote.buy, discounts[t] * quote.sell}, 0, 0, discounts[t]};
       if (t < static_cast<std::size_t>(market.covered(clock))) {
-        step.fixed = start.contracts[t];
+        step.fixed = start.positions[t];
       } else if (const std::size_t paid = market.is_auction() ? t : t - market.lead; !is_gap(path[paid])) {
         step.quote.forward = discounts[paid] * path[paid].forward;
         step.free = producer.max_contract;
@@ -35,25 +39,38 @@ class Clairvoyant final : public Trader {
     }
   }
 
-  void decide(std::int64_t clock, std::span<MarketState> states) const override {
-    const std::int64_t t = clock - first_;
-    states[0].move = moves_[t];
-    for (int ahead = market_.lead; ahead < market_.lead + market_.offered(clock); ++ahead)
-      states[0].contracts[ahead] = contracts_[t + ahead];
+  Decision decide(const Observation& now, const State& /*state*/) override {
+    const std::int64_t clock = step_number(now.time, step_);
+    const auto offers = contracts_.begin() + (clock - first_ + market_.lead);
+    return {moves_[clock - first_], {offers, offers + market_.offered(clock)}};
   }
 
  private:
   const Market& market_;
   std::int64_t first_;
+  std::int64_t step_;
   std::vector<double> contracts_;  ///< by step of delivery
   std::vector<double> moves_;
 };
 
-}  // namespace
-
-std::unique_ptr<Trader> make_clairvoyant(const Market& market, const Path& path, std::int64_t clock,
-                                         const MarketState& start) {
-  return std::make_unique<Clairvoyant>(market, path, clock, start);
+std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& frame) {
+  const auto& [first, setup] = epochs[0];
+  Path path = path_of(frame, frame.rows);
+  path.erase(path.begin(), path.begin() + static_cast<std::ptrdiff_t>(first));
+  return std::make_unique<Clairvoyant>(*preset_of(setup).market, path,
+                                       step_number(frame.clock.time(first), setup.step), setup.step,
+                                       setup.dynamics->initial);
 }
 
+}  // namespace
 }  // namespace windkeel::market
+
+namespace windkeel {
+
+extern const PolicySpec kMarketClairvoyant{.name = "clairvoyant",
+                                           .aliases = {"optimal"},
+                                           .problem = ProblemKind::market,
+                                           .runs_on_host = true,
+                                           .plan = market::plan};
+
+}  // namespace windkeel

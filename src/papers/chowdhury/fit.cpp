@@ -26,8 +26,9 @@ MarketProcess describe_phases(std::span<const MarketStep<double>> steps, std::in
     const std::int64_t count = std::ssize(sample);
     if (count < 2) {
       refuse(
+          {Setting::training},
           "the market's model needs wind and prices at each time of day on at least two training days, and "
-          "has them on {}; give more --train",
+          "has them on {}; train on more",
           count);
     }
     Phase& phase = process.phases.emplace_back();

@@ -88,22 +88,25 @@ MatrixXd expect_wind(const MatrixXd& form, const Phase& phase) {
   return expected;
 }
 
-class LinearQuadratic final : public Trader {
+class LinearQuadratic final : public Policy {
  public:
-  explicit LinearQuadratic(const Market& market) : lead_(market.lead), regulator_(solve_regulator(market)) {}
+  explicit LinearQuadratic(const Setup& setup)
+      : market_(preset_of(setup).market), step_(setup.step), regulator_(solve_regulator(*market_)) {}
 
-  void decide(std::int64_t clock, std::span<MarketState> states) const override {
-    for (MarketState& state : states) {
-      const std::vector<double> action = regulator_action(regulator_, clock, state);
-      state.move = action[0] - state.stored;
-      std::copy(action.begin() + 1, action.end(), state.contracts.begin() + lead_);
-    }
+  Decision decide(const Observation& now, const State& state) override {
+    const std::int64_t clock = step_number(now.time, step_);
+    const std::vector<double> action =
+        regulator_action(regulator_, clock, state, seen_step(*market_, clock, now, state).wind);
+    return {action[0] - state.stored, {action.begin() + 1, action.end()}};
   }
 
  private:
-  int lead_;
+  std::shared_ptr<const Market> market_;
+  std::int64_t step_;
   Regulator regulator_;
 };
+
+std::unique_ptr<Policy> make(const Setup& setup) { return std::make_unique<LinearQuadratic>(setup); }
 
 }  // namespace
 
@@ -133,16 +136,16 @@ Regulator solve_regulator(const Market& market) {
   return regulator;
 }
 
-std::vector<double> regulator_state(const MarketState& state) {
+std::vector<double> regulator_state(const State& state, double wind) {
   std::vector<double> x{state.stored};
-  x.insert(x.end(), state.contracts.begin(), state.contracts.end() - 1);
-  x.insert(x.end(), {1, state.now.wind});
+  x.insert(x.end(), state.positions.begin(), state.positions.end() - 1);
+  x.insert(x.end(), {1, wind});
   return x;
 }
 
-std::vector<double> regulator_action(const Regulator& regulator, std::int64_t clock,
-                                     const MarketState& state) {
-  const std::vector<double> x = regulator_state(state);
+std::vector<double> regulator_action(const Regulator& regulator, std::int64_t clock, const State& state,
+                                     double wind) {
+  const std::vector<double> x = regulator_state(state, wind);
   const std::vector<double>& gain = regulator.gains[phase_of(clock, std::ssize(regulator.gains))];
   std::vector<double> action(gain.size() / x.size());
   for (std::size_t row = 0; row < action.size(); ++row)
@@ -150,6 +153,10 @@ std::vector<double> regulator_action(const Regulator& regulator, std::int64_t cl
   return action;
 }
 
-std::unique_ptr<Trader> make_lq(const Market& market) { return std::make_unique<LinearQuadratic>(market); }
-
 }  // namespace windkeel::market
+
+namespace windkeel {
+
+extern const PolicySpec kMarketLq = market::market_spec<market::make>({.name = "lq", .runs_on_host = true});
+
+}  // namespace windkeel

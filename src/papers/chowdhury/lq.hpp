@@ -17,10 +17,10 @@ struct Regulator {
 /// Iterates the periodic Riccati recursion from the identity.
 Regulator solve_regulator(const Market& market);
 
-std::vector<double> regulator_state(const MarketState& state);
+std::vector<double> regulator_state(const State& state, double wind);
 
 /// The next level and the contracts to offer, unclipped.
-std::vector<double> regulator_action(const Regulator& regulator, std::int64_t clock,
-                                     const MarketState& state);
+std::vector<double> regulator_action(const Regulator& regulator, std::int64_t clock, const State& state,
+                                     double wind);
 
 }  // namespace windkeel::market

@@ -1,14 +1,11 @@
-// The market's rules, a producer's position in it, and what a policy is.
+// The market of Chowdhury et al.: its rules, and a producer's position in it.
+//
+// A State has lead + block positions, due now and in the steps after. A frame's first four columns are those
+// of a MarketStep, and its steps are numbered by `step_number`.
 #pragma once
 
-#include <map>
-#include <memory>
-
 #include "papers/chowdhury/process.hpp"
-
-namespace windkeel {
-class Backend;
-}
+#include "simulation/policy.hpp"
 
 namespace windkeel::market {
 
@@ -32,18 +29,23 @@ struct Market {
 /// `ramp` is the most that stored energy may change in a step.
 Producer producer_of(const Battery& battery, double ramp, double max_contract);
 
-/// One path's position.
-struct MarketState {
-  std::uint32_t path = 0;
-  double stored = 0;
-  std::vector<double> contracts;  ///< lead + block of them, due now and in the steps after
-  Signals signals;
-  MarketStep<double> now{};
-  double move = 0;
-};
-
 /// With `pending`, the contracts already made are the newsvendor's at mean prices; otherwise there are none.
-MarketState opening_state(const Market& market, std::int64_t clock, double stored, bool pending);
+State opening_state(const Market& market, std::int64_t clock, double stored, bool pending);
+
+Signals signals_of(const State& state);
+void set_signals(State& state, const Signals& signals);
+
+/// `value(column)` gives a column's number.
+template <class Value>
+MarketStep<double> market_step(const Value& value) {
+  return {value(0), value(1), value(2), value(3)};
+}
+
+MarketStep<double> step_at(const Frame& frame, std::size_t row);
+
+/// The step as a policy takes it. In a gap it has the expected prices, and the wind that has been contracted.
+MarketStep<double> seen_step(const Market& market, std::int64_t clock, const Observation& now,
+                             const State& state);
 
 /// The mean forward price of the contract delivered at `clock`, in the money of that step.
 double mean_contract_worth(const Market& market, std::int64_t clock);
@@ -51,47 +53,28 @@ double mean_contract_worth(const Market& market, std::int64_t clock);
 /// The best contract without storage, if each MWh of it earns `worth` in the money of the step of delivery.
 double newsvendor_contract(const Market& market, const StepForecast& delivery, double worth);
 
-/// Writes the newsvendor's contracts for this step into the desk.
-void offer_newsvendor(const Market& market, std::int64_t clock, MarketState& state);
+/// The newsvendor's contracts for all that is offered at this step, whose forward price is `forward`.
+std::vector<double> newsvendor_offers(const Market& market, std::int64_t clock, const State& state,
+                                      double forward);
 
-class Trader {
- public:
-  virtual ~Trader() = default;
-
-  /// Sets each desk's move, and the contracts that are offered at this step. The caller clips both to their
-  /// limits. It may be called from several threads at once.
-  virtual void decide(std::int64_t clock, std::span<MarketState> states) const = 0;
-
-  /// Whether it works on the back end, and so wants many desks in a call.
-  virtual bool is_batched() const { return false; }
-
-  std::map<std::string, double> metrics;  ///< what fitting found, for the results
-};
-
-struct TraderSettings {
+/// Setup::paper for the market.
+struct Preset {
+  std::shared_ptr<const Market> market;
   int scenarios = 40;
-  int stages = 40;  ///< at least lead + block
+  int stages = 40;  ///< of a plan; at least lead + block
   bool stratified = true;
   bool lq_terminal = false;
-  int levels = 0;  ///< of mdp's grid; 0 for the spacing of the wind's values
-  std::uint64_t seed = 1;
-  std::shared_ptr<Backend> backend;
-  int threads = 1;
 };
 
-// Each of these refers to the market, which must outlive it.
+inline const Preset& preset_of(const Setup& setup) { return std::any_cast<const Preset&>(setup.paper); }
 
-/// The newsvendor's contracts. The battery stores a surplus and covers a deficit, and goes no further.
-std::unique_ptr<Trader> make_small_battery(const Market& market);
-std::unique_ptr<Trader> make_lq(const Market& market);
-/// Stochastic, or certainty-equivalent on one scenario of means.
-std::unique_ptr<Trader> make_mpc(const Market& market, const TraderSettings& settings, bool stochastic);
-/// The exact optimum on a grid, with its expected profit from `start` at clock 0 as the figure "value".
-/// Refuses a market that is not small and discrete.
-std::unique_ptr<Trader> make_mdp(const Market& market, const TraderSettings& settings,
-                                 const MarketState& start);
-/// The best decisions for a path known in full, whose first step is at `clock`.
-std::unique_ptr<Trader> make_clairvoyant(const Market& market, const Path& path, std::int64_t clock,
-                                         const MarketState& start);
+/// The spec of a policy that is made from the setup alone, whose market holds the fitted process.
+template <std::unique_ptr<Policy> (*Make)(const Setup&)>
+PolicySpec market_spec(PolicySpec spec) {
+  spec.problem = ProblemKind::market;
+  spec.fit = [](const Setup& setup, const Frame& /*training*/) { return Make(setup); };
+  spec.load = [](const Setup& setup, const Arrays& /*arrays*/) { return Make(setup); };
+  return spec;
+}
 
 }  // namespace windkeel::market

@@ -20,20 +20,24 @@ double grid_spacing(const Market& market) {
           "mdp needs a parametric model with wind_points and no price deviations, as in "
           "data/studies/market/tiny.toml");
     if (!std::ranges::all_of(phase.wind, on_grid) || !on_grid(market.producer.max_contract))
-      refuse("mdp needs every value of the wind, and --contract-limit, to be a multiple of {:g} MW", spacing);
+      refuse({Setting::contract_limit},
+             "mdp needs every value of the wind, and the contract limit, to be a multiple of {:g} MW",
+             spacing);
   }
-  if (market.discount >= 1) refuse("mdp needs a --discount below 1, as its horizon is infinite");
-  if (market.is_auction()) refuse("mdp cannot hold a --contract-block in its state; use smpc");
+  if (market.discount >= 1)
+    refuse({Setting::discount}, "mdp needs a discount below 1, as its horizon is infinite");
+  if (market.is_auction())
+    refuse({Setting::contract_block}, "mdp cannot hold a block of contracts in its state; use smpc");
   if (market.producer.battery.store.retention < 1)
-    refuse("mdp cannot keep --self-discharge on its grid; use smpc");
+    refuse({Setting::self_discharge}, "mdp cannot keep self-discharge on its grid; use smpc");
   return spacing;
 }
 
 /// A queue of contracts is a number whose first digit is the one due soonest.
-class Mdp final : public Trader {
+class Mdp final : public Policy {
  public:
-  Mdp(const Market& market, int levels, const MarketState& start)
-      : market_(market), spacing_(grid_spacing(market)) {
+  Mdp(const Setup& setup, const Market& market, int levels, const State& start)
+      : kept_(preset_of(setup).market), step_(setup.step), market_(market), spacing_(grid_spacing(market)) {
     const double capacity = market.producer.battery.store.capacity;
     const double intervals = capacity <= 0 ? 0
                              : levels > 0  ? levels
@@ -41,24 +45,26 @@ class Mdp final : public Trader {
     const double digits = std::round(market.producer.max_contract / spacing_) + 1;
     const double states = (intervals + 1) * std::pow(digits, market.lead) * market.process.phases.size();
     if (states * (intervals + 1) * market.process.phases[0].wind.size() > kMaxChoicesACycle)
-      refuse("mdp would have {:.3g} states; shorten --lead, lower --contract-limit or --levels, or use smpc",
+      refuse({Setting::lead, Setting::contract_limit, Setting::levels},
+             "mdp would have {:.3g} states; shorten the lead, lower the contract limit or the levels, or use "
+             "smpc",
              states);
     digits_ = std::lround(digits);
     queues_ = std::lround(std::pow(digits, market.lead - 1));
     for (int j = 0; j <= intervals; ++j) levels_.push_back(j == 0 ? 0 : capacity * j / intervals);
     after_.assign(market.process.phases.size(), std::vector<GridMove>(levels_.size() * queues_));
     const double remainder = iterate();
-    metrics["value"] = remainder + expected(0, start.stored, start.contracts[0], queue_of(start));
+    metrics["value"] = remainder + expected(0, start.stored, start.positions[0], queue_of(start));
   }
 
-  void decide(std::int64_t clock, std::span<MarketState> states) const override {
+  Decision decide(const Observation& now, const State& state) override {
+    const std::int64_t clock = step_number(now.time, step_);
     const int phase = phase_of(clock, std::ssize(after_));
-    for (MarketState& state : states) {
-      const std::size_t queue = queue_of(state);
-      const std::size_t level = best_level(phase, state.now, state.stored, state.contracts[0], queue).index;
-      state.move = levels_[level] - state.stored;
-      state.contracts[market_.lead] = spacing_ * after_[phase][level * queues_ + queue].index;
-    }
+    const std::size_t queue = queue_of(state);
+    const std::size_t level =
+        best_level(phase, seen_step(market_, clock, now, state), state.stored, state.positions[0], queue)
+            .index;
+    return {levels_[level] - state.stored, {spacing_ * after_[phase][level * queues_ + queue].index}};
   }
 
  private:
@@ -72,10 +78,10 @@ class Mdp final : public Trader {
   };
 
   /// The contracts after the one due now.
-  std::size_t queue_of(const MarketState& state) const {
+  std::size_t queue_of(const State& state) const {
     std::size_t queue = 0;
     for (int j = 1; j < market_.lead; ++j)
-      queue = queue * digits_ + std::lround(state.contracts[j] / spacing_);
+      queue = queue * digits_ + std::lround(state.positions[j] / spacing_);
     return queue;
   }
 
@@ -91,7 +97,7 @@ class Mdp final : public Trader {
       best.consider(after_[phase][level * queues_ + queue].profit - cost, level);
     }
     if (best.profit == -kInfinity)
-      refuse("mdp cannot reach its grid from {:g} MWh in a step; give more --levels", stored);
+      refuse({Setting::levels}, "mdp cannot reach its grid from {:g} MWh in a step; use more levels", stored);
     return best;
   }
 
@@ -133,6 +139,8 @@ class Mdp final : public Trader {
     }
   }
 
+  std::shared_ptr<const Market> kept_;
+  std::int64_t step_;
   const Market& market_;
   double spacing_;
   std::size_t digits_ = 0;
@@ -142,11 +150,19 @@ class Mdp final : public Trader {
   std::vector<std::vector<GridMove>> after_;
 };
 
-}  // namespace
-
-std::unique_ptr<Trader> make_mdp(const Market& market, const TraderSettings& settings,
-                                 const MarketState& start) {
-  return std::make_unique<Mdp>(market, settings.levels, start);
+/// The exact optimum on a grid, with its expected profit from clock 0 as the metric "value". It refuses a
+/// market that is not small and discrete.
+std::unique_ptr<Policy> make(const Setup& setup) {
+  return std::make_unique<Mdp>(setup, *preset_of(setup).market, setup.settings.levels.value_or(0),
+                               setup.dynamics->initial);
 }
 
+}  // namespace
 }  // namespace windkeel::market
+
+namespace windkeel {
+
+extern const PolicySpec kMarketMdp =
+    market::market_spec<market::make>({.name = "mdp", .reads = {Setting::levels}, .runs_on_host = true});
+
+}  // namespace windkeel

@@ -5,6 +5,7 @@
 
 #include "backend/backend.hpp"
 #include "backend/parallel.hpp"
+#include "core/memory.hpp"
 #include "step/draws.hpp"
 
 namespace windkeel::market {
@@ -14,36 +15,63 @@ constexpr int kCutsAContract = 100;
 /// A block's last digits take most of its cuts, and are far below the error of sampling.
 constexpr double kBlockTolerance = 1e-5;
 
-class Mpc final : public Trader {
+/// For the scenarios of the plans in one call to the back end.
+constexpr double kBytesABatch = 256e6;
+
+/// Stochastic, or certainty-equivalent on one scenario of means.
+class Mpc final : public Policy {
  public:
-  Mpc(const Market& market, TraderSettings settings, bool stochastic)
-      : market_(market), settings_(std::move(settings)), stochastic_(stochastic) {
+  Mpc(Setup setup, bool stochastic)
+      : setup_(std::move(setup)),
+        settings_(preset_of(setup_)),
+        market_(*settings_.market),
+        stochastic_(stochastic) {
     if (!stochastic) settings_.scenarios = 1;
+    require_memory(2.0 * sizeof(double) * setup_.threads * scratch_size(shape()) * width_of(shape()),
+                   "plans of this size", {Setting::scenarios, Setting::lookahead});
     scores_ = middle_scores(settings_.scenarios);
   }
 
-  bool is_batched() const override { return true; }
+  std::int64_t batch_size() const override {
+    return std::max<std::int64_t>(2, std::llround(kBytesABatch / sizeof(double) / quotes_size(shape())));
+  }
 
-  void decide(std::int64_t clock, std::span<MarketState> states) const override {
-    for (MarketState& state : states) offer_newsvendor(market_, clock, state);
-    Plans plans(market_, clock, states, settings_.scenarios, settings_.stages,
+  Decision decide(const Observation& now, const State& state) override {
+    Decision decision;
+    decide_batch({&now, 1}, {&state, 1}, {&decision, 1});
+    return decision;
+  }
+
+  void decide_batch(std::span<const Observation> now, std::span<const State> states,
+                    std::span<Decision> decisions) override {
+    const std::int64_t clock = step_number(now[0].time, setup_.step);
+    std::vector<State> guessed(states.begin(), states.end());
+    Path seen(states.size());
+    for (std::size_t i = 0; i < states.size(); ++i) {
+      seen[i] = seen_step(market_, clock, now[i], states[i]);
+      std::ranges::copy(newsvendor_offers(market_, clock, states[i], seen[i].forward),
+                        &guessed[i].positions[market_.lead]);
+    }
+    Plans plans(market_, clock, guessed, settings_.scenarios, settings_.stages,
                 terminal(clock + settings_.stages));
     if (plans.batch.offered > 1) plans.batch.tolerance = kBlockTolerance;
-    parallel_for(settings_.threads, std::ssize(states), [&](std::int64_t plan) {
-      const Path futures = futures_of(clock, states[plan]);
+    parallel_for(setup_.threads, std::ssize(states), [&](std::int64_t plan) {
+      const Path scenarios = scenarios_of(clock, states[plan], seen[plan]);
       const std::size_t stages = settings_.stages;
       for (int i = 0; i < settings_.scenarios; ++i)
-        plans.set_scenario(plan, i, std::span(futures).subspan(i * stages, stages));
+        plans.set_scenario(plan, i, std::span(scenarios).subspan(i * stages, stages));
     });
-    const std::vector<double> results = settings_.backend->plan_contracts(plans.batch);
+    const std::vector<double> results = setup_.backend->plan_contracts(plans.batch);
     for (std::size_t plan = 0; plan < states.size(); ++plan) {
       const double* const result = &results[plan * result_size(plans.batch)];
-      states[plan].move = result[kPlanMove];
-      std::copy_n(result + kPlanContracts, plans.batch.offered, &states[plan].contracts[market_.lead]);
+      decisions[plan] = {result[kPlanMove],
+                         {result + kPlanContracts, result + kPlanContracts + plans.batch.offered}};
     }
   }
 
  private:
+  PlanBatch shape() const { return {.scenarios = settings_.scenarios, .stages = settings_.stages}; }
+
   /// The LQ cost-to-go, with the contracts beyond the window minimised out. Stored energy enters it only as
   /// that less the contract then due, so what is left is a straight line: a unit is worth that contract's
   /// price.
@@ -59,21 +87,22 @@ class Mpc final : public Trader {
   }
 
   /// Scenarios x stages.
-  Path futures_of(std::int64_t clock, const MarketState& state) const {
+  Path scenarios_of(std::int64_t clock, const State& state, const MarketStep<double>& seen) const {
     const MarketProcess& process = market_.process;
+    const Signals signals = signals_of(state);
     const std::size_t count = settings_.scenarios;
     const std::size_t stages = settings_.stages;
-    Path futures(count * stages, state.now);
+    Path scenarios(count * stages, seen);
     std::vector<Shocks<double>> shocks(count);
     std::vector<double> wind_scores(count);
     std::vector<int> order(count);
     std::iota(order.begin(), order.end(), 0);
     const double memory = process.memory.empty() ? 0 : process.memory[0].wind;
     for (std::size_t stage = 1; stage < stages; ++stage) {
-      const StepForecast forecast = forecast_of(process, state.signals, clock, static_cast<int>(stage));
+      const StepForecast forecast = forecast_of(process, signals, clock, static_cast<int>(stage));
       if (!stochastic_) {
-        futures[stage] = forecast.mean;
-        futures[stage].wind = mean_wind(forecast);
+        scenarios[stage] = forecast.mean;
+        scenarios[stage].wind = mean_wind(forecast);
         continue;
       }
       // An autoregression from a known start, scaled to unit variance at every stage.
@@ -81,25 +110,31 @@ class Mpc final : public Trader {
       const double kept = std::sqrt(positive_part(1 - fresh * fresh));
       for (std::size_t i = 0; i < count; ++i) {
         shocks[i] =
-            shocks_of(lane_words(settings_.seed, Purpose::smpc, state.path, clock, stage * count + i));
+            shocks_of(lane_words(setup_.settings.seed, Purpose::smpc, state.path, clock, stage * count + i));
         shocks[i].normal[0] = wind_scores[i] = kept * wind_scores[i] + fresh * shocks[i].normal[0];
       }
       if (settings_.stratified) stratify(shocks, order);
       for (std::size_t i = 0; i < count; ++i)
-        futures[i * stages + stage] = draw_quote(forecast, shocks[i].normal);
+        scenarios[i * stages + stage] = draw_quote(forecast, shocks[i].normal);
     }
-    return futures;
+    return scenarios;
   }
 
+  Setup setup_;
+  Preset settings_;
   const Market& market_;
-  TraderSettings settings_;
   bool stochastic_;
   std::vector<double> scores_;
 };
 
+template <bool Stochastic>
+std::unique_ptr<Policy> make(const Setup& setup) {
+  return std::make_unique<Mpc>(setup, Stochastic);
+}
+
 }  // namespace
 
-Plans::Plans(const Market& market, std::int64_t clock, std::span<const MarketState> states, int scenarios,
+Plans::Plans(const Market& market, std::int64_t clock, std::span<const State> states, int scenarios,
              int stages, double terminal_worth)
     : batch{market.producer, static_cast<int>(states.size()), scenarios,
             stages,          market.covered(clock),           market.offered(clock)},
@@ -107,10 +142,10 @@ Plans::Plans(const Market& market, std::int64_t clock, std::span<const MarketSta
       quotes_(batch.plans * quotes_size(batch)),
       discounts_(stages + 1, 1) {
   for (int stage = 0; stage < stages; ++stage) discounts_[stage + 1] = discounts_[stage] * market.discount;
-  for (const MarketState& state : states) {
+  for (const State& state : states) {
     stored_.push_back(state.stored);
-    contracts_.insert(contracts_.end(), state.contracts.begin(),
-                      state.contracts.begin() + batch.covered + batch.offered);
+    contracts_.insert(contracts_.end(), state.positions.begin(),
+                      state.positions.begin() + batch.covered + batch.offered);
   }
   batch.quotes = quotes_.data();
   batch.discounts = discounts_.data();
@@ -134,8 +169,13 @@ void Plans::set_scenario(std::int64_t plan, int scenario, std::span<const Market
   }
 }
 
-std::unique_ptr<Trader> make_mpc(const Market& market, const TraderSettings& settings, bool stochastic) {
-  return std::make_unique<Mpc>(market, settings, stochastic);
-}
-
 }  // namespace windkeel::market
+
+namespace windkeel {
+
+extern const PolicySpec kMarketCempc =
+    market::market_spec<market::make<false>>({.name = "cempc", .reads = {Setting::terminal_value}});
+extern const PolicySpec kMarketSmpc = market::market_spec<market::make<true>>(
+    {.name = "smpc", .reads = {Setting::terminal_value, Setting::scenarios, Setting::sampling}});
+
+}  // namespace windkeel

@@ -1,4 +1,4 @@
-// One step's MPC problems for some desks, laid out for a back end.
+// One step's MPC problems for some paths, laid out for a back end.
 #pragma once
 
 #include "papers/chowdhury/market.hpp"
@@ -8,10 +8,10 @@ namespace windkeel::market {
 
 class Plans {
  public:
-  /// The desks' contracts on offer are the first guesses. `terminal_worth` is that of each unit left after
+  /// The states' contracts on offer are the first guesses. `terminal_worth` is that of each unit left after
   /// the last stage, in the money of that time.
-  Plans(const Market& market, std::int64_t clock, std::span<const MarketState> states, int scenarios,
-        int stages, double terminal_worth = 0);
+  Plans(const Market& market, std::int64_t clock, std::span<const State> states, int scenarios, int stages,
+        double terminal_worth = 0);
   Plans(const Plans&) = delete;
   Plans& operator=(const Plans&) = delete;
 

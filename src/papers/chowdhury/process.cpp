@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "core/normal.hpp"
+#include "step/draws.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -126,6 +127,16 @@ MarketStep<double> draw_quote(const StepForecast& forecast, const double* normal
   const double buy = forecast.mean.buy + deviation.buy * normals[2];
   return {wind_at_score(forecast, normals[0]), forecast.mean.forward + deviation.forward * normals[1], buy,
           std::min(buy, forecast.mean.sell + deviation.sell * normals[3])};
+}
+
+Path draw_path(const MarketProcess& process, std::uint64_t seed, std::int64_t path, int steps) {
+  Path drawn(steps);
+  for (int t = 0; t < steps; ++t) {
+    const Phase& phase = process.at(t);
+    drawn[t] = draw_quote({&phase, phase.mean},
+                          shocks_of(lane_words(seed, Purpose::scenario_model, path, t)).normal);
+  }
+  return drawn;
 }
 
 void save_process(const MarketProcess& process, Arrays& arrays) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/arrays.hpp"
+#include "data/clock.hpp"
 #include "step/market.hpp"
 
 namespace windkeel::market {
@@ -15,11 +16,6 @@ namespace windkeel::market {
 using Path = std::vector<MarketStep<double>>;
 
 bool is_gap(const MarketStep<double>& quote);
-
-/// The remainder that is never negative.
-inline int phase_of(std::int64_t clock, std::int64_t period) {
-  return static_cast<int>((clock % period + period) % period);
-}
 
 struct Phase {
   MarketStep<double> mean{};
@@ -84,6 +80,9 @@ std::vector<double> middle_scores(int count);
 
 /// A step of an independent process, from four standard normals.
 MarketStep<double> draw_quote(const StepForecast& forecast, const double* normals);
+
+/// A path of an independent process, from clock 0.
+Path draw_path(const MarketProcess& process, std::uint64_t seed, std::int64_t path, int steps);
 
 void save_process(const MarketProcess& process, Arrays& arrays);
 MarketProcess load_process(const Arrays& arrays);

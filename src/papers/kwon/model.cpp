@@ -1,9 +1,20 @@
 #include "papers/kwon/model.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace windkeel::consumer {
+
+namespace {
+
+constexpr std::pair<const char*, std::vector<double> PhaseChain::*> kMembers[] = {
+    {"chain_values", &PhaseChain::values},
+    {"chain_edges", &PhaseChain::edges},
+    {"chain_shares", &PhaseChain::shares},
+    {"chain_matrices", &PhaseChain::matrix}};
+
+}  // namespace
 
 int PhaseChain::state_of(double number) const {
   return static_cast<int>(std::ranges::count_if(edges, [&](double edge) { return edge <= number; }));
@@ -63,6 +74,36 @@ Model model_of(const std::array<CyclicChain, kSeries>& chains) {
   for (int phase = 0; phase < model.day; ++phase) {
     model.phases.push_back({phase_chain(chains[kDemand], phase), phase_chain(chains[kSolar], phase),
                             phase_chain(chains[kPrice], phase)});
+  }
+  return model;
+}
+
+Arrays save_chains(const Model& model) {
+  Arrays arrays{{"states", {static_cast<double>(model.states())}},
+                {"phases", {static_cast<double>(model.period())}}};
+  for (const auto& chains : model.phases) {
+    for (const PhaseChain& chain : chains) {
+      for (const auto& [name, member] : kMembers)
+        std::ranges::copy(chain.*member, std::back_inserter(arrays[name]));
+    }
+  }
+  return arrays;
+}
+
+Model saved_chains(const Arrays& arrays, int day) {
+  const auto states = static_cast<std::ptrdiff_t>(saved_number(arrays, "states", 2, 100));
+  const auto phases = static_cast<std::ptrdiff_t>(saved_number(arrays, "phases", 1, 1e6));
+  Model model{std::min<int>(day, phases), {}};
+  for (const auto& [name, member] : kMembers) {
+    const std::ptrdiff_t size = member == &PhaseChain::matrix  ? states * states
+                                : member == &PhaseChain::edges ? states - 1
+                                                               : states;
+    const std::vector<double>& all = saved(arrays, name, phases * kSeries * size);
+    if (!std::ranges::all_of(all, [](double x) { return std::isfinite(x); }))
+      refuse("the model's array '{}' is damaged; fit the model again", name);
+    model.phases.resize(phases);
+    for (std::ptrdiff_t i = 0; i < phases * kSeries; ++i)
+      (model.phases[i / kSeries][i % kSeries].*member).assign(&all[i * size], &all[i * size] + size);
   }
   return model;
 }

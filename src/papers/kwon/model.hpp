@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "core/arrays.hpp"
 #include "scenarios/cyclic_chain.hpp"
 #include "step/consumer_rules.hpp"
 
@@ -13,8 +14,6 @@ namespace windkeel::consumer {
 
 /// Demand, solar and price, with NaN for a gap.
 using Reading = std::array<double, kSeries>;
-
-inline bool has_gap(const Reading& row) { return !is_number(row[kDemand] + row[kSolar] + row[kPrice]); }
 
 /// One series in one phase.
 struct PhaseChain {
@@ -50,6 +49,11 @@ CyclicChain neighbour_chain(int states, double move, std::vector<double> low,
 
 /// The chains have the same states and phases.
 Model model_of(const std::array<CyclicChain, kSeries>& chains);
+
+Arrays save_chains(const Model& model);
+
+/// The inverse, for a model with `day` steps in a day. Refuses arrays that are no model.
+Model saved_chains(const Arrays& arrays, int day);
 
 /// A model in the form that kernels read.
 class ProcessTable {

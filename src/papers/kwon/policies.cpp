@@ -1,167 +1,166 @@
-#include "papers/kwon/policies.hpp"
-
+// The baselines of Kwon, Xu and Gautam. Each is a rule that is fitted to Markov chains of demand, solar and
+// price.
 #include <algorithm>
 
 #include "backend/parallel.hpp"
-#include "core/error.hpp"
-#include "core/memory.hpp"
-#include "papers/kwon/plans.hpp"
-#include "step/consumer_backup.hpp"
+#include "papers/kwon/preset.hpp"
+#include "papers/kwon/rules.hpp"
+#include "step/consumer_rollout.hpp"
 
 namespace windkeel::consumer {
 namespace {
 
-/// The paper's phi: how many deviations from the mean noa takes for unusual.
-constexpr double kUnusual = 0.25;
-/// The paper has no grid for ora, so a coarse one that is meant for mdp is not passed on to it.
-constexpr int kMinOraIntervals = 100;
-/// Phases of ora for each thread, between reports of progress.
-constexpr int kPhasesAtOnce = 16;
+/// For the given paths of one call to the back end.
+constexpr double kBytesABatch = 64e6;
 
-/// Of one phase.
-std::size_t checked_layer_size(const Model& model, const Mesh& mesh) {
-  const double size = 1.0 * model.joint_states() * (mesh.intervals + 8.0);
-  require_memory(sizeof(double) * size * (model.period() + 4), "--states and --levels");
-  if (size > INT32_MAX) refuse("--states and --levels give a step more than 2^31 values; ask for fewer");
-  return std::size_t{1} * model.joint_states() * chains::width_of(mesh.intervals + 1);
+FittedRule fit_to(Kind kind, const Model& model, const Setup& setup) {
+  const auto& preset = std::any_cast<const Preset&>(setup.paper);
+  RuleSettings settings{.discount = preset.discount,
+                        .actions = preset.actions,
+                        .first_phase = phase_at(model.period(), preset.start, setup.step),
+                        .initial = setup.dynamics->initial.stored,
+                        .backend = setup.backend.get(),
+                        .threads = setup.threads,
+                        .monitor = setup.monitor};
+  settings.intervals = setup.settings.levels.value_or(settings.intervals);
+  return fit_rule(kind, model, setup.site.battery, settings);
 }
 
-void fit_mdp(FittedRule& fitted, const Model& model, const Battery& battery, const RuleSettings& settings) {
-  Mesh& mesh = fitted.terms.mesh;
-  const std::size_t layer = checked_layer_size(model, mesh);
-  mesh.actions = settings.actions;
-  mesh.convex = mesh.actions == 0 && battery.store.leak == 0;
-  std::array<std::vector<double>, kSeries> matrices;
-  std::vector<double> revealed;
-  revealed.reserve(2UL * model.period() * model.joint_states());
-  for (const auto& chains : model.phases) {
-    for (int s = 0; s < kSeries; ++s)
-      matrices[s].insert(matrices[s].end(), chains[s].matrix.begin(), chains[s].matrix.end());
-    for (const double demand : chains[kDemand].values) {
-      for (const double solar : chains[kSolar].values) {
-        for (const double price : chains[kPrice].values)
-          revealed.insert(revealed.end(), {demand - solar, price});
+class ChainPolicy final : public Policy {
+ public:
+  ChainPolicy(Kind kind, Setup setup, Model model)
+      : setup_(std::move(setup)),
+        model_(std::move(model)),
+        table_(model_),
+        fitted_(fit_to(kind, model_, setup_)) {
+    if (kind == Kind::mdp) metrics["value"] = fitted_.value;
+    if (kind == Kind::uce) metrics["plan_cost"] = fitted_.plan_cost;
+  }
+
+  Decision decide(const Observation& now, const State& state) override {
+    const int phase = phase_at(model_.period(), now.local_time, setup_.step);
+    return {wanted_move(fitted_.rule(), setup_.site.battery, table_.view(), phase, seen_in(now, phase),
+                        state.stored)};
+  }
+
+  std::optional<PathResults> roll_out(const PathSource& source, std::int64_t first,
+                                      std::int64_t count) const override {
+    Batch batch{.site = setup_.site,
+                .process = table_.view(),
+                .rule = fitted_.rule(),
+                .initial = setup_.dynamics->initial.stored,
+                .discount = setup_.dynamics->discount,
+                .first_phase = phase_at(model_.period(), source.start, setup_.step),
+                .steps = source.steps,
+                .seed = source.seed};
+    const bool drawn = source.from_own_model && setup_.lags.price_delay == 0;
+    if (drawn && setup_.columns.sell != kNoColumn)
+      batch.sell_price = source.path(0, 1).columns[setup_.columns.sell].values[0];
+    const double tile_bytes = 1.0 * sizeof(double) * given_at(batch, kTile, 0);
+    const std::int64_t at_once = drawn ? count : kTile * std::llround(1 + kBytesABatch / tile_bytes);
+    PathResults results;
+    std::vector<double> given;
+    for (batch.first = first; batch.first < first + count; batch.first += at_once) {
+      batch.count = std::min(at_once, first + count - batch.first);
+      if (!drawn) {
+        given.resize(given_size(batch));
+        parallel_for(setup_.threads, tiles_of(batch), [&](std::int64_t tile) {
+          for (std::int64_t i = tile * kTile; i < std::min(batch.count, (tile + 1) * kTile); ++i)
+            place_path(batch, source.path(batch.first + i, source.steps), &given[given_at(batch, i, 0)]);
+        });
+        batch.given = given.data();
+      }
+      const std::vector<double> totals = setup_.backend->roll_out_consumer(batch);
+      for (std::int64_t i = 0; i < batch.count; ++i) {
+        const auto total = [&](Total which) { return totals[total_at(i, which)]; };
+        results.outcomes.push_back(
+            {total(kCost), total(kDischarged), total(kDiscarded), total(kStored), total(kWear)});
       }
     }
-    if (chains[kPrice].values[0] < 0) mesh.convex = false;
+    return results;
   }
-  const Backup backup{battery, mesh, model.joint_states(), revealed.data(), std::ssize(revealed)};
-  chains::Programme programme{.periods = model.period(),
-                              .levels = mesh.intervals + 1,
-                              .cyclic = true,
-                              .discount = mesh.discount,
-                              .consumer = &backup};
-  for (int s = 0; s < kSeries; ++s)
-    programme.chains[s] = {model.states(), model.period(), matrices[s].data()};
-  chains::Solution solution;
-  settings.backend->solve_chains(programme, solution);
-  if (!solution.converged) {
-    settings.monitor.warn(
-        fmt::format("mdp did not converge in {} sweeps, and its value may be {:.2g} out; shorten --discount",
-                    solution.sweeps, solution.residual));
-  }
-  fitted.table = std::move(solution.expected);
-  fitted.sweeps = solution.sweeps;
-  fitted.value = 0;
-  fitted.values.resize(programme.levels);
-  const int phase = settings.first_phase;
-  for (int y = 0; y < backup.states; ++y) {
-    double share = 1;
-    for (int s = 0; s < kSeries; ++s) share *= model.phases[phase][s].shares[model.state_in(y, s)];
-    const BackupRow row =
-        prepare_row(backup, phase, y, &fitted.table[phase * layer + y * (layer / backup.states)]);
-    fitted.value += share * back_up(backup, row, settings.initial * mesh.per_energy);
-    for (int i = 0; i < programme.levels; ++i) fitted.values[i] += share * back_up<double>(backup, row, i);
-  }
-}
 
-/// From a layer of the next phase to its expectation in this one.
-void expect(std::vector<double>& layer, const std::array<PhaseChain, kSeries>& chains) {
-  std::size_t length = layer.size();
-  for (const PhaseChain& chain : chains) {
-    const std::size_t n = chain.values.size();
-    length /= n;
-    std::vector<double> sums(layer.size());
-    for (std::size_t run = 0; run < layer.size() / length; ++run) {
-      for (std::size_t to = 0; to < n; ++to) {
-        const double chance = chain.matrix[run % n * n + to];
-        const double* const from = &layer[(run - run % n + to) * length];
-        for (std::size_t i = 0; i < length; ++i) sums[run * length + i] += chance * from[i];
-      }
+  /// The chains, from which `load` fits the rule again. The rest is for results.
+  Arrays save() const override {
+    Arrays arrays = save_chains(model_);
+    if (fitted_.terms.kind == Kind::mdp) {
+      arrays["value_by_level"] = fitted_.values;
+      arrays["discount"] = {fitted_.terms.mesh.discount};
     }
-    layer.swap(sums);
+    if (fitted_.terms.kind == Kind::uce) arrays["plan_levels"] = fitted_.plan_levels;
+    return arrays;
   }
-}
 
-void fit_ora(FittedRule& fitted, const Model& model, const Battery& battery, const RuleSettings& settings) {
-  const Mesh& mesh = fitted.terms.mesh;
-  const std::size_t size = checked_layer_size(model, mesh);
-  fitted.table.resize(model.period() * size + chains::kSlack);
-  const int at_once = kPhasesAtOnce * settings.threads;
-  for (int first = 0; first < model.period(); first += at_once) {
-    settings.monitor.progress("fitting ora", 1.0 * first / model.period());
-    parallel_for(settings.threads, std::min(at_once, model.period() - first), [&](std::int64_t i) {
-      const int phase = first + static_cast<int>(i);
-      std::vector<double> layer = day_ahead_costs(model, battery, mesh, (phase + 1) % model.period());
-      expect(layer, model.phases[phase]);
-      std::ranges::copy(layer, &fitted.table[phase * size]);
-    });
+ private:
+  ConsumerStep<double> seen_in(const Observation& now, int phase) const {
+    const SiteColumns& columns = setup_.columns;
+    ConsumerStep<double> seen =
+        model_.reveal(phase, {now.series[columns.demand].arrived, now.series[columns.generation].arrived,
+                              now.series[columns.buy].latest});
+    const bool has_states =
+        std::ssize(now.series) > std::max(columns.buy, columns.sell) + kSeries;  // see chain_paths
+    for (int s = 0; has_states && s < kSeries; ++s) {
+      if (s != kPrice || setup_.lags.price_delay == 0) seen.state[s] = now.series.end()[s - kSeries].arrived;
+    }
+    return seen;
   }
-}
 
-void fit_plan(FittedRule& fitted, const Model& model, const Battery& battery) {
-  CyclePlan plan = plan_cycle(model, battery, fitted.terms.mesh.discount);
-  double price = 0;
-  for (int phase = 0; phase < model.period(); ++phase) {
-    const auto& chains = model.phases[phase];
-    const double next = plan.levels[(phase + 1) % model.period()];
-    const double draw = draw_of(battery, next - battery.store.retention * plan.levels[phase]);
-    const double net = chains[kDemand].mean() - chains[kSolar].mean();
-    const double deviation = std::sqrt(chains[kDemand].variance() + chains[kSolar].variance());
-    fitted.table.insert(fitted.table.end(),
-                        {next, draw, positive_part(net + draw), net + kUnusual * deviation});
-    price += chains[kPrice].mean() / model.period();
+  /// Writes a path's steps as `Batch::given` has them, from the place of its first number.
+  void place_path(const Batch& batch, const Frame& path, double* given) const {
+    Observation now = observation_before(path, 0);
+    for (int t = 0, phase = batch.first_phase; t < batch.steps; ++t, phase = batch.process.after(phase)) {
+      reveal(now, path, t);
+      const ConsumerStep<double> seen = seen_in(now, phase);
+      const Step<double> billed =
+          setup_.columns.step([&](int column) { return path.columns[column].values[t]; });
+      double* const step = given + given_at(batch, 0, t);
+      for (std::ptrdiff_t s = 0; s < kSeries; ++s) {
+        step[s * kTile] = seen.value[s];
+        step[(kSeries + s) * kTile] = seen.state[s];
+      }
+      step[std::ptrdiff_t{kBuyPrice} * kTile] = billed.shortage;
+      step[std::ptrdiff_t{kSellPrice} * kTile] = -billed.surplus;
+    }
   }
-  double variance = 0;
-  for (const auto& chains : model.phases)
-    variance += (chains[kPrice].variance() + std::pow(chains[kPrice].mean() - price, 2)) / model.period();
-  // A constant price must not fall below its own mean by rounding.
-  fitted.terms.cheap_price = price - kUnusual * std::sqrt(variance) - 1e-12 * std::abs(price);
-  fitted.plan_cost = plan.cost;
-  fitted.plan_levels = std::move(plan.levels);
-}
 
-void fit_queue(Rule& rule, const Model& model, const Battery& battery) {
-  double demand = 0;
-  double price = 0;
-  for (const auto& chains : model.phases) {
-    demand = std::max(demand, chains[kDemand].values.back());
-    price = std::max(price, chains[kPrice].values.back());
-  }
-  rule.queue_level = positive_part(battery.store.capacity - battery.charge_efficiency * battery.max_charge);
-  const double room =
-      rule.queue_level - std::min(demand, battery.max_discharge) / battery.discharge_efficiency;
-  rule.price_weight = price > 0 ? positive_part(battery.charge_efficiency * room / price) : 0;
+  Setup setup_;
+  Model model_;
+  ProcessTable table_;
+  FittedRule fitted_;
+};
+
+template <Kind Which>
+PolicySpec spec_of(std::string_view name, Settings reads = {}) {
+  reads.insert(reads.end(), {Setting::discount, Setting::states});
+  return {.name = name,
+          .problem = ProblemKind::consumer,
+          .reads = std::move(reads),
+          .fit = [](const Setup& setup, const Frame& training) -> std::unique_ptr<Policy> {
+            return std::make_unique<ChainPolicy>(
+                Which, setup, model_for(training, std::any_cast<const Preset&>(setup.paper).chains));
+          },
+          .load = [](const Setup& setup, const Arrays& arrays) -> std::unique_ptr<Policy> {
+            return std::make_unique<ChainPolicy>(Which, setup,
+                                                 saved_chains(arrays, steps_per_day(setup.step)));
+          }};
 }
 
 }  // namespace
-
-Rule FittedRule::rule() const {
-  Rule rule = terms;
-  rule.table = table.data();
-  rule.table_size = std::ssize(table);
-  return rule;
-}
-
-FittedRule fit_rule(Kind kind, const Model& model, const Battery& battery, const RuleSettings& settings) {
-  const int intervals = std::max(settings.intervals, kind == Kind::ora ? kMinOraIntervals : 1);
-  FittedRule fitted{.terms = {kind, mesh_of(battery.store.capacity, intervals, settings.discount)}};
-  if (kind == Kind::mdp) fit_mdp(fitted, model, battery, settings);
-  if (kind == Kind::ora) fit_ora(fitted, model, battery, settings);
-  if (kind == Kind::hwr) fit_queue(fitted.terms, model, battery);
-  if (kind == Kind::uce || kind == Kind::tba || kind == Kind::tba_clipped || kind == Kind::noa)
-    fit_plan(fitted, model, battery);
-  return fitted;
-}
-
 }  // namespace windkeel::consumer
+
+namespace windkeel {
+
+using consumer::Kind;
+using consumer::spec_of;
+
+extern const PolicySpec kConsumerUce = spec_of<Kind::uce>("uce");
+extern const PolicySpec kConsumerTba = spec_of<Kind::tba>("tba");
+extern const PolicySpec kConsumerTbaClipped = spec_of<Kind::tba_clipped>("tba_clipped");
+extern const PolicySpec kConsumerNoa = spec_of<Kind::noa>("noa");
+extern const PolicySpec kConsumerHwr = spec_of<Kind::hwr>("hwr");
+extern const PolicySpec kConsumerOla = spec_of<Kind::ola>("ola");
+extern const PolicySpec kConsumerOlaRateLimited = spec_of<Kind::ola_rate_limited>("ola_rate_limited");
+extern const PolicySpec kConsumerOra = spec_of<Kind::ora>("ora", {Setting::levels});
+extern const PolicySpec kConsumerMdp = spec_of<Kind::mdp>("mdp", {Setting::levels, Setting::actions});
+
+}  // namespace windkeel

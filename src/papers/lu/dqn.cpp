@@ -14,8 +14,8 @@ struct Dqn {
   Dense network;
   QSettings settings;
 
-  double move(const Plant& plant, const Situation& situation, const Step<double>& seen, double stored) const {
-    return least_q_move(network, plant, situation, stage_of(plant, seen), stored);
+  double move(const Site& site, const Situation& situation, const Step<double>& seen, double stored) const {
+    return least_q_move(network, site, situation, stage_of(site, seen), stored);
   }
 
   Arrays save() const {
@@ -36,29 +36,29 @@ QSettings draw_settings(Draws& draws, int day) {
           .exploration = draws.log_uniform(0.02, 0.5)};
 }
 
-std::unique_ptr<Policy> fit(const Setup& setup, const History& training) {
-  const Plant& plant = setup.plant;
+std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
+  const Steps training = steps_of(frame, setup.columns);
+  const Site& site = setup.site;
   RecentPast past(scales_of(training), setup.step);
-  const std::vector<Situation> situations = live_through(past, training, setup.sight);
-  const Replay replay(training, setup.sight);
+  const std::vector<Situation> situations = live_through(past, training, setup.lags);
+  const std::vector<PathStep<double>> path = as_seen(training, setup.lags);
   std::vector<QStep> steps;
   for (std::size_t t = 0; t < training.size(); ++t) {
     if (is_complete(training[t]))
-      steps.push_back(
-          {&situations[t], stage_of(plant, seen_of(replay.step(t))), stage_of(plant, training[t])});
+      steps.push_back({&situations[t], stage_of(site, seen_of(path[t])), stage_of(site, training[t])});
   }
   std::vector<Dqn> candidates(kCandidates);
-  std::vector<Outcome> outcomes(kCandidates, start_of_training(plant));
+  std::vector<Outcome> outcomes(kCandidates, start_of_training(site));
   parallel_for(setup.threads, kCandidates, [&](std::int64_t c) {
     Draws draws(setup.settings.seed, DrawsFor::search, static_cast<std::uint32_t>(c));
     const QSettings settings = draw_settings(draws, steps_per_day(setup.step));
-    candidates[c] = {learn_q(plant, steps, settings, draws), settings};
+    candidates[c] = {learn_q(site, steps, settings, draws), settings};
     for (std::size_t t = 0; t < training.size(); ++t) {
-      const PathStep<double> step = replay.step(t);
+      const PathStep<double>& step = path[t];
       const auto decide = [&](double stored) {
-        return candidates[c].move(plant, situations[t], seen_of(step), stored);
+        return candidates[c].move(site, situations[t], seen_of(step), stored);
       };
-      add_step(outcomes[c], play(plant, step, outcomes[c].stored, std::cref(decide)));
+      try_step(outcomes[c], site, step, std::cref(decide));
     }
   });
   return std::make_unique<NetworkPolicy<Dqn>>(setup, past, candidates[cheapest(outcomes)]);
@@ -78,6 +78,11 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicyKind kDqn{"dqn", true, true, fit, load};
+extern const PolicySpec kDqn{.name = "dqn",
+                             .reads = {Setting::known_ahead},
+                             .needs_training = true,
+                             .runs_on_host = true,
+                             .fit = fit,
+                             .load = load};
 
 }  // namespace windkeel

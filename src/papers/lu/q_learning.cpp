@@ -28,15 +28,15 @@ const std::array<double, kCells + 1> kEdges = []() noexcept {
 }();
 
 /// The price that an output of 1 stands for.
-double unit_of(const Plant& plant, const Situation& situation) {
-  return situation.price_level + fixed_prices(plant);
+double unit_of(const Site& site, const Situation& situation) {
+  return situation.price_level + fixed_prices(site);
 }
 
-StoredCost future_of(const float* outputs, const Plant& plant, const Situation& situation) {
-  const double unit = unit_of(plant, situation);
+StoredCost future_of(const float* outputs, const Site& site, const Situation& situation) {
+  const double unit = unit_of(site, situation);
   StoredCost future(kCells);
   for (int k = 0; k < kCells; ++k) {
-    future[k] = {plant.battery.store.capacity * (kEdges[k + 1] - kEdges[k]),
+    future[k] = {site.battery.store.capacity * (kEdges[k + 1] - kEdges[k]),
                  -unit * (outputs[k] + outputs[kCells])};
   }
   return future;
@@ -49,7 +49,7 @@ struct Experience {
 };
 
 struct Learner {
-  const Plant& plant;
+  const Site& site;
   std::span<const QStep> steps;
   Draws& draws;
   Dense online;
@@ -58,26 +58,26 @@ struct Learner {
 
   Experience start_episode() {
     const std::size_t step = draws.below(steps.size() - 2), cell = draws.below(kCells);
-    return {step, plant.battery.store.capacity * draws.uniform(kEdges[cell], kEdges[cell + 1])};
+    return {step, site.battery.store.capacity * draws.uniform(kEdges[cell], kEdges[cell + 1])};
   }
 
   /// Plays one more step, at random with the given chance, or starts afresh. A step always follows it.
   Experience act(Experience last, double chance) {
     if (last.step + 2 >= steps.size() || draws.below(kEpisodeSteps) == 0) return start_episode();
     const QStep& now = steps[last.step + 1];
-    const double stored = after_self_discharge(plant.battery.store, last.stored);
+    const double stored = after_self_discharge(site.battery.store, last.stored);
     const double move = draws.uniform() < chance
                             ? draws.uniform(now.seen.move[0], now.seen.move[now.seen.pieces])
-                            : least_q_move(online, plant, *now.situation, now.seen, stored);
-    return {last.step + 1, std::clamp(stored + move, 0.0, plant.battery.store.capacity)};
+                            : least_q_move(online, site, *now.situation, now.seen, stored);
+    return {last.step + 1, std::clamp(stored + move, 0.0, site.battery.store.capacity)};
   }
 
   /// What the next step says the energy in `cell` is worth. As in double Q-learning, the online network's
   /// outputs choose the next move and the target network's judge it.
   double backed_up_worth(const QStep& next, int cell, const float* choosing, const float* judging) const {
-    const Store& store = plant.battery.store;
-    const StoredCost chooser = future_of(choosing, plant, *next.situation);
-    const StoredCost judge = future_of(judging, plant, *next.situation);
+    const Store& store = site.battery.store;
+    const StoredCost chooser = future_of(choosing, site, *next.situation);
+    const StoredCost judge = future_of(judging, site, *next.situation);
     const auto q_from = [&](double share) {
       const double stored = after_self_discharge(store, share * store.capacity);
       const double move = first_move(next.seen, chooser, store.capacity, stored);
@@ -106,10 +106,10 @@ struct Learner {
       const auto [step, stored] = batch[i];
       const std::size_t first = i * kOutputs;
       const auto inner = std::span(kEdges).subspan(1, kCells - 1);
-      const int cell = std::ranges::upper_bound(inner, stored / plant.battery.store.capacity) - inner.begin();
+      const int cell = std::ranges::upper_bound(inner, stored / site.battery.store.capacity) - inner.begin();
       const double wanted = discount *
                             backed_up_worth(steps[step + 1], cell, &choosing[first], &judging[first]) /
-                            unit_of(plant, *steps[step].situation);
+                            unit_of(site, *steps[step].situation);
       const double error = outputs[first + cell] + outputs[first + kCells] - wanted;
       errors[first + cell] = errors[first + kCells] = static_cast<float>(error / batch.size());
     }
@@ -123,16 +123,16 @@ Dense make_q_network(int units, Draws& draws) {
   return make_dense({Situation::kInputs, units, units, kOutputs}, draws);
 }
 
-double least_q_move(const Dense& network, const Plant& plant, const Situation& situation, const Stage& stage,
+double least_q_move(const Dense& network, const Site& site, const Situation& situation, const Stage& stage,
                     double stored) {
   thread_local Tape tape;
-  const StoredCost future = future_of(forward(network, situation.inputs, tape).data(), plant, situation);
-  return first_move(stage, future, plant.battery.store.capacity, stored);
+  const StoredCost future = future_of(forward(network, situation.inputs, tape).data(), site, situation);
+  return first_move(stage, future, site.battery.store.capacity, stored);
 }
 
-Dense learn_q(const Plant& plant, std::span<const QStep> steps, const QSettings& settings, Draws& draws) {
-  Learner learner{plant, steps, draws, make_q_network(settings.units, draws), {}, {}};
-  if (steps.size() < 3 || plant.battery.store.capacity == 0) return learner.online;
+Dense learn_q(const Site& site, std::span<const QStep> steps, const QSettings& settings, Draws& draws) {
+  Learner learner{site, steps, draws, make_q_network(settings.units, draws), {}, {}};
+  if (steps.size() < 3 || site.battery.store.capacity == 0) return learner.online;
   const std::size_t updates = std::min(kReplaysPerStep * steps.size(), kMaxReplays) / settings.batch;
   std::vector<Experience> actors(kActors), memory, batch(settings.batch);
   for (Experience& actor : actors) actor = learner.start_episode();

@@ -18,7 +18,7 @@ namespace windkeel {
 Dense make_q_network(int units, Draws& draws);
 
 /// The move with the least Q. `stored` is after self-discharge.
-double least_q_move(const Dense& network, const Plant& plant, const Situation& situation, const Stage& stage,
+double least_q_move(const Dense& network, const Site& site, const Situation& situation, const Stage& stage,
                     double stored);
 
 /// A complete training step. With a price delay, the stage cost that is seen is not the one billed.
@@ -37,6 +37,6 @@ struct QSettings {
   double exploration = 0.1;  ///< the chance of a random move falls from 1 to this over the first half
 };
 
-Dense learn_q(const Plant& plant, std::span<const QStep> steps, const QSettings& settings, Draws& draws);
+Dense learn_q(const Site& site, std::span<const QStep> steps, const QSettings& settings, Draws& draws);
 
 }  // namespace windkeel

@@ -43,16 +43,15 @@ void back_up_level(const ValueProblem& problem, const ValueTable<double>& table,
 
 }  // namespace
 
-ValueBounds value_bounds(const Plant& plant, const History& training, const ValueProblem& problem,
+ValueBounds value_bounds(const Site& site, const Steps& training, const ValueProblem& problem,
                          std::span<const double> value) {
   double price = 0;
   double mismatch = 0;
   for (std::size_t t = 0; t < training.size(); ++t) {
     const Step<double> step = training[t];
     if (!is_complete(step)) continue;
-    price =
-        std::max({price, costliest(plant.shortage, step.shortage), costliest(plant.surplus, step.surplus)});
-    mismatch = std::max(mismatch, std::abs(step.actual - step.committed));
+    price = std::max({price, costliest(site.shortage, step.shortage), costliest(site.surplus, step.surplus)});
+    mismatch = std::max(mismatch, std::abs(step.net - step.committed));
   }
   double bend = 0;  // L C^2 / M^2
   for (std::size_t k = 1; k + 1 < value.size(); ++k) {
@@ -65,7 +64,7 @@ ValueBounds value_bounds(const Plant& plant, const History& training, const Valu
           (bend + 2 * capacity * price / problem.grid.levels) / rest};
 }
 
-ValueInterval value_interval(const History& training, const ValueProblem& problem,
+ValueInterval value_interval(const Steps& training, const ValueProblem& problem,
                              std::span<const double> value, std::uint64_t seed, int threads) {
   const std::size_t day = steps_per_day(training.step);
   std::vector<double> steps;  // of each day that has any

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "backend/backend.hpp"
-#include "problems/commitment.hpp"
+#include "model/steps.hpp"
 
 namespace windkeel {
 
@@ -14,7 +14,7 @@ struct ValueBounds {
 };
 
 /// `value` is the fit of `problem`, whose samples are the complete steps of `training`.
-ValueBounds value_bounds(const Plant& plant, const History& training, const ValueProblem& problem,
+ValueBounds value_bounds(const Site& site, const Steps& training, const ValueProblem& problem,
                          std::span<const double> value);
 
 /// For each level; empty if there are too few days.
@@ -25,7 +25,7 @@ struct ValueInterval {
 
 /// Percentiles of F over block resamples of the training days. Each resample keeps the fit's choices and
 /// transitions, which is exact to first order, so all of them together cost about one sweep and one LU.
-ValueInterval value_interval(const History& training, const ValueProblem& problem,
+ValueInterval value_interval(const Steps& training, const ValueProblem& problem,
                              std::span<const double> value, std::uint64_t seed, int threads);
 
 }  // namespace windkeel

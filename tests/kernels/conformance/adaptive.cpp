@@ -70,13 +70,13 @@ TEST_P(Conformance, CrossProducts) {
 
 void add_samples(std::vector<double>& samples, const ValueModel& model, const Episodes& episodes,
                  const Pairing* pairings) {
-  const Plant& plant = episodes.plant;
-  const double capacity = plant.battery.store.capacity;
+  const Site& site = episodes.site;
+  const double capacity = site.battery.store.capacity;
   std::vector<double> returns;
   for (int t = episodes.steps - 1; t >= 0; --t) {
     const Row& wind = episodes.rows[pairings[t].wind];
     const Row& prices = episodes.rows[pairings[t].prices];
-    const Step<double> step{wind.step.actual, wind.step.committed, prices.step.shortage, prices.step.surplus};
+    const Step<double> step{wind.step.net, wind.step.committed, prices.step.shortage, prices.step.surplus};
     const auto [features, value] = fitted(model, capacity, wind.wind, prices.prices);
     if (returns.empty()) {
       returns = value;
@@ -91,15 +91,15 @@ void add_samples(std::vector<double>& samples, const ValueModel& model, const Ep
     std::vector<double> rested;
     for (int j = 0; j < kPoints; ++j) {
       const double stored = capacity * j / kLevels;
-      const double move = reference::decide(plant, step, value, model.discount, stored).move;
+      const double move = reference::decide(site, step, value, model.discount, stored).move;
       const double then =
           std::lerp(reference::interpolate(value, capacity, stored + move),
                     reference::interpolate(returns, capacity, stored + move), episodes.lambda);
-      rested.push_back(reference::cost(plant, step, move) + model.discount * then);
+      rested.push_back(reference::cost(site, step, move) + model.discount * then);
     }
     for (int j = 0; j < kPoints; ++j) {
       returns[j] = reference::interpolate(rested, capacity,
-                                          reference::rest(plant.battery.store, capacity * j / kLevels));
+                                          reference::rest(site.battery.store, capacity * j / kLevels));
     }
   }
 }
@@ -116,7 +116,7 @@ TEST_P(Conformance, AdaptiveEpisodes) {
       row.step = cases::step(random);
       row.prices.scale = random.real(10, 60);
     }
-    Episodes episodes{.plant = cases::plant(random, seed % 2 == 0, seed % 3 == 0),
+    Episodes episodes{.site = cases::site(random, seed % 2 == 0, seed % 3 == 0),
                       .rows = rows.data(),
                       .row_count = std::ssize(rows),
                       .count = seed == 1 ? 10 : 2,
@@ -136,7 +136,7 @@ TEST_P(Conformance, AdaptiveEpisodes) {
 }
 
 Outcome simulate(const Frozen& frozen, const Paths& paths, std::int64_t path) {
-  const Plant& plant = frozen.plant;
+  const Site& site = frozen.site;
   const Forecaster& forecaster = frozen.model.forecaster;
   std::vector<PathStep<double>> steps;
   Cursor cursor = start_path(paths, path);
@@ -148,7 +148,7 @@ Outcome simulate(const Frozen& frozen, const Paths& paths, std::int64_t path) {
   for (int t = 0; t < paths.steps; ++t) {
     const Step<double> seen = seen_of(steps[t]);
     remember(memory, forecaster.rates, forecaster.prices_late ? seen : steps[t].billed);
-    outcome.stored = reference::rest(plant.battery.store, outcome.stored);
+    outcome.stored = reference::rest(site.battery.store, outcome.stored);
     if (!is_complete(steps[t].billed)) continue;
     Ahead<double> ahead;
     for (int j = 0; j < kAheadWindows; ++j) {
@@ -165,9 +165,9 @@ Outcome simulate(const Frozen& frozen, const Paths& paths, std::int64_t path) {
     const PriceOutlook<double> prices = price_outlook(forecaster, memory, expected);
     const ValueModel& model = frozen.model.value;
     const std::vector<double> value =
-        fitted(model, plant.battery.store.capacity, wind_outlook(forecaster, memory, ahead), prices).second;
-    const double move = reference::decide(plant, expected, value, model.discount, outcome.stored).move;
-    outcome.cost += reference::cost(plant, steps[t].billed, move, reference::ceiling(plant, seen));
+        fitted(model, site.battery.store.capacity, wind_outlook(forecaster, memory, ahead), prices).second;
+    const double move = reference::decide(site, expected, value, model.discount, outcome.stored).move;
+    outcome.cost += reference::cost(site, steps[t].billed, move, reference::ceiling(site, seen));
     outcome.discharged += std::max(0.0, -move);
     outcome.stored += move;
   }
@@ -183,7 +183,7 @@ TEST_P(Conformance, AdaptiveRollouts) {
     std::array<std::vector<double>, 6> columns;
     for (int row = 0; row < kPaths * steps; ++row) {
       const Step<double> step = cases::step(random);
-      std::array numbers{step.actual,  step.committed,       step.shortage,
+      std::array numbers{step.net,     step.committed,       step.shortage,
                          step.surplus, cases::price(random), cases::price(random)};
       if (random.chance(0.1)) numbers[random.integer(0, 3)] = kMissing;
       for (int c = 0; c < 6; ++c) columns[c].push_back(numbers[c]);
@@ -198,9 +198,9 @@ TEST_P(Conformance, AdaptiveRollouts) {
                           1,
                           kPaths - 1};
 
-    frozen->plant = cases::plant(random, seed < 4, seed % 3 == 0);
-    if (late) frozen->plant.curtail = false;  // the reference takes limits and costs from the same prices
-    frozen->initial = random.real(0, frozen->plant.battery.store.capacity);
+    frozen->site = cases::site(random, seed < 4, seed % 3 == 0);
+    if (late) frozen->site.curtail = false;  // the reference takes limits and costs from the same prices
+    frozen->initial = random.real(0, frozen->site.battery.store.capacity);
     randomise(frozen->memory, random, 1, 9);
     randomise(frozen->model.value, random);
     Forecaster& forecaster = frozen->model.forecaster;

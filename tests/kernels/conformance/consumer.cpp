@@ -18,7 +18,7 @@ struct Moment {
   double net;
   double price;
   double u;
-  const Battery& battery = batch.battery;
+  const Battery& battery = batch.site.battery;
   double in = battery.charge_efficiency;
   double out = battery.discharge_efficiency;
   double lowest = -std::min(battery.max_charge, (battery.store.capacity - u) / in);
@@ -80,8 +80,6 @@ struct Moment {
     switch (rule.kind) {
       case Kind::none:
         return 0;
-      case Kind::greedy:
-        return highest;
       case Kind::uce:
         return -plan[kPlannedDraw];
       case Kind::tba:
@@ -122,17 +120,23 @@ std::array<double, kTotals> plain_totals(const Batch& batch, int path) {
       state[s] = std::upper_bound(sums, sums + n - 1, lane_uniform<double>(words.word[s])) - sums;
       value[s] = process.values(phase, s)[state[s]];
     }
-    u = std::max(0.0, batch.battery.store.retention * u - batch.battery.store.leak);
-    if (std::isnan(value[kDemand] + value[kSolar] + value[kPrice])) continue;
+    u = std::max(0.0, batch.site.battery.store.retention * u - batch.site.battery.store.leak);
+    const auto price = [&](std::ptrdiff_t which, double drawn) {
+      return batch.given != nullptr ? batch.given[given_at(batch, path, t) + which * kTile] : drawn;
+    };
+    const double buy = price(kBuyPrice, value[kPrice]);
+    const double sell = price(kSellPrice, batch.sell_price);
+    if (std::isnan(value[kDemand] + value[kSolar] + buy + sell)) continue;
     const Moment moment{batch, phase, state, value[kDemand] - value[kSolar], value[kPrice], u};
     const double z = std::clamp(moment.wanted(), moment.lowest, moment.possible);
     const double weight = std::pow(batch.discount, t);
-    total[kCost] += weight * moment.bill(z);
+    const double wear = batch.site.battery.discharge_wear * std::max(z, 0.0);
+    total[kCost] +=
+        weight * (buy * std::max(moment.net - z, 0.0) - sell * std::max(z - moment.net, 0.0) + wear);
+    total[kWear] += weight * wear;
     total[kDischarged] += std::max(z, 0.0) / moment.out;
     total[kDiscarded] += std::max(z - moment.net, 0.0);
-    total[kSolarOnly] += weight * moment.bill(0);
-    total[kGridOnly] += weight * moment.price * value[kDemand];
-    u = std::clamp(moment.after(z), 0.0, batch.battery.store.capacity);
+    u = std::clamp(moment.after(z), 0.0, batch.site.battery.store.capacity);
   }
   return total;
 }
@@ -178,10 +182,11 @@ std::vector<double> random_table(const Batch& batch, const Random& uniform) {
 std::vector<double> random_paths(const Batch& batch, const Random& uniform) {
   std::vector<double> given(given_size(batch));
   for (std::size_t i = 0; i < given.size(); ++i) {
-    const int column = static_cast<int>(i / kTile) % (2 * kSeries);
-    given[i] = column >= kSeries  ? std::floor(batch.process.states * uniform())
-               : uniform() < 0.03 ? kMissing
-                                  : random_value(uniform, column);
+    const int column = static_cast<int>(i / kTile) % kGivenNumbers;
+    const bool billed = column >= kBuyPrice;
+    given[i] = column >= kSeries && !billed           ? std::floor(batch.process.states * uniform())
+               : column != kPrice && uniform() < 0.03 ? kMissing
+                                                      : random_value(uniform, billed ? kPrice : column);
   }
   return given;
 }
@@ -195,11 +200,14 @@ TEST_P(Conformance, ConsumerRolloutsFollowEachPolicy) {
     std::mt19937 random(seed);
     const Random uniform = [&] { return std::uniform_real_distribution<double>()(random); };
     const auto up_to = [&](int most) { return static_cast<int>(random() % (most + 1)); };
-    Batch batch{.battery = {.store = {10, seed % 5 == 3 ? 0.95 : 1, seed % 10 == 3 ? 0.1 : 0},
-                            .charge_efficiency = 1 - 0.07 * up_to(3),
-                            .discharge_efficiency = 1 - 0.09 * up_to(3),
-                            .max_charge = seed % 7 == 0 ? kInfinity : 0.5 + 4 * uniform(),
-                            .max_discharge = seed % 9 == 0 ? kInfinity : 0.5 + 4 * uniform()},
+    Batch batch{.site = {.battery = {.store = {10, seed % 5 == 3 ? 0.95 : 1, seed % 10 == 3 ? 0.1 : 0},
+                                     .charge_efficiency = 1 - 0.07 * up_to(3),
+                                     .discharge_efficiency = 1 - 0.09 * up_to(3),
+                                     .max_charge = seed % 7 == 0 ? kInfinity : 0.5 + 4 * uniform(),
+                                     .max_discharge = seed % 9 == 0 ? kInfinity : 0.5 + 4 * uniform()},
+                         .charges_from_grid = true,
+                         .has_demand = true,
+                         .unpaid_exports = true},
                 .process = {1 + up_to(3), 2 + up_to(4)},
                 .rule = {.kind = static_cast<Kind>(std::min(seed % 12, static_cast<int>(Kind::mdp))),
                          .mesh = mesh_of(10, 1 + up_to(20), 0.9),
@@ -212,6 +220,8 @@ TEST_P(Conformance, ConsumerRolloutsFollowEachPolicy) {
                 .first = up_to(1000),
                 .count = 1 + up_to(70),
                 .seed = random()};
+    batch.sell_price = seed % 4;
+    batch.site.battery.discharge_wear = seed % 12 < static_cast<int>(Kind::ola) ? 0.5 : 0;
     batch.first_phase = up_to(batch.process.phases - 1);
     batch.rule.mesh.convex = seed % 12 == 11;
     const std::vector<double> process = random_chains(batch.process, uniform);

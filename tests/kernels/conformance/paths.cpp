@@ -25,7 +25,7 @@ struct PathTables {
   void make_rows(cases::Random& random) {
     for (int row = 0; row < kRows; ++row) {
       const Step<double> step = cases::step(random);
-      std::array numbers{step.actual, step.committed, step.shortage, step.surplus};
+      std::array numbers{step.net, step.committed, step.shortage, step.surplus};
       complete.push_back(random.chance(0.02) ? 0 : 1);
       if (complete.back() == 0) numbers[random.integer(0, 3)] = kMissing;
       for (int c = 0; c < 4; ++c) columns[c].push_back(numbers[c]);
@@ -90,7 +90,7 @@ void write_path(std::array<std::vector<double>, 6>& columns, Paths paths, int pa
   Cursor cursor = start_path(paths, path);
   for (int t = 0; t < paths.steps; ++t) {
     const Step<double> step = next_step<double>(paths, cursor).billed;
-    const std::array numbers{step.actual, step.committed, step.shortage, step.surplus};
+    const std::array numbers{step.net, step.committed, step.shortage, step.surplus};
     for (int c = 0; c < 4; ++c) columns[c].push_back(numbers[c]);
     for (int c = 4; c < 6; ++c) {
       const double come = t < delay ? kMissing : columns[c - 2].end()[-1 - delay];
@@ -123,10 +123,10 @@ TEST_P(Conformance, EveryKindOfPathHasTheBitsOfItsWrittenOutCopy) {
                      columns[4].data(),
                      columns[5].data()};
 
-    const Plant plant = cases::plant(random, seed % 3 != 0, false);
-    const double capacity = plant.battery.store.capacity;
+    const Site site = cases::site(random, seed % 3 != 0, false);
+    const double capacity = site.battery.store.capacity;
     const std::vector<double> value = cases::value(random, 20, capacity);
-    const Rollout rollout{plant, capacity / 2, {RuleKind::value, {value.data(), 20, 1, 0.9}}};
+    const Rollout rollout{site, capacity / 2, {RuleKind::value, {value.data(), 20, 1, 0.9}}};
     const Precision precision = seed < 20 ? Precision::full : Precision::single;
     const std::vector<Outcome> drawn = backend->roll_out({paths, kFirst, kPaths, precision}, {&rollout, 1});
     const std::vector<Outcome> copied = backend->roll_out({copy, 0, kPaths, precision}, {&rollout, 1});

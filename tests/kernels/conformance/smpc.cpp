@@ -16,8 +16,8 @@ struct Case {
 
   explicit Case(int seed, int levels) {
     cases::Random random(seed);
-    const Plant plant = cases::plant(random, seed % 2 == 0, seed % 3 == 0);
-    terminal = cases::value(random, levels, plant.battery.store.capacity);
+    const Site site = cases::site(random, seed % 2 == 0, seed % 3 == 0);
+    terminal = cases::value(random, levels, site.battery.store.capacity);
     for (int i = 0; i < 8; ++i) shape.push_back(random.real(0, 40));
     // On every fourth seed one price is constant, so that V has a piece's own slope over long stretches.
     const bool constant = seed % 4 == 0;
@@ -27,7 +27,7 @@ struct Case {
                            random.real(-2, 2),
                            {random.real(-30, 30), constant ? 0 : random.real(-9, 9)}});
     }
-    planner = {plant,
+    planner = {site,
                levels,
                3,
                5,
@@ -47,7 +47,7 @@ struct Case {
   }
 
   std::vector<double> plan(const Present& now, std::span<const double> ahead) const {
-    const Store& store = planner.plant.battery.store;
+    const Store& store = planner.site.battery.store;
     std::vector<double> mean(terminal.size());
     for (int s = 0; s < planner.scenarios; ++s) {
       std::vector<Step<double>> steps(planner.steps);
@@ -56,7 +56,7 @@ struct Case {
       std::vector<double> value = terminal;
       for (int h = planner.steps - 1; h >= 0; --h) {
         const std::vector<double> rested = reference::sweep(
-            planner.plant, {&steps[h], 1}, {{store.capacity}, planner.levels, true}, 1, value);
+            planner.site, {&steps[h], 1}, {{store.capacity}, planner.levels, true}, 1, value);
         for (int k = 0; k <= planner.levels; ++k) {
           value[k] = reference::interpolate(rested, store.capacity,
                                             reference::rest(store, store.capacity * k / planner.levels));
@@ -95,24 +95,23 @@ TEST_P(Conformance, SmpcRollouts) {
   constexpr int kSteps = 7;
   for (int seed = 0; seed < 6; ++seed) {
     const Case one(seed, 9);
-    const Plant& plant = one.planner.plant;
+    const Site& site = one.planner.site;
     cases::Random random(seed);
     std::array<std::vector<double>, 4> columns;
     for (int row = 0; row < 4 * kSteps; ++row) {
       const Step<double> step = cases::step(random);
-      const std::array numbers{row == 10 ? kMissing : step.actual, step.committed, step.shortage,
-                               step.surplus};
+      const std::array numbers{row == 10 ? kMissing : step.net, step.committed, step.shortage, step.surplus};
       for (int c = 0; c < 4; ++c) columns[c].push_back(numbers[c]);
     }
     const Paths paths{.steps = kSteps,
                       .rows = std::ssize(columns[0]),
-                      .actual = columns[0].data(),
+                      .net = columns[0].data(),
                       .committed = columns[1].data(),
                       .shortage = columns[2].data(),
                       .surplus = columns[3].data(),
                       .seen_shortage = columns[2].data(),
                       .seen_surplus = columns[3].data()};
-    Start start{one.planner, {{2, 1}}, 3, plant.battery.store.capacity / 3};
+    Start start{one.planner, {{2, 1}}, 3, site.battery.store.capacity / 3};
     start.planner.model.delay = 0;
     const std::vector<Outcome> outcomes = backend->roll_out_smpc({paths, 1, 3}, start);
     Case plain(seed, 9);
@@ -124,11 +123,11 @@ TEST_P(Conformance, SmpcRollouts) {
       for (int t = 0, row = path * kSteps; t < kSteps; ++t, ++row) {
         const Step<double> step{columns[0][row], columns[1][row], columns[2][row], columns[3][row]};
         observe(plain.planner.model, now, step, path, start.step + t);
-        stored = reference::rest(plant.battery.store, stored);
+        stored = reference::rest(site.battery.store, stored);
         if (!is_complete(step)) continue;
         const auto ahead = std::span(columns[1]).subspan(row + 1, std::min(2, kSteps - t - 1));
-        const double move = reference::decide(plant, step, plain.plan(now, ahead), 1, stored).move;
-        cost += reference::cost(plant, step, move);
+        const double move = reference::decide(site, step, plain.plan(now, ahead), 1, stored).move;
+        cost += reference::cost(site, step, move);
         stored += move;
       }
       EXPECT_NEAR(outcomes[path - 1].cost, cost, 1e-8) << seed;

@@ -10,7 +10,7 @@ namespace windkeel {
 namespace {
 
 struct Case {
-  Plant plant;
+  Site site;
   std::vector<Step<double>> steps;
   std::vector<Stage> samples;
   std::vector<double> start;
@@ -18,21 +18,21 @@ struct Case {
 
   Case(int seed, bool interpolated) {
     cases::Random random(seed);
-    plant = cases::plant(random, seed % 2 == 0, interpolated && seed % 3 == 0);
+    site = cases::site(random, seed % 2 == 0, interpolated && seed % 3 == 0);
     const int levels = std::array{1, 7, 20, 31, 32, 67, 130}[seed % 7];
     for (int i = levels < 10 ? random.integer(250, 600) : random.integer(1, 40); i > 0; --i) {
       steps.push_back(cases::step(random));
-      samples.push_back(stage_of(plant, steps.back()));
+      samples.push_back(stage_of(site, steps.back()));
     }
-    start = cases::value(random, levels, plant.battery.store.capacity);
+    start = cases::value(random, levels, site.battery.store.capacity);
     problem = {samples,
-               {plant.battery.store, levels, interpolated},
+               {site.battery.store, levels, interpolated},
                std::array{0.99, 0.6, 0.0, 0.9, 0.999}[seed % 5],
                start};
   }
 
   std::vector<double> sweep(std::span<const double> value) const {
-    return reference::sweep(plant, steps, problem.grid, problem.discount, value);
+    return reference::sweep(site, steps, problem.grid, problem.discount, value);
   }
 };
 
@@ -84,7 +84,7 @@ TEST_P(Conformance, MoveCosts) {
     auto found = table.begin();
     for (const Step<double>& step : one.steps) {
       for (int move = -levels; move <= levels; ++move, ++found) {
-        const double expected = reference::move_cost(one.plant, step, levels, move);
+        const double expected = reference::move_cost(one.site, step, levels, move);
         ASSERT_TRUE(*found == expected || std::abs(*found - expected) < 1e-10)
             << seed << ": " << *found << " for " << expected;
       }
@@ -112,14 +112,14 @@ TEST_P(Conformance, FirstSweepOfPolicyIteration) {
 /// With a wrong count of transitions the fit would still end at F, but later.
 TEST_P(Conformance, EverySweepFormTakesTheSameSteps) {
   cases::Random random(3);
-  const Plant plant{.battery = {.store = {8}, .charge_efficiency = 0.85, .discharge_efficiency = 0.9}};
+  const Site site{.battery = {.store = {8}, .charge_efficiency = 0.85, .discharge_efficiency = 0.9}};
   std::vector<Stage> samples(60);
   for (Stage& stage : samples) {
-    const double actual = random.real(0, 10);
-    stage = stage_of(plant, {actual, actual + random.real(-4, 4), random.real(20, 60), random.real(1, 20)});
+    const double net = random.real(0, 10);
+    stage = stage_of(site, {net, net + random.real(-4, 4), random.real(20, 60), random.real(1, 20)});
   }
   for (const int levels : {13, 160}) {
-    const ValueProblem problem{samples, {plant.battery.store, levels}, 0.99};
+    const ValueProblem problem{samples, {site.battery.store, levels}, 0.99};
     const auto third = [&](SweepForm form) {
       return backend->fit_values({&problem, 1}, {.form = form, .max_sweeps = 3})[0].value;
     };
@@ -130,11 +130,11 @@ TEST_P(Conformance, EverySweepFormTakesTheSameSteps) {
 /// Sums along runs must not lose the ordinary samples' digits to one that dwarfs them.
 TEST_P(Conformance, APriceSpikeCostsTheRunsNoDigits) {
   cases::Random random(5);
-  const Plant plant{.battery = {.store = {500}, .charge_efficiency = 0.85, .discharge_efficiency = 0.9}};
-  std::vector<Stage> samples(200, stage_of(plant, {30, 30, 1e7, 1e7}));
+  const Site site{.battery = {.store = {500}, .charge_efficiency = 0.85, .discharge_efficiency = 0.9}};
+  std::vector<Stage> samples(200, stage_of(site, {30, 30, 1e7, 1e7}));
   for (Stage& stage : std::span(samples).subspan(1))
-    stage = stage_of(plant, {30, random.real(10, 50), random.real(20, 60), random.real(1, 20)});
-  const ValueProblem problem{samples, {plant.battery.store, 100}, 0.9};
+    stage = stage_of(site, {30, random.real(10, 50), random.real(20, 60), random.real(1, 20)});
+  const ValueProblem problem{samples, {site.battery.store, 100}, 0.9};
   const ValueFit fit = backend->fit_values({&problem, 1}, {})[0];
   EXPECT_LT(fit.sweeps, 12);
   expect_close(fit.value, backend->fit_values({&problem, 1}, {.form = SweepForm::linear})[0].value, 1e-12);

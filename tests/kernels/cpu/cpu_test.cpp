@@ -18,11 +18,11 @@ INSTANTIATE_TEST_SUITE_P(Cpu, Conformance,
 
 TEST(Cpu, ThreadsAndInstructionSetChangeNoBitOfAFit) {
   cases::Random random(1);
-  const Plant plant = cases::plant(random, true);
+  const Site site = cases::site(random, true);
   std::vector<Stage> samples(2001);
-  for (Stage& stage : samples) stage = stage_of(plant, cases::step(random));
+  for (Stage& stage : samples) stage = stage_of(site, cases::step(random));
   for (const bool interpolated : {false, true}) {
-    const ValueProblem problem{samples, {plant.battery.store, 45, interpolated}, 0.99};
+    const ValueProblem problem{samples, {site.battery.store, 45, interpolated}, 0.99};
     const std::vector<double> first = fit_values({Isa::scalar, 1}, {&problem, 1}, {})[0].value;
     for (const Cpu& other : {Cpu{std::min(Isa::avx2, widest_isa()), 2}, Cpu{widest_isa(), 7}}) {
       EXPECT_EQ(fit_values(other, {&problem, 1}, {})[0].value, first);

@@ -40,18 +40,18 @@ struct Workload {
 
   Workload(int copies, int paths) {
     cases::Random random(5);
-    const Plant plant = cases::plant(random, true);
+    const Site site = cases::site(random, true);
     for (int row = 0; row < kSteps * (paths + 1); ++row) {
-      const auto [actual, committed, shortage, surplus] = cases::step(random);
-      for (int c = 0; const double x : {actual, committed, shortage, surplus}) columns[c++].push_back(x);
-      if (row < 40) samples.push_back(stage_of(plant, {actual, committed, shortage, surplus}));
+      const auto [net, committed, shortage, surplus] = cases::step(random);
+      for (int c = 0; const double x : {net, committed, shortage, surplus}) columns[c++].push_back(x);
+      if (row < 40) samples.push_back(stage_of(site, {net, committed, shortage, surplus}));
     }
-    value = cases::value(random, 20, plant.battery.store.capacity);
+    value = cases::value(random, 20, site.battery.store.capacity);
     for (int i = 0; i < copies; ++i) {
       const auto own = std::span(samples).first(samples.size() - i / 2);
-      problems.push_back({own, {plant.battery.store, 20, i % 2 == 1}, 0.9 - 0.05 * i, {}});
+      problems.push_back({own, {site.battery.store, 20, i % 2 == 1}, 0.9 - 0.05 * i, {}});
       const Rule rule{RuleKind::value, {value.data(), 20, 1, 0.9}, {}, {}};
-      rollouts.push_back({cases::plant(random, i % 2 == 1), 0, rule});
+      rollouts.push_back({cases::site(random, i % 2 == 1), 0, rule});
     }
     batch = {{PathKind::given, kSteps, 0, std::ssize(columns[0]), columns[0].data(), columns[1].data(),
               columns[2].data(), columns[3].data(), columns[2].data(), columns[3].data()},

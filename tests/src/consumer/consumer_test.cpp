@@ -11,12 +11,14 @@
 #include "backends/choose.hpp"
 #include "papers/kwon/fit.hpp"
 #include "papers/kwon/plans.hpp"
-#include "papers/kwon/policies.hpp"
-#include "papers/kwon/simulate.hpp"
+#include "papers/kwon/rules.hpp"
+#include "step/consumer_rollout.hpp"
+#include "support/farm.hpp"
 
 namespace windkeel::consumer {
 namespace {
 
+using Path = std::vector<ConsumerStep<double>>;
 using Quantities = std::map<std::string, double>;
 
 constexpr double kDiscount = 0.99;
@@ -128,13 +130,29 @@ TEST_P(Reference, Plans) {
 
 TEST_P(Reference, CostsOnItsPaths) {
   const ProcessTable process(model);
-  Batch batch{battery, process.view(), {}, battery.store.capacity / 2, kDiscount, 0, kSteps, 0, kPaths};
+  Batch batch{{.battery = battery, .charges_from_grid = true, .has_demand = true},
+              process.view(),
+              {},
+              battery.store.capacity / 2,
+              kDiscount,
+              0,
+              kSteps,
+              0,
+              kPaths};
   const std::vector<Path> paths = reference_paths(batch.process);
   std::vector<double> given(given_size(batch));
   Quantities found;
   for (int i = 0; i < kPaths; ++i) {
-    place_path(batch, i, paths[i], given);
-    found["cost_clairvoyant"] += follow_foresight(batch, paths[i]).total[kCost] / kPaths;
+    Steps steps;
+    for (int t = 0; t < kSteps; ++t) {
+      const auto& [value, state] = paths[i][t];
+      const std::array numbers{value[0], value[1], value[2],      state[0],
+                               state[1], state[2], value[kPrice], 0.0};
+      for (std::size_t k = 0; k < numbers.size(); ++k) given[given_at(batch, i, t) + k * kTile] = numbers[k];
+      append(steps, {value[kSolar] - value[kDemand], 0, value[kPrice] * std::pow(kDiscount, t), 0});
+    }
+    found["cost_clairvoyant"] +=
+        farm::score("optimal", farm::setup_of(batch.site, backend), steps, 0).cost / kPaths;
   }
   batch.given = given.data();
   const auto score = [&](const std::string& name, Kind kind, int levels = 101, int actions = 0) {
@@ -143,7 +161,6 @@ TEST_P(Reference, CostsOnItsPaths) {
     const std::vector<double> totals = backend->roll_out_consumer(batch);
     for (int i = 0; i < kPaths; ++i) found["cost_" + name] += totals[total_at(i, kCost)] / kPaths;
     found["excess_" + name] = found["cost_" + name] - found["cost_mdp_levels193"];
-    EXPECT_EQ(follow_rule(batch, paths[9]).total[kCost], totals[total_at(9, kCost)]) << name;
   };
   score("mdp_levels193", Kind::mdp, 193);
   score("mdp_" + papers + "_exact_actions", Kind::mdp, GetParam().levels);

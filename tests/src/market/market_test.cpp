@@ -5,9 +5,11 @@
 #include <random>
 
 #include "backends/choose.hpp"
+#include "papers/chowdhury/dynamics.hpp"
 #include "papers/chowdhury/fit.hpp"
 #include "papers/chowdhury/lq.hpp"
-#include "papers/chowdhury/simulate.hpp"
+#include "registry/registry.hpp"
+#include "simulation/experiment.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -28,16 +30,15 @@ Market cycle4() {
 void expect_close(double found, double expected) { EXPECT_NEAR(found, expected, 1e-8 * std::abs(expected)); }
 
 void expect_regulator(const Market& market, double cost, double level, double contract) {
-  MarketState state = opening_state(market, 0, 50, true);
-  state.now.wind = 250;
+  const State start = opening_state(market, 0, 50, true);
   const Regulator regulator = solve_regulator(market);
-  const std::vector<double> state = regulator_state(state);
+  const std::vector<double> state = regulator_state(start, 250);
   double found = 0;
   for (std::size_t i = 0; i < regulator.cost.size(); ++i)
     found += regulator.cost[i] * state[i / state.size()] * state[i % state.size()];
   expect_close(found, cost);
-  expect_close(regulator_action(regulator, 0, state)[0], level);
-  expect_close(regulator_action(regulator, 0, state)[1], contract);
+  expect_close(regulator_action(regulator, 0, start, 250)[0], level);
+  expect_close(regulator_action(regulator, 0, start, 250)[1], contract);
 }
 
 /// Wind whose normal score has a memory of 0.9 a step, and prices that are `shift` higher from row `from` on.
@@ -54,12 +55,21 @@ Path persistent_history(int steps, int from = 0, double shift = 0) {
   return path;
 }
 
+Frame frame_of(const Path& path, std::int64_t first_hour) {
+  Frame frame{{first_hour * kHour}, path.size(), std::vector<Column>(4)};
+  for (const MarketStep<double>& step : path) {
+    const std::array values{step.wind, step.forward, step.buy, step.sell};
+    for (std::size_t c = 0; c < values.size(); ++c) frame.columns[c].values.push_back(values[c]);
+  }
+  return frame;
+}
+
 TEST(Market, NewsvendorMatchesTheReference) {
-  const double contract = opening_state(flat(), 0, 0, true).contracts[0];
+  const double contract = opening_state(flat(), 0, 0, true).positions[0];
   expect_close(contract, 161.0025645);
   expect_close((contract - 18.425) / (419.071 - 18.425), 0.3558691824);
   const std::array expected{217.4269129, 205.7110868, 151.1387918, 156.6238845};
-  for (int j = 0; j < 4; ++j) expect_close(opening_state(cycle4(), 0, 0, true).contracts[j], expected[j]);
+  for (int j = 0; j < 4; ++j) expect_close(opening_state(cycle4(), 0, 0, true).positions[j], expected[j]);
 }
 
 TEST(Market, RegulatorMatchesTheReference) {
@@ -76,17 +86,17 @@ TEST(Market, RegulatorOffersTheNewsvendorsBlockWithoutStorage) {
     phase.wind = {0, 1e7};  // so wide that the store's parabola holds it still
   for (Phase& phase : market.process.phases) phase.mean.wind = 5e6;
   market.producer.max_contract = 1e7;
-  MarketState state = opening_state(market, 5, 0, true);
-  const std::vector<double> action = regulator_action(solve_regulator(market), 5, state);
-  offer_newsvendor(market, 5, state);
+  const State state = opening_state(market, 5, 0, true);
+  const std::vector<double> action = regulator_action(solve_regulator(market), 5, state, 0);
+  const std::vector<double> offers = newsvendor_offers(market, 5, state, 0);
   ASSERT_EQ(action.size(), 9);
-  for (int k = 0; k < 8; ++k) EXPECT_NEAR(action[1 + k] / state.contracts[3 + k], 1, 1e-5);
+  for (int k = 0; k < 8; ++k) EXPECT_NEAR(action[1 + k] / offers[k], 1, 1e-5);
 }
 
 // This is why MPC's LQ terminal value is a straight line.
 TEST(Market, RegulatorSeesOnlyStoredEnergyLessTheContractDue) {
   const Regulator regulator = solve_regulator(cycle4());
-  const std::size_t size = regulator_state(opening_state(cycle4(), 0, 0, false)).size();
+  const std::size_t size = regulator_state(opening_state(cycle4(), 0, 0, false), 0).size();
   for (std::size_t i = 0; i < size; ++i) expect_close(regulator.cost[i], -regulator.cost[size + i]);
 }
 
@@ -107,32 +117,41 @@ TEST(Market, FitFindsTheWindsMemoryAndFollowsThePriceLevel) {
 TEST(Market, NoPolicySeesTheFutureOrBeatsTheClairvoyant) {
   const Path history = persistent_history(460);
   for (const int block : {1, 4}) {
-    const Battery battery{
-        .store = {150, 0.99}, .charge_efficiency = 0.9, .max_discharge = 60, .charge_wear = 1};
-    const Market market{producer_of(battery, 100, 250), 3, block, 0.999,
+    const BatterySpec battery{.capacity = 150,
+                              .discharge_power = 60,
+                              .charge_efficiency = 0.9,
+                              .initial = 2.0 / 15,
+                              .self_discharge = 0.01 / kHour,
+                              .wear = {.cost = 1}};
+    const Market market{producer_of({}, 0, 250), 3, block, 0.999,
                         fit_adaptive(std::span(history).first(400), 0, 4, 12)};
     std::vector<Path> paths(2, Path(history.begin() + 400, history.end()));
     paths[0][9].wind = paths[1][9].wind = kMissing;
     paths[0][20] = paths[1][20] = {80, -5, -10, -30};
     for (std::size_t t = 30; t < 60; ++t) paths[1][t] = {5, 90, 300, 1};
-    const TraderSettings settings{
-        .scenarios = 9, .stages = 12, .lq_terminal = true, .backend = choose_backend({"cpu"})};
-    const MarketState start = opening_state(market, 400, 20, true);
-    const auto play = [&](const Trader& trader, int path) {
-      return simulate(market, trader, {&paths[path], 1}, 400, start, true)[0];
+    const auto setup = market_setup(
+        {.market = std::make_shared<Market>(market), .scenarios = 9, .stages = 12, .lq_terminal = true},
+        2.0 / 3, battery, opening_state(market, 400, 0, true), kHour, {}, {choose_backend({"cpu"})});
+    const auto score = [&](const char* name, int path) {
+      const History own{frame_of(paths[path], 400)};
+      FittedPolicy fitted{&find_policy_spec(ProblemKind::market, name), {{0, setup}}};
+      fit_policies(own, std::array{&fitted});
+      return backtest(own, fitted);
     };
-    const double best = play(*make_clairvoyant(market, paths[0], 400, start), 0).profit;
+    const double best = score("clairvoyant", 0).results.outcomes[0].cost;
     double without_contracts = 0;
     for (const MarketStep<double>& quote : paths[0])
       without_contracts += is_gap(quote) ? 0 : quote.wind * quote.sell;
-    for (const auto& trader : {make_small_battery(market), make_lq(market), make_mpc(market, settings, false),
-                               make_mpc(market, settings, true)}) {
-      const Books one = play(*trader, 0);
-      const Books other = play(*trader, 1);
-      EXPECT_LT(one.profit, best);
-      EXPECT_GT(one.profit, without_contracts);
-      for (int t = 0; t < 30; ++t) EXPECT_EQ(one.steps[t].move, other.steps[t].move);
-      for (int t = 0; t < 33; ++t) EXPECT_EQ(one.steps[t].delivered, other.steps[t].delivered);
+    for (const char* name : {"small_battery", "lq", "cempc", "smpc"}) {
+      const Backtest one = score(name, 0);
+      const Trace other = score(name, 1).trace;
+      EXPECT_GT(one.results.outcomes[0].cost, best);
+      EXPECT_GT(-one.results.outcomes[0].cost, without_contracts);
+      const std::size_t outputs =
+          setup.dynamics->outputs.size();  // of which the first is the contract delivered
+      for (std::size_t t = 0; t < 30; ++t) EXPECT_EQ(one.trace.steps[t].stored, other.steps[t].stored);
+      for (std::size_t t = 0; t < 33; ++t)
+        EXPECT_EQ(one.trace.outputs[t * outputs], other.outputs[t * outputs]);
     }
   }
 }

@@ -19,7 +19,7 @@ bool solve_next(Backend& backend) {
   Market market;
   Producer& producer = market.producer;
   Battery& battery = producer.battery;
-  MarketState state;
+  State state;
   int clock = 0;
   int scenarios = 0;
   int stages = 0;
@@ -29,8 +29,8 @@ bool solve_next(Backend& backend) {
             producer.max_fall, producer.max_contract, market.lead, market.block, market.discount, clock,
             state.stored, scenarios, stages, terminal))
     return false;
-  state.contracts.resize(market.lead + market.block);
-  for (int j = 0; j < market.covered(clock); ++j) read(state.contracts[j]);
+  state.positions.resize(market.lead + market.block);
+  for (int j = 0; j < market.covered(clock); ++j) read(state.positions[j]);
   std::vector<Path> futures(scenarios, Path(stages));
   for (Path& future : futures) {
     for (MarketStep<double>& quote : future) read(quote.wind, quote.forward, quote.buy, quote.sell);

@@ -11,17 +11,16 @@
 #include "scenarios/cyclic_chain.hpp"
 #include "scenarios/fitted_paths.hpp"
 #include "scenarios/series_statistics.hpp"
-#include "simulation/backtest.hpp"
 
 namespace windkeel {
 namespace {
 
 /// The error has deviation 15 and persistence 0.9; the shortage price has a daily cycle, follows the error
 /// down, and has spikes that halve each step.
-History known_history(int rows) {
+Steps known_history(int rows) {
   std::mt19937_64 engine(7);
   std::normal_distribution<double> normal;
-  History history;
+  Steps history;
   double error = 0;
   double spike = 0;
   for (int t = 0; t < rows; ++t) {
@@ -34,7 +33,7 @@ History known_history(int rows) {
   return history;
 }
 
-History long_path(OwnedPaths made, int steps) {
+Steps long_path(OwnedPaths made, int steps) {
   made.paths.steps = steps;
   return write_out(made.paths, 0, 0, kHour);
 }
@@ -115,16 +114,16 @@ TEST(CyclicChain, MatchesAnIndependentFitToSummerPricesAtPjm) {
 }
 
 TEST(Autoregression, RecoversAKnownProcess) {
-  const History history = known_history(48'000);
+  const Steps history = known_history(48'000);
   const OwnedPaths made = autoregressive_paths(history);
   const PathModel& model = *made.paths.model;
   EXPECT_NEAR(model.factors.persistence[0], 0.9, 0.01);
   EXPECT_NEAR(model.jumps.rate, 0.01, 0.002);
   EXPECT_NEAR(model.jumps.retention[0], 0.5, 0.05);
 
-  const History path = long_path(made, 240'000);
-  EXPECT_NEAR(mean_and_spread(path.actual).deviation, 15, 0.5);
-  EXPECT_NEAR(lagged_correlation(path.actual, path.actual, 1), 0.9, 0.01);
+  const Steps path = long_path(made, 240'000);
+  EXPECT_NEAR(mean_and_spread(path.net).deviation, 15, 0.5);
+  EXPECT_NEAR(lagged_correlation(path.net, path.net, 1), 0.9, 0.01);
   EXPECT_NEAR(mean_and_spread(path.shortage).mean, mean_and_spread(history.shortage).mean, 0.6);
   EXPECT_NEAR(mean_and_spread(path.shortage).deviation / mean_and_spread(history.shortage).deviation, 1,
               0.15);
@@ -140,11 +139,11 @@ TEST(Autoregression, RecoversAKnownProcess) {
 }
 
 TEST(Autoregression, KeepsTheCorrelationBetweenSeries) {
-  const History history = known_history(20'000);
+  const Steps history = known_history(20'000);
   std::vector<double> follower(history.size());
   for (std::size_t t = 0; t < follower.size(); ++t)
-    follower[t] = history.actual[(t + 9000) % 20'000] - history.actual[t];
-  const std::vector<double> series[] = {history.actual, follower};
+    follower[t] = history.net[(t + 9000) % 20'000] - history.net[t];
+  const std::vector<double> series[] = {history.net, follower};
   const CorrelatedFactors factors = fit_factors(series, 1).factors;
   EXPECT_NEAR(factors.start[1][0], -std::sqrt(0.5), 0.04);
   EXPECT_NEAR(factors.shock[1][0] / factors.shock[1][1], -1, 0.1);
@@ -152,16 +151,16 @@ TEST(Autoregression, KeepsTheCorrelationBetweenSeries) {
 
 TEST(Models, KeepTheWindInRangeAndInventNoArbitrage) {
   for (const double spread : {0.0, 3.0}) {
-    History history = known_history(2000);
+    Steps history = known_history(2000);
     for (std::size_t t = 0; t < history.size(); ++t) {
       history.committed[t] = t % 200 < 100 ? 0 : 20;
-      history.actual[t] = std::clamp(history.actual[t] - 90, 0.0, 20.0);
+      history.net[t] = std::clamp(history.net[t] - 90, 0.0, 20.0);
       history.surplus[t] = t % 50 == 0 ? kMissing : spread * (t % 7) - history.shortage[t];
     }
     for (const OwnedPaths& made : {autoregressive_paths(history), markov_paths(history, 9)}) {
-      const History path = long_path(made, 20'000);
+      const Steps path = long_path(made, 20'000);
       for (std::size_t t = 0; t < path.size(); ++t) {
-        ASSERT_TRUE(path.actual[t] >= 0 && path.actual[t] <= 20) << path.actual[t];
+        ASSERT_TRUE(path.net[t] >= 0 && path.net[t] <= 20) << path.net[t];
         const double sum = path.shortage[t] + path.surplus[t];
         ASSERT_TRUE(sum >= 0 && sum <= 6 * spread * (1 + 1e-12)) << sum;
       }
@@ -170,9 +169,9 @@ TEST(Models, KeepTheWindInRangeAndInventNoArbitrage) {
 }
 
 TEST(Models, ALatePriceIsThePathsOwn) {
-  const History history = known_history(240);
+  const Steps history = known_history(240);
   for (OwnedPaths made : {resampled_paths(history, 0), resampled_paths(history, 1)}) {
-    const History path = long_path(made, 100);
+    const Steps path = long_path(made, 100);
     made.paths.price_delay = 3;
     Cursor cursor = start_path(made.paths, 0);
     for (int t = 0; t < 100; ++t)
@@ -203,11 +202,10 @@ double coverage(OwnedPaths made, double known) {
 
 TEST(Intervals, CoverAKnownMean95TimesIn100) {
   constexpr double kThreeDeviations = 0.021;  // of a share of 1,000
-  History history = known_history(2400);
+  Steps history = known_history(2400);
   std::ranges::fill(history.shortage, 30);
   double mean = 0;
-  for (const double actual : history.actual)
-    mean += std::max(30 * (100 - actual), 10 * (actual - 100)) / 2400;
+  for (const double net : history.net) mean += std::max(30 * (100 - net), 10 * (net - 100)) / 2400;
   EXPECT_NEAR(coverage(resampled_paths(history, 2), mean), 0.95, kThreeDeviations);
   EXPECT_NEAR(coverage(resampled_paths(history, 0), mean), 0.95, kThreeDeviations);
 

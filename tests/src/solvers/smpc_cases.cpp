@@ -1,4 +1,4 @@
-// One JSON line for each case: the plant, the present step, the scenarios, and the objective of the decision
+// One JSON line for each case: the site, the present step, the scenarios, and the objective of the decision
 // on a coarse grid, the default one and a fine one.
 #include <fmt/format.h>
 
@@ -11,17 +11,17 @@ namespace windkeel::smpc {
 namespace {
 
 std::string text_of(const Step<double>& step) {
-  return fmt::format("[{}, {}, {}, {}]", step.actual, step.committed, step.shortage, step.surplus);
+  return fmt::format("[{}, {}, {}, {}]", step.net, step.committed, step.shortage, step.surplus);
 }
 
 void print_case(int seed) {
   cases::Random random(seed);
   const double power = seed % 2 == 0 ? 1e4 : 250;
-  const Plant plant{.battery = {{1000}, 0.9, 1 / 1.1, power, power}};
+  const Site site{.battery = {{1000}, 0.9, 1 / 1.1, power, power}};
   const double shape[] = {30, 10};
   std::vector<Residual> residuals(200);
   for (Residual& r : residuals) r = {0, random.real(-200, 200), {random.real(-25, 25), random.real(-5, 5)}};
-  Planner planner{plant,
+  Planner planner{site,
                   0,
                   3,
                   11,

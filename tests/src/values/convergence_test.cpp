@@ -7,10 +7,10 @@
 #include "backends/choose.hpp"
 #include "papers/lu/value_error.hpp"
 #include "scenarios/resampling.hpp"
-#include "simulation/backtest.hpp"
 #include "solvers/value_function.hpp"
 #include "step/decision.hpp"
 #include "support/cases.hpp"
+#include "support/farm.hpp"
 
 namespace windkeel {
 namespace {
@@ -30,17 +30,17 @@ class Convergence : public testing::Test {
   }
 
   ValueProblem problem_of(std::span<const Stage> samples, int levels, bool interpolated) const {
-    return {samples, {plant.battery.store, levels, interpolated}, kDiscount};
+    return {samples, {site.battery.store, levels, interpolated}, kDiscount};
   }
 
-  std::vector<double> fit(const History& history, int levels, bool interpolated) const {
-    const std::vector<Stage> samples = samples_of(plant, history);
+  std::vector<double> fit(const Steps& history, int levels, bool interpolated) const {
+    const std::vector<Stage> samples = samples_of(site, history);
     const ValueProblem problem = problem_of(samples, levels, interpolated);
     return solve_values(*backend, {&problem, 1}, 1)[0].value;
   }
 
-  History draw(cases::Random& random, int count) const {
-    History history;
+  Steps draw(cases::Random& random, int count) const {
+    Steps history;
     for (int i = 0; i < count; ++i)
       append(history, pool[random.integer(0, static_cast<int>(pool.size()) - 1)]);
     return history;
@@ -56,41 +56,43 @@ class Convergence : public testing::Test {
 
   /// Along the policy's own path, the mean of how much its move raises cost + discount x the true F above
   /// the least possible. The policy fitted to the true distribution has none.
-  double regret_of(Policy& policy, const History& path, double& stored) const {
+  double regret_of(Policy& policy, const Steps& path, double& stored) const {
     std::vector<double> table(table_size(kFineLevels));
     fill_table(table.data(), truth.data(), kFineLevels, kDiscount);
     const ValueTable<double> future(table.data(), kFineLevels);
-    const Replay replay(path, {});
     double regret = 0;
+    const auto setup = farm::setup_of(site, backend);
+    const std::shared_ptr<const Dynamics> dynamics = farm::equipped(setup).dynamics;
+    const Frame frame = farm::frame_for(path, {});
+    Simulation simulation({{.stored = stored}});
+    simulation.observations[0] = observation_before(frame, 0);
+    simulation.traces.resize(1);
+    simulation.run(*dynamics, policy, std::array{&frame}, 0, frame.rows);
     for (std::size_t t = 0; t < path.size(); ++t) {
-      const Observation now = replay.observation(t);
-      policy.observe(now);
-      const auto step = play(plant, replay.step(t), stored, [&](double s) { return policy.decide(now, s); });
+      const StepRecord& step = simulation.traces[0].steps[t];
       regret += step.cost + future.at(step.stored * kFineLevels / kCapacity) -
-                best_move(stage_of(plant, path[t]), future, kCapacity, stored).least;
+                best_move(stage_of(site, path[t]), future, kCapacity, stored).least;
       stored = step.stored;
     }
     return regret / path.size();
   }
 
-  std::unique_ptr<Policy> policy_of(const char* name, const History& training, int levels,
+  std::unique_ptr<Policy> policy_of(const char* name, const Steps& training, int levels,
                                     bool interpolated) const {
-    return policy_kind(name).fit(
-        {.plant = plant,
-         .settings = {.levels = levels, .discount = kDiscount, .interpolated = interpolated},
-         .backend = backend},
-        training);
+    return farm::fit(name,
+                     farm::setup_of(site, backend,
+                                    {.levels = levels, .discount = kDiscount, .interpolated = interpolated}),
+                     training, training.size());
   }
 
-  ValueBounds bounds_of(const History& history, const std::vector<double>& value) const {
-    const std::vector<Stage> samples = samples_of(plant, history);
-    return value_bounds(plant, history, problem_of(samples, static_cast<int>(value.size()) - 1, false),
-                        value);
+  ValueBounds bounds_of(const Steps& history, const std::vector<double>& value) const {
+    const std::vector<Stage> samples = samples_of(site, history);
+    return value_bounds(site, history, problem_of(samples, static_cast<int>(value.size()) - 1, false), value);
   }
 
-  Plant plant{.battery = {.store = {kCapacity}, .charge_efficiency = 0.9, .discharge_efficiency = 1 / 1.1}};
+  Site site{.battery = {.store = {kCapacity}, .charge_efficiency = 0.9, .discharge_efficiency = 1 / 1.1}};
   std::shared_ptr<Backend> backend = choose_backend({.kind = "cpu"});
-  History pool;
+  Steps pool;
   std::vector<double> truth;
 };
 
@@ -98,7 +100,7 @@ class Convergence : public testing::Test {
 TEST_F(Convergence, WithSamples) {
   constexpr int kFits = 100;
   cases::Random random(2);
-  const History path = draw(random, 1000);
+  const Steps path = draw(random, 1000);
   std::vector<double> errors;
   std::vector<double> regrets;
   for (const int count : {25, 100, 400, 1600}) {
@@ -106,7 +108,7 @@ TEST_F(Convergence, WithSamples) {
     double regret = 0;
     double bound = 0;
     for (int i = 0; i < kFits; ++i) {
-      const History training = draw(random, count);
+      const Steps training = draw(random, count);
       const auto osc = policy_of("osc", training, 80, true);
       const std::vector<double> value = osc->save().at("value");
       double stored = kCapacity / 2;
@@ -130,7 +132,7 @@ TEST_F(Convergence, WithSamples) {
 /// Theorem 3 has the error fall as 1/M.
 TEST_F(Convergence, WithLevels) {
   cases::Random random(3);
-  const History path = draw(random, 20000);
+  const Steps path = draw(random, 20000);
   for (const bool interpolated : {false, true}) {
     std::vector<double> errors;
     std::vector<double> regrets;
@@ -159,12 +161,12 @@ TEST_F(Convergence, SoscRegretFallsWhereOscStays) {
   std::vector<double> fixed(3);
   cases::Random random(4);
   for (int run = 0; run < kRuns; ++run) {
-    const History training = draw(random, 25);
+    const Steps training = draw(random, 25);
     const auto sosc = policy_of("sosc", training, 40, true);
     const auto osc = policy_of("osc", training, 40, true);
     double stored[] = {kCapacity / 2, kCapacity / 2};
     for (int part = 0, steps = 75; part < 3; ++part, steps *= 4) {
-      const History path = draw(random, steps);
+      const Steps path = draw(random, steps);
       learning[part] += regret_of(*sosc, path, stored[0]) / kRuns;
       fixed[part] += regret_of(*osc, path, stored[1]) / kRuns;
     }
@@ -180,15 +182,15 @@ TEST_F(Convergence, SoscRegretFallsWhereOscStays) {
 
 TEST_F(Convergence, TheIntervalIsAsWideAsFromFittingEachResample) {
   cases::Random random(5);
-  const History training = draw(random, 24 * 30);
-  const std::vector<Stage> samples = samples_of(plant, training);
+  const Steps training = draw(random, 24 * 30);
+  const std::vector<Stage> samples = samples_of(site, training);
   for (const bool interpolated : {false, true}) {
     const ValueInterval interval =
         value_interval(training, problem_of(samples, 8, interpolated), fit(training, 8, interpolated), 7, 2);
     std::vector<std::vector<double>> refitted(9);
     for (int resample = 0; resample < kResamples; ++resample) {
       const std::vector<double> counts = resampled_days(30, days_in_a_block(30), 7, resample);
-      History again;
+      Steps again;
       for (std::size_t t = 0; t < training.size(); ++t) {
         for (int copy = 0; copy < counts[t / 24]; ++copy) append(again, training[t]);
       }
@@ -210,8 +212,8 @@ TEST_F(Convergence, TheIntervalHoldsTheTrueValueNineTimesInTen) {
   cases::Random random(6);
   double held = 0;
   for (int i = 0; i < kHistories; ++i) {
-    const History training = draw(random, 24 * 30);
-    const std::vector<Stage> samples = samples_of(plant, training);
+    const Steps training = draw(random, 24 * 30);
+    const std::vector<Stage> samples = samples_of(site, training);
     const ValueInterval interval =
         value_interval(training, problem_of(samples, 4, true), fit(training, 4, true), i, 1);
     for (int k = 0; k <= 4; ++k) held += interval.p05[k] < exact[k] && exact[k] < interval.p95[k] ? 1 : 0;

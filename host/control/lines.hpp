@@ -1,0 +1,31 @@
+// The series in one line of live control.
+#pragma once
+
+#include "jobs/recipes.hpp"
+#include "print/json.hpp"
+#include "step/lanes.hpp"
+
+namespace windkeel {
+
+inline constexpr std::size_t kLongestLine = 1 << 20;  ///< bytes
+
+/// The JSON object of a line. Refuses one that is too long, or too deeply nested, or has too many keys,
+/// before any is parsed.
+Json parse_line(const std::string& text);
+
+/// A line in the engine's units, with an entry for each recipe.
+struct Line {
+  std::vector<double> values;  ///< those that have just come in; a late series gives an earlier step's
+  std::vector<std::vector<double>> ahead;
+  double soc = kMissing;  ///< MWh, if it was measured
+};
+
+/// `recent` is the first column's last values, oldest first, for a column that repeats them. Refuses a line
+/// that lacks a series which the bill needs, and a key that is spelt much like a known one. Others are the
+/// sender's own business.
+Line read_line(const Json& line, const Recipes& recipes, std::span<const double> recent, std::int64_t step);
+
+/// What is known of a step for which no line came.
+Line missing_line(const Recipes& recipes, std::span<const double> recent, std::int64_t step);
+
+}  // namespace windkeel

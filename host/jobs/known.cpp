@@ -1,0 +1,156 @@
+#include "jobs/known.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+
+#include "core/error.hpp"
+#include "core/spelling.hpp"
+#include "read/time.hpp"
+#include "read/words.hpp"
+
+namespace windkeel {
+namespace {
+
+constexpr std::int64_t kMaxSteps = 100000;
+
+using Rules = std::map<std::string, Availability>;
+
+[[noreturn]] void refuse_rule(const Options& options, std::string_view rule, std::string_view why) {
+  refuse("{} {} {}", options.settings().at("known").origin, reading::shown(rule), why);
+}
+
+/// Seconds after midnight, if the text is a time such as 13:00.
+std::optional<std::int64_t> time_of_day(const std::string& text) {
+  const std::size_t colon = text.find(':');
+  if (colon < 1 || colon > 2 || text.size() != colon + 3 ||
+      text.find_first_not_of("0123456789", colon + 1) != text.npos ||
+      text.find_first_not_of("0123456789") != colon)
+    return std::nullopt;
+  const int hour = std::stoi(text);
+  const int minute = std::stoi(text.substr(colon + 1));
+  return hour < 24 && minute < 60 ? std::optional(hour * kHour + minute * std::int64_t{60}) : std::nullopt;
+}
+
+Availability availability_of(const Options& options, const std::string& rule, const std::string& when,
+                             std::int64_t step) {
+  if (when == "now") return {};
+  if (when == "always") return {Availability::kAlways};
+  if (const auto published = time_of_day(when)) return {0, published};
+  double seconds = -1;
+  try {
+    if (when.starts_with('+') || when.starts_with('-')) seconds = parse_duration(when.substr(1)).value;
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the message below covers every form
+  }
+  if (seconds < 0)
+    refuse_rule(options, rule,
+                "needs now, always, a time ahead such as +12h, a delay such as -15min, or a local time such "
+                "as 13:00");
+  // A part of a step is rounded toward knowing less.
+  const double steps = std::floor((when.starts_with('-') ? -seconds : seconds) / step + 1e-9);
+  if (std::abs(steps) > kMaxSteps)
+    refuse_rule(options, rule, fmt::format("needs to be at most {} steps", kMaxSteps));
+  return {static_cast<std::int64_t>(steps)};
+}
+
+/// The names that a rule may have: those of the columns and of the series behind them.
+std::vector<std::string_view> names_in(const Recipes& recipes) {
+  std::vector<std::string_view> names;
+  const auto add = [&](std::string_view name) {
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  };
+  for (const Recipe& recipe : recipes) {
+    add(recipe.column.name);
+    for (const Term& term : recipe.terms) add(term.source);
+  }
+  return names;
+}
+
+Rules rules_of(const Recipes& recipes, const Options& options, std::int64_t step) {
+  const std::vector<std::string_view> names = names_in(recipes);
+  Rules rules;
+  for (const std::string& rule : options.list("known")) {
+    const std::size_t equals = rule.find('=');
+    if (equals == rule.npos)
+      refuse_rule(options, rule, "needs a series and a time, such as price_buy=always");
+    std::string name = reading::folded(reading::trimmed(std::string_view(rule).substr(0, equals)));
+    std::ranges::replace(name, '-', '_');
+    if (std::ranges::count(names, name) == 0) {
+      refuse_rule(options, rule,
+                  fmt::format("names no series of this run{}; its series are {}", did_you_mean(name, names),
+                              listed(names)));
+    }
+    const Availability known = availability_of(
+        options, rule, reading::folded(reading::trimmed(std::string_view(rule).substr(equals + 1))), step);
+    if (known.delay() > 0 && !name.starts_with("price"))
+      refuse_rule(options, rule, "cannot be met: only a price can come late");
+    if (!rules.emplace(name, known).second)
+      refuse_rule(options, rule, "is the second rule for that series; keep one");
+  }
+  return rules;
+}
+
+std::int64_t steps_of_option(const Options& options, const std::string& key, std::int64_t step) {
+  const std::int64_t steps = options.steps(key, step);
+  if (steps > kMaxSteps) options.reject(key, fmt::format("needs to be at most {} steps", kMaxSteps));
+  return steps;
+}
+
+bool is_billed_price(const Recipe& recipe) {
+  return recipe.column.billed && recipe.column.quantity == Quantity::price;
+}
+
+/// How many steps ahead it is known at every time of day. That is negative if it comes late.
+std::int64_t sure_lead(const Availability& known, std::int64_t step) {
+  return known.published ? static_cast<std::int64_t>(steps_always_known(known, step)) : known.lead;
+}
+
+std::string in_words(const Availability& known, std::int64_t step) {
+  if (known.published)
+    return fmt::format("from {:02}:{:02} the day before", *known.published / kHour,
+                       *known.published % kHour / 60);
+  if (known.lead == Availability::kAlways) return "always";
+  if (known.lead == 0) return "in its own step";
+  return format_duration(std::abs(known.lead) * step) + (known.lead > 0 ? " ahead" : " late");
+}
+
+}  // namespace
+
+void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t step,
+                       const std::function<Availability(const std::string& series)>& usual) {
+  Rules rules = rules_of(recipes, options, step);
+  if (options.given("known_ahead")) {
+    if (std::ranges::count(names_in(recipes), "committed") == 0)
+      options.reject("known_ahead", "needs a series committed");
+    if (!rules.emplace("committed", Availability{steps_of_option(options, "known_ahead", step)}).second)
+      options.reject("known_ahead", "and --known both say when committed is known; give one of them");
+  }
+  std::size_t delay = steps_of_option(options, "price_delay", step);
+  const bool delayed = delay > 0;
+  for (Recipe& recipe : recipes) {
+    const auto known_of = [&](const Term& term) -> Availability {
+      for (const std::string& name : {recipe.column.name, term.source}) {
+        if (rules.contains(name)) return rules.at(name);
+      }
+      return term.constant                        ? Availability{Availability::kAlways}
+             : delayed && is_billed_price(recipe) ? Availability{}
+                                                  : usual(term.source);
+    };
+    recipe.column.known = known_of(std::ranges::min(
+        recipe.terms, {}, [&](const Term& term) { return sure_lead(known_of(term), step); }));
+    if (is_billed_price(recipe)) delay = std::max(delay, recipe.column.known.delay());
+  }
+  for (Recipe& recipe : recipes) {
+    if (is_billed_price(recipe) && delay > 0) recipe.column.known = {-static_cast<std::int64_t>(delay)};
+  }
+}
+
+std::string known_rules_line(const Frame& frame) {
+  std::string line;
+  for (const Column& column : frame.columns)
+    line += fmt::format("{} {} {}", line.empty() ? "Known:" : ";", column.name,
+                        in_words(column.known, frame.clock.step));
+  return line + ".";
+}
+
+}  // namespace windkeel

@@ -1,0 +1,76 @@
+#include "problems/site_instance.hpp"
+
+#include "jobs/known.hpp"
+#include "jobs/settings.hpp"
+#include "jobs/traces.hpp"
+#include "problems/value_summary.hpp"
+#include "scenarios/diagnostics.hpp"
+#include "simulation/site_setup.hpp"
+
+namespace windkeel {
+
+SiteInstance::SiteInstance(Context given, const Site& site, std::string assumptions)
+    : Instance(std::move(given)),
+      site_(site),
+      settings_(policy_settings_of(context.options, frame().clock.step)),
+      assumptions_(std::move(assumptions)) {}
+
+Setup SiteInstance::setup(const BatterySpec& battery) const {
+  return site_setup(site_, battery, frame(), settings_, context.machine, money_discount_);
+}
+
+void SiteInstance::describe(Scores& outline, const BatterySpec& /*battery*/) const {
+  outline.notes.push_back(known_rules_line(frame()));
+  outline.notes.push_back(assumptions_);
+}
+
+std::vector<Variable> SiteInstance::learned(std::span<const FittedPolicy* const> policies) const {
+  for (const FittedPolicy* fitted : policies) {
+    const std::optional<Rule> rule = fitted->policy ? fitted->policy->rule(0) : std::nullopt;
+    if (rule && rule->kind == RuleKind::value)
+      return value_variables(rule->value, fitted->setup().site.battery);
+  }
+  return {};
+}
+
+FitSummary SiteInstance::describe_fit(const FittedPolicy& fitted) const {
+  return value_summary(*context.history, fitted);
+}
+
+void SiteInstance::describe_step(const Setup& setup, const LiveStep& step, Json& answer) const {
+  const double hours = hours_of(setup.step);
+  answer["cost"] = step.cost;
+  if (site_.curtail || site_.export_limit < kInfinity || site_.unpaid_exports)
+    answer["curtailed_mw"] = step.record.curtailed / hours;
+  if (site_.import_limit < kInfinity) answer["overload_mw"] = step.record.overload / hours;
+}
+
+Site settled_site(const Options& options, const PriceRules& prices, std::int64_t step) {
+  return {.shortage = prices.shortage.band,
+          .surplus = prices.surplus.band,
+          .export_limit = options.number_if_given("export_limit").value_or(kInfinity) * hours_of(step),
+          .curtail = options.on("curtail"),
+          .curtail_cost = options.number("curtail_cost")};
+}
+
+void add_diagnostics(PathSource& source, const Options& options, const History& history) {
+  const Frame rows = source_rows(history, options.text("paths_from") == "scored");
+  // A scenario file needs no training steps.
+  source.metrics["history"] =
+      scenario_diagnostics(count_complete(rows, 0, rows.rows) > 0 ? rows : history.frame);
+  source.metrics["scenarios"] = scenario_diagnostics(source);
+}
+
+void warn_of_price_unit(const Options& options, const std::string& key, const Monitor& monitor) {
+  const double flat = constant_price(options, key).value_or(0);
+  if (flat > 0 && flat < 2 && options.text(key).find('/') == std::string::npos)
+    monitor.warn(
+        fmt::format("the price is {0:g} per MWh; if it is per kWh, give {1} {0:g}/kWh", flat, flag_of(key)));
+}
+
+void warn_of_negative_generation(const Frame& frame, std::string_view what, const Monitor& monitor) {
+  if (mean_of(frame, SiteColumns(frame).generation) < 0)
+    monitor.warn(fmt::format("{} is negative on the whole, so it adds to demand; check its sign", what));
+}
+
+}  // namespace windkeel

@@ -1,0 +1,43 @@
+// What the site problem shares with its presets, the commitment and consumer problems.
+#pragma once
+
+#include "jobs/prices.hpp"
+#include "problems/problem.hpp"
+
+namespace windkeel {
+
+class SiteInstance : public Instance {
+ public:
+  /// `site` has no battery. `assumptions` is a sentence or two for the notes.
+  SiteInstance(Context given, const Site& site, std::string assumptions);
+
+  Setup setup(const BatterySpec& battery) const override;
+  void describe(Scores& outline, const BatterySpec& battery) const override;
+  std::vector<Variable> learned(std::span<const FittedPolicy* const> policies) const override;
+  FitSummary describe_fit(const FittedPolicy& fitted) const override;
+  void describe_step(const Setup& setup, const LiveStep& step, Json& answer) const override;
+
+ protected:
+  const Frame& frame() const { return context.history->frame; }
+
+  Site site_;
+  PolicySettings settings_;
+  double money_discount_ = 1;
+
+ private:
+  std::string assumptions_;
+};
+
+/// The settlement, the export limit and curtailment, as the options give them.
+Site settled_site(const Options& options, const PriceRules& prices, std::int64_t step);
+
+/// Sets `source.metrics` to the same statistics of its paths and of the steps that --paths-from names.
+void add_diagnostics(PathSource& source, const Options& options, const History& history);
+
+/// Warns of a constant price that is so low that it was most likely meant for a kWh.
+void warn_of_price_unit(const Options& options, const std::string& key, const Monitor& monitor);
+
+/// Warns if a column of generation is negative on the whole.
+void warn_of_negative_generation(const Frame& frame, std::string_view what, const Monitor& monitor);
+
+}  // namespace windkeel

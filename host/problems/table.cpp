@@ -1,0 +1,76 @@
+// Every problem, and how one is chosen.
+#include <algorithm>
+
+#include "core/spelling.hpp"
+#include "jobs/sources.hpp"
+#include "problems/problem.hpp"
+#include "registry/registry.hpp"
+
+namespace windkeel {
+
+extern const Problem kSiteProblem, kCommitmentProblem, kMarketProblem, kConsumerProblem;
+
+namespace {
+
+// clang-format off
+constexpr std::array kProblems{
+    &kSiteProblem,
+    &kCommitmentProblem,
+    &kMarketProblem,
+    &kConsumerProblem,
+};
+// clang-format on
+
+constexpr const char* kChosen = "the problem that the columns suit";
+
+}  // namespace
+
+const Problem& problem_of(const Options& options) {
+  std::vector<std::string_view> names;
+  for (const Problem* problem : kProblems) {
+    if (problem->name == options.text("problem")) return *problem;
+    names.push_back(problem->name);
+  }
+  options.reject("problem", "needs one of " + listed(names));
+}
+
+void choose_problem(Options& options) {
+  const auto asked = [&](const char* name) { return is_asked_for(options, name); };
+  if (options.given("problem") ||
+      std::ranges::any_of(std::array{"committed", "commit", "price_shortage", "price_surplus"}, asked))
+    return;
+  const std::set<std::string> found = recognised_series(options);
+  if (options.given("data") && found.empty()) return;  // nothing is known of its columns
+  const auto has = [&](const char* name) { return found.contains(name) || asked(name); };
+  const bool settled = has("price_imbalance") || (has("price_buy") && has("price_sell"));
+  const bool priced = settled ||
+                      std::ranges::any_of(found, [](auto& name) { return name.starts_with("price"); }) ||
+                      asked("price");
+  // A file that lacks only its prices is told so as a commitment run.
+  const bool scheduled = has("actual") && has("committed") && (settled || !priced);
+  if (scheduled || has("price_shortage") || has("price_surplus")) return;
+  if (priced || has("demand")) options.set("problem", "site", kChosen);
+}
+
+bool is_chosen(const Options& options) {
+  return options.given("problem") && options.settings().at("problem").origin == kChosen;
+}
+
+std::vector<AskedPolicy> asked_policies(const Options& options) {
+  std::vector<AskedPolicy> asked;
+  for (const std::string& name : options.list("policies")) {
+    if (std::ranges::count(asked, name, &AskedPolicy::name) == 0)
+      asked.push_back({name, &find_policy_spec(problem_of(options).kind, name)});
+  }
+  if (asked.empty()) options.reject("policies", "needs at least one policy");
+  return asked;
+}
+
+Options with_one_policy(Options options) {
+  const std::string policy = options.text("policy");
+  find_policy_spec(problem_of(options).kind, policy);  // which refuses a list
+  options.set("policies", policy, "--policy");
+  return options;
+}
+
+}  // namespace windkeel

@@ -1,0 +1,132 @@
+#include "finance/trials.hpp"
+
+#include <algorithm>
+
+#include "backend/parallel.hpp"
+
+namespace windkeel::sizing {
+namespace {
+
+/// Paths are independent, so resampling groups of them is as good as resampling each, and quicker.
+constexpr std::int64_t kMaxGroups = 400;
+constexpr std::int64_t kPathsAtOnce = 1 << 14;
+/// Of a policy that fits many batteries in one call. Others are fitted and scored one at a time.
+constexpr std::size_t kTrialsAtOnce = 64;
+
+std::int64_t paths_in_a_group(const PathSource& paths) { return (paths.count - 1) / kMaxGroups + 1; }
+
+/// Where there are several devices, the dynamics say how much of the energy went through the battery being
+/// sized.
+double withdrawn_in(const PathResults& results, std::size_t path) {
+  const auto own = results.metrics.find(std::string(kSizedWithdrawal));
+  return own != results.metrics.end() ? own->second[path] : results.outcomes[path].discharged;
+}
+
+void add_backtest(TrialResult& result, const History& history, FittedPolicy& fitted) {
+  const std::size_t day = steps_per_day(history.frame.clock.step);
+  const Backtest& done = backtest(history, fitted);
+  for (std::size_t t = 0; t < done.trace.steps.size(); ++t) {
+    const StepRecord& step = done.trace.steps[t];
+    result.costs[t / day] += step.cost - step.wear;
+    result.drawn += step.charge;
+  }
+  const Outcome& total = done.results.outcomes[0];
+  result.wear = total.wear;
+  const double withdrawn = withdrawn_in(done.results, 0);
+  result.delivered = withdrawn * fitted.setup().dynamics->battery.discharge_efficiency;
+  if (withdrawn < total.discharged) result.drawn *= withdrawn / total.discharged;
+  fitted.backtest.reset();
+}
+
+/// The kernels keep no total of the energy drawn, so it is taken to be what replaces the energy withdrawn.
+void add_paths(std::span<TrialResult> results, const PathSource& paths,
+               std::span<FittedPolicy* const> fitted) {
+  for (std::int64_t first = 0; first < paths.count; first += kPathsAtOnce) {
+    const std::vector<PathResults> found =
+        score_on_paths(paths, fitted, first, std::min(kPathsAtOnce, paths.count - first));
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      const Battery& battery = fitted[i]->setup().dynamics->battery;
+      for (std::size_t path = 0; path < found[i].outcomes.size(); ++path) {
+        const Outcome& outcome = found[i].outcomes[path];
+        results[i].costs[(first + path) / paths_in_a_group(paths)] += outcome.cost - outcome.wear;
+        results[i].wear += outcome.wear;
+        results[i].drawn += withdrawn_in(found[i], path) / battery.charge_efficiency;
+        results[i].delivered += withdrawn_in(found[i], path) * battery.discharge_efficiency;
+      }
+    }
+  }
+}
+
+void run_together(std::span<TrialResult> results, const Experiment& experiment,
+                  std::span<FittedPolicy> fitted, const CostEstimate& estimate) {
+  std::vector<FittedPolicy*> each;
+  for (FittedPolicy& one : fitted) {
+    one.epochs[0].setup.monitor.progress = Monitor().progress;  // it may be called from other threads
+    each.push_back(&one);
+  }
+  fit_policies(*experiment.history, each);
+  const std::vector<double> estimates =
+      estimate ? estimate(*experiment.history, fitted) : std::vector<double>();
+  for (std::size_t i = 0; i < estimates.size(); ++i) results[i].estimated_cost = estimates[i];
+  if (experiment.paths) return add_paths(results, *experiment.paths, each);
+  // There are several only if they were fitted in one batch, and such policies do not use the back end.
+  parallel_for(fitted[0].setup().threads, std::ssize(fitted),
+               [&](std::int64_t i) { add_backtest(results[i], *experiment.history, fitted[i]); });
+}
+
+}  // namespace
+
+std::vector<double> years_by_period(const Experiment& experiment, bool gaps_weigh) {
+  const Frame& frame = experiment.history->frame;
+  const double step = static_cast<double>(frame.clock.step) / kYear;
+  std::vector<double> years;
+  if (const PathSource* paths = experiment.paths.get()) {
+    const std::int64_t group = paths_in_a_group(*paths);
+    for (std::int64_t first = 0; first < paths->count; first += group)
+      years.push_back(step * paths->steps * std::min(group, paths->count - first));
+    return years;
+  }
+  const std::size_t day = steps_per_day(frame.clock.step);
+  const std::size_t start = experiment.history->train_rows;
+  const double share = 1.0 * count_complete(frame, start, frame.rows) / (frame.rows - start);
+  for (std::size_t first = start; first < frame.rows; first += day) {
+    const std::size_t last = std::min(frame.rows, first + day);
+    years.push_back(step * (gaps_weigh ? share * (last - first) : count_complete(frame, first, last)));
+  }
+  return years;
+}
+
+std::vector<TrialResult> run_trials(const Experiment& experiment, const PolicySpec& spec,
+                                    std::span<const BatterySpec> batteries, const CostEstimate& estimate) {
+  std::vector<TrialResult> results(batteries.size(),
+                                   {std::vector<double>(years_by_period(experiment).size())});
+  const std::size_t at_once = spec.fit_batch != nullptr ? kTrialsAtOnce : 1;
+  for (std::size_t first = 0; first < batteries.size(); first += at_once) {
+    std::vector<FittedPolicy> fitted;
+    for (const BatterySpec& battery : batteries.subspan(first, std::min(at_once, batteries.size() - first)))
+      fitted.push_back(unfitted_policy(experiment, spec, battery));
+    fitted[0].setup().monitor.progress("sizes", static_cast<double>(first) / batteries.size());
+    run_together(std::span(results).subspan(first, fitted.size()), experiment, fitted, estimate);
+  }
+  return results;
+}
+
+double typical_mismatch(const History& history) {
+  const Frame scored = slice(history.frame, history.train_rows, history.frame.rows);
+  const Steps steps = steps_of(scored, SiteColumns(scored));
+  double sum = 0;
+  for (std::size_t t = 0; t < steps.size(); ++t)
+    sum += is_complete(steps[t]) ? std::abs(steps.net[t] - steps.committed[t]) : 0;
+  return sum > 0 ? sum / count_complete(steps, 0, steps.size()) / hours_of(steps.step) : 0;
+}
+
+double peak_hour(const History& history, std::string_view column) {
+  const Frame& frame = history.frame;
+  if (find_column(frame, column) == kNoColumn) return 0;
+  const std::vector<double>& values = values_of(frame, column);
+  double peak = 0;
+  for (std::size_t t = history.train_rows; t < frame.rows; ++t) peak = std::fmax(peak, values[t]);
+  return peak / hours_of(frame.clock.step);
+}
+
+}  // namespace windkeel::sizing

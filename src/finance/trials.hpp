@@ -1,0 +1,36 @@
+// Simulating batteries of many sizes on one problem, all on the same steps.
+#pragma once
+
+#include "simulation/experiment.hpp"
+
+namespace windkeel::sizing {
+
+/// What one battery did over all the scored time.
+struct TrialResult {
+  std::vector<double> costs;  ///< of each period, with no charge for wear
+  double wear = 0;            ///< what the policy was charged for wear, and `costs` leaves out
+  double drawn = 0;           ///< MWh at the terminals
+  double delivered = 0;
+  double estimated_cost = kMissing;  ///< of a step, by the CostEstimate
+};
+
+/// A cost for each step that theory expects of each of these batteries, to set beside the simulated one.
+using CostEstimate = std::function<std::vector<double>(const History&, std::span<const FittedPolicy>)>;
+
+/// The time scored in each period, in years. A period is a day of the history, or a group of paths.
+/// With `gaps_weigh`, the scored time is shared out by all rows, and otherwise by the complete ones.
+std::vector<double> years_by_period(const Experiment& experiment, bool gaps_weigh = false);
+
+/// Fits the policy to each battery and scores it. `estimate` may be empty.
+std::vector<TrialResult> run_trials(const Experiment& experiment, const PolicySpec& spec,
+                                    std::span<const BatterySpec> batteries, const CostEstimate& estimate);
+
+/// An hour of the mean difference between a site's net generation and its commitment, over the scored rows,
+/// in MWh.
+double typical_mismatch(const History& history);
+
+/// An hour of the greatest value that a column of energies has in the scored rows, or 0 if there is no such
+/// column.
+double peak_hour(const History& history, std::string_view column);
+
+}  // namespace windkeel::sizing

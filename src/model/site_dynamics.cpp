@@ -1,0 +1,41 @@
+#include "model/site_dynamics.hpp"
+
+#include "model/battery_spec.hpp"
+
+namespace windkeel {
+
+StepResult<double> settle_move(const Site& site, const PathStep<double>& step, double stored, double move) {
+  const auto wanted = [move](const Step<double>& /*seen*/, const Limits<double>& /*limits*/,
+                             double /*stored*/) { return move; };
+  return is_plain(site) ? settle_step<kPlainPieces>(site, step, stored, wanted)
+                        : settle_step<kMaxPieces>(site, step, stored, wanted);
+}
+
+SiteDynamics::SiteDynamics(const Site& site, const SiteColumns& columns) : site_(site), columns_(columns) {
+  WINDKEEL_EXPECT(site.has_step_limits == columns.has_limits);
+  battery = site.battery;
+}
+
+bool SiteDynamics::begin_step(const Observation& /*now*/, const Outturn& outturn, State& state) const {
+  state.stored = after_self_discharge(battery.store, state.stored);
+  return is_complete(billed(outturn));
+}
+
+StepRecord SiteDynamics::settle(const Observation& now, const Outturn& outturn, const Decision& decision,
+                                State& state, std::span<double> /*outputs*/) const {
+  const Step<double> latest = columns_.step([&](int column) { return now.series[column].latest; });
+  const StepResult<double> result =
+      settle_move(site_, {billed(outturn), latest.shortage, latest.surplus}, state.stored, decision.move);
+  const double draw = draw_of(battery, result.move);
+  state.stored = result.stored;
+  return {result.stored, positive_part(draw), positive_part(-draw), positive_part(-result.move),
+          result.cost,   result.wear,         result.curtailed,     result.overload};
+}
+
+std::unique_ptr<Dynamics> SiteDynamics::without_band() const {
+  Site whole = site_;
+  whole.battery = windkeel::without_band(battery);
+  return std::make_unique<SiteDynamics>(whole, columns_);
+}
+
+}  // namespace windkeel

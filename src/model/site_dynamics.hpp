@@ -1,0 +1,31 @@
+// A battery behind one grid connection: the site, and with it the commitment and consumer problems.
+#pragma once
+
+#include "model/dynamics.hpp"
+#include "model/steps.hpp"
+#include "step/rollout.hpp"
+
+namespace windkeel {
+
+/// `settle_step` with the right number of pieces for the site, so that the host gets the kernels' bits.
+StepResult<double> settle_move(const Site& site, const PathStep<double>& step, double stored, double move);
+
+class SiteDynamics final : public Dynamics {
+ public:
+  SiteDynamics(const Site& site, const SiteColumns& columns);
+
+  bool begin_step(const Observation& now, const Outturn& outturn, State& state) const override;
+  StepRecord settle(const Observation& now, const Outturn& outturn, const Decision& decision, State& state,
+                    std::span<double> outputs) const override;
+  std::unique_ptr<Dynamics> without_band() const override;
+
+ private:
+  Step<double> billed(const Outturn& outturn) const {
+    return columns_.step([&](int column) { return outturn.values[column]; });
+  }
+
+  Site site_;
+  SiteColumns columns_;
+};
+
+}  // namespace windkeel

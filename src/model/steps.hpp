@@ -1,0 +1,124 @@
+// A site's frame in the form that the kernels read.
+#pragma once
+
+#include <array>
+
+#include "core/arrays.hpp"
+#include "data/observation.hpp"
+#include "step/site.hpp"
+
+namespace windkeel {
+
+/// The columns of a Step on a regular local clock. A gap is NaN.
+struct Steps {
+  std::int64_t start = 0;  ///< local time, in seconds since 1970
+  std::int64_t step = kHour;
+  std::vector<double> net;
+  std::vector<double> committed;  ///< may run on past the last step
+  std::vector<double> shortage;
+  std::vector<double> surplus;
+  /// In the order of `set_limits`. They are empty until a step has a limit of its own.
+  std::array<std::vector<double>, kStepLimits> limits = {};
+
+  std::size_t size() const { return net.size(); }
+  bool has_limits() const { return !limits[0].empty(); }
+  std::int64_t time(std::size_t t) const { return start + step * static_cast<std::int64_t>(t); }
+
+  Step<double> operator[](std::size_t t) const {
+    Step<double> one{net[t], committed[t], shortage[t], surplus[t]};
+    if (has_limits()) set_limits(one, [&](int which) { return limits[which][t]; });
+    return one;
+  }
+};
+
+inline constexpr Step<double> kGap{kMissing, kMissing, kMissing, kMissing};
+
+void append(Steps& steps, const Step<double>& step);
+
+/// Rows [first, last).
+Steps slice(const Steps& steps, std::size_t first, std::size_t last);
+
+std::size_t count_complete(const Steps& steps, std::size_t first, std::size_t last);
+
+/// Adds the columns to a model's arrays, with a prefix on their names. The net generation is called actual.
+void save_steps(Arrays& arrays, const std::string& prefix, const Steps& steps, bool with_prices = true);
+
+/// The inverse, but for the clock. Prices that were left out are gaps.
+Steps saved_steps(const Arrays& arrays, const std::string& prefix, bool with_prices = true);
+
+/// The stage cost of every complete step.
+std::vector<Stage> samples_of(const Site& site, const Steps& steps);
+
+/// Where a frame keeps each of a site's series. Any but the buy price may be kNoColumn.
+struct SiteColumns {
+  SiteColumns() = default;
+  /// The papers' names do as well as the site's: actual or pv, price or price_shortage, and price_surplus.
+  explicit SiteColumns(const Frame& frame);
+
+  /// `value(column)` gives a column's number. A gap in a limit means that there is no limit.
+  template <class Value>
+  Step<double> step(const Value& value) const {
+    const auto or_else = [&](int column, double absent) {
+      return column == kNoColumn ? absent : value(column);
+    };
+    Step<double> made{or_else(generation, 0) - or_else(demand, 0), or_else(committed, 0), value(buy),
+                      surplus != kNoColumn ? value(surplus) : 0 - or_else(sell, 0)};
+    if (!has_limits) return made;
+    const Step<double> unlimited{};
+    set_limits(made, [&](int which) {
+      const double limit = or_else(limits[which], kMissing);
+      return is_number(limit) ? limit : limit_of(unlimited, which);
+    });
+    return made;
+  }
+
+  int generation = kNoColumn;
+  int demand = kNoColumn;
+  int committed = kNoColumn;
+  int buy = kNoColumn;
+  int sell = kNoColumn;
+  int surplus = kNoColumn;  ///< minus the sell price, which the commitment problem has in its place
+  std::array<int, kStepLimits> limits{};
+  bool has_limits = false;  ///< whether the battery's limits in a step depend on more than the net generation
+};
+
+/// The steps of a frame, put on its local clock.
+Steps steps_of(const Frame& frame, const SiteColumns& columns);
+
+/// The inverse, for steps that a model has drawn. They give only the net of generation and demand, so the
+/// one of those that is the smaller in a step is 0. Columns that a Step does not have are all gaps.
+Frame frame_of(const Steps& steps, const Frame& layout);
+
+/// The commitment that repeats the generation of `lead` steps earlier, for `lead` steps past the end too.
+std::vector<double> persistence(std::span<const double> generation, std::size_t lead);
+
+/// How far a site's policies see at every time of day, in steps.
+struct Lags {
+  std::size_t known_ahead = 0;  ///< commitments
+  std::size_t price_delay = 0;  ///< of both prices
+};
+
+/// An Observation in the terms of a site.
+struct SiteView {
+  /// This step's net generation and commitment (NaN in a gap), with the latest known prices (never NaN).
+  Step<double> seen{};
+  /// The same with the prices that have just come in, which are those of `price_delay` steps ago.
+  Step<double> news{};
+  /// The next commitments: `known_ahead` of them, or fewer at the end of the data. It may hold gaps.
+  std::span<const double> committed_ahead;
+};
+
+inline SiteView view_of(const Observation& now, const SiteColumns& columns, const Lags& lags = {}) {
+  SiteView view{.news = columns.step([&](int column) { return now.series[column].arrived; })};
+  const Step<double> latest = columns.step([&](int column) { return now.series[column].latest; });
+  view.seen = view.news;
+  view.seen.shortage = latest.shortage;
+  view.seen.surplus = latest.surplus;
+  if (columns.committed != kNoColumn) {
+    const std::span<const double> ahead = now.series[columns.committed].ahead;
+    view.committed_ahead = ahead.first(std::min(ahead.size(), lags.known_ahead));
+  }
+  return view;
+}
+
+}  // namespace windkeel

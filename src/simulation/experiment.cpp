@@ -1,0 +1,242 @@
+#include "simulation/experiment.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "backend/parallel.hpp"
+#include "core/memory.hpp"
+#include "core/stopwatch.hpp"
+
+namespace windkeel {
+namespace {
+
+constexpr std::size_t kStepsBetweenReports = 512;
+/// For a step of a path that is written out, with its share of perfect foresight's schedule.
+constexpr double kBytesAStep = 400;
+constexpr double kBytesABatch = 256e6;
+
+/// Perfect foresight knows the prices in time, and so decides what to curtail on the true ones.
+Frame with_nothing_late(Frame frame) {
+  for (Column& column : frame.columns) column.known = {};
+  return frame;
+}
+
+void fit_together(const Frame& training, std::span<FittedPolicy* const> policies) {
+  const Stopwatch watch;
+  std::vector<Setup> setups;
+  for (const FittedPolicy* fitted : policies) setups.push_back(fitted->setup());
+  std::vector<std::unique_ptr<Policy>> made = policies[0]->spec->fit_batch(setups, training);
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    policies[i]->policy = std::move(made[i]);
+    policies[i]->seconds = watch.seconds() / policies.size();
+  }
+}
+
+/// A policy that is fitted for a later epoch, and has seen the scored steps before it.
+std::shared_ptr<Policy> refitted(const History& history, const PolicySpec& spec, const Epoch& epoch) {
+  const std::shared_ptr<Policy> policy =
+      spec.fit(epoch.setup, known_after(history.frame, history.train_rows));
+  Observation now = observation_before(history.frame, history.train_rows);
+  for (std::size_t row = history.train_rows; row < epoch.first_row; ++row) {
+    reveal(now, history.frame, row);
+    policy->observe(now);
+  }
+  return policy;
+}
+
+/// Paths that advance together, which a policy that remembers anything can do only one at a time.
+PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
+                           std::span<const std::int64_t> numbers, std::span<Trace> traces) {
+  const Setup& setup = fitted.setup();
+  std::vector<Frame> frames(numbers.size());
+  std::vector<const Frame*> paths(numbers.size());
+  Simulation simulation(std::vector(numbers.size(), setup.dynamics->initial));
+  parallel_for(numbers.size() > 1 ? setup.threads : 1, std::ssize(numbers), [&](std::int64_t i) {
+    frames[i] = source.path(numbers[i], source.steps + setup.lags.known_ahead);
+    if (!fitted.policy) frames[i] = with_nothing_late(std::move(frames[i]));
+    paths[i] = &frames[i];
+    simulation.states[i].path = static_cast<std::uint32_t>(numbers[i]);
+    simulation.observations[i] = observation_before(frames[i], 0);
+  });
+  const std::unique_ptr<Policy> own = fitted.policy ? fitted.policy->copy_for_path(numbers[0], source.start)
+                                                    : fitted.spec->plan(fitted.epochs, frames[0]);
+  WINDKEEL_EXPECT(!own || numbers.size() == 1);
+  simulation.traces.resize(traces.size());
+  const bool alone = fitted.policy && fitted.policy->batch_size() > 1;  // on the thread that started the work
+  for (std::size_t row = 0; row < frames[0].rows; row += kStepsBetweenReports) {
+    if (alone)
+      setup.monitor.progress(fitted.spec->name,
+                             (numbers[0] + 1.0 * row / source.steps * numbers.size()) / source.count);
+    simulation.run(*setup.dynamics, own ? *own : *fitted.policy, paths, row,
+                   std::min(frames[0].rows, row + kStepsBetweenReports));
+  }
+  PathResults results = simulation.finish(*setup.dynamics);
+  std::ranges::move(simulation.traces, traces.begin());
+  return results;
+}
+
+/// A thread for each path, or batches in turn for a policy that wants them. `traces` is empty or one a path.
+PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitted,
+                             std::span<const std::int64_t> numbers, std::span<Trace> traces) {
+  const std::int64_t count = std::ssize(numbers);
+  const int threads = fitted.setup().threads;
+  const double bytes = kBytesAStep * source.steps;
+  require_memory(bytes * std::min<double>(threads, count), "paths of this horizon", {Setting::horizon});
+  const std::int64_t wanted = fitted.policy ? fitted.policy->batch_size() : 1;
+  const std::int64_t size = std::clamp<std::int64_t>(std::llround(kBytesABatch / bytes), 1, wanted);
+  std::vector<PathResults> batches((count + size - 1) / size);
+  // A back end takes one call at a time, so only policies that do not use it can have threads of their own.
+  const bool apart = wanted == 1 && (fitted.spec->runs_on_host || fitted.policy->rule(source.start));
+  parallel_for(apart ? threads : 1, std::ssize(batches), [&](std::int64_t b) {
+    const std::int64_t length = std::min(size, count - b * size);
+    batches[b] = simulate_paths(source, fitted, numbers.subspan(b * size, length),
+                                traces.empty() ? traces : traces.subspan(b * size, length));
+  });
+  PathResults results;
+  for (PathResults& batch : batches) append(results, std::move(batch));
+  return results;
+}
+
+std::optional<Rule> kernel_rule(const FittedPolicy& fitted, const PathSource& source) {
+  return fitted.policy && fitted.setup().dynamics->discount == 1 ? fitted.policy->rule(source.start)
+                                                                 : std::nullopt;
+}
+
+/// The results of the policies that are rules. The others' are left empty.
+std::vector<PathResults> roll_out_rules(const PathSource& source,
+                                        std::span<const FittedPolicy* const> policies, std::int64_t first,
+                                        std::int64_t count) {
+  std::vector<PathResults> results(policies.size());
+  std::vector<Rollout> rollouts;
+  std::vector<std::size_t> places;
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    const Setup& setup = policies[i]->setup();
+    if (const std::optional<Rule> rule = kernel_rule(*policies[i], source)) {
+      rollouts.push_back({setup.site, setup.dynamics->initial.stored, *rule});
+      places.push_back(i);
+    }
+  }
+  if (rollouts.empty()) return results;
+  const Setup& setup = policies[places[0]]->setup();
+  for_site_batches(source, setup.columns, setup.lags.price_delay, first, count, setup.threads,
+                   [&](const PathBatch& batch) {
+                     const std::vector<Outcome> all = setup.backend->roll_out(batch, rollouts);
+                     for (std::size_t r = 0; r < places.size(); ++r) {
+                       std::vector<Outcome>& own = results[places[r]].outcomes;
+                       own.insert(own.end(), &all[r * batch.count], &all[r * batch.count] + batch.count);
+                     }
+                   });
+  return results;
+}
+
+}  // namespace
+
+FittedPolicy unfitted_policy(const Experiment& experiment, const PolicySpec& spec,
+                             const BatterySpec& battery) {
+  const History& history = *experiment.history;
+  const Frame& frame = history.frame;
+  if (spec.needs_training && frame.rows > 0 &&
+      count_complete(known_after(frame, history.train_rows), 0, history.train_rows) == 0) {
+    refuse({Setting::training},
+           "the policy {} needs training steps, and none has all its numbers; train on more", spec.name);
+  }
+  BatterySpec own = spec.is_base ? absent_battery(battery) : battery;
+  FittedPolicy fitted{&spec, {{experiment.paths ? 0 : history.train_rows, experiment.setup_for(own)}}};
+  if (experiment.paths) return fitted;
+  for (const FadeStep& faded : fade_steps(own, frame.clock.step, frame.rows - history.train_rows)) {
+    own.health = faded.health;
+    fitted.epochs.push_back({history.train_rows + faded.row, experiment.setup_for(own)});
+  }
+  return fitted;
+}
+
+void fit_policies(const History& history, std::span<FittedPolicy* const> policies) {
+  const Frame training = known_after(history.frame, history.train_rows);
+  std::map<std::string_view, std::vector<FittedPolicy*>> together;
+  for (FittedPolicy* fitted : policies) {
+    const PolicySpec& spec = *fitted->spec;
+    if (spec.fit == nullptr) continue;
+    if (spec.fit_batch != nullptr) {
+      together[spec.name].push_back(fitted);
+      continue;
+    }
+    const Stopwatch watch;
+    fitted->setup().monitor.progress(fmt::format("fitting {}", spec.name), 0);
+    fitted->policy = spec.fit(fitted->setup(), training);
+    fitted->seconds = watch.seconds();
+  }
+  for (const auto& [name, alike] : together) {
+    alike[0]->setup().monitor.progress(fmt::format("fitting {}", name), 0);
+    fit_together(training, alike);
+  }
+}
+
+const Backtest& backtest(const History& history, FittedPolicy& fitted) {
+  if (fitted.backtest) return *fitted.backtest;
+  const std::size_t first = history.train_rows;
+  const std::size_t rows = history.frame.rows;
+  WINDKEEL_EXPECT(first < rows && fitted.epochs[0].first_row == first);
+  const bool foresight = fitted.spec->plan != nullptr;
+  const bool late =
+      std::ranges::any_of(history.frame.columns, [](const Column& c) { return c.known.delay() > 0; });
+  const Frame timely = foresight && late ? with_nothing_late(history.frame) : Frame{};
+  const Frame* const frame = foresight && late ? &timely : &history.frame;
+  std::shared_ptr<Policy> policy = foresight ? fitted.spec->plan(fitted.epochs, *frame) : fitted.policy;
+  if (const auto error = policy->metrics.find("error_bound"); error != policy->metrics.end()) {
+    fitted.setup().monitor.warn(fmt::format(
+        "optimal had too many near-equal schedules to keep, and may be up to {:.3g} above the least cost",
+        error->second));
+  }
+
+  Simulation simulation({fitted.setup().dynamics->initial});
+  simulation.observations[0] = observation_before(*frame, first);
+  simulation.traces.emplace_back().steps.reserve(rows - first);
+  for (std::size_t e = 0; e < fitted.epochs.size(); ++e) {
+    const Epoch& epoch = fitted.epochs[e];
+    if (e > 0 && !foresight) policy = refitted(history, *fitted.spec, epoch);
+    const std::size_t end = e + 1 < fitted.epochs.size() ? fitted.epochs[e + 1].first_row : rows;
+    for (std::size_t row = epoch.first_row; row < end; row += kStepsBetweenReports) {
+      epoch.setup.monitor.progress(fitted.spec->name, static_cast<double>(row - first) / (rows - first));
+      simulation.run(*epoch.setup.dynamics, *policy, {&frame, 1}, row,
+                     std::min(end, row + kStepsBetweenReports));
+    }
+  }
+  PathResults results = simulation.finish(*fitted.setup().dynamics);
+  return fitted.backtest.emplace(std::move(results), std::move(simulation.traces[0]));
+}
+
+std::vector<PathResults> score_on_paths(const PathSource& source,
+                                        std::span<const FittedPolicy* const> policies, std::int64_t first,
+                                        std::int64_t count) {
+  WINDKEEL_EXPECT(first >= 0 && count > 0 && first + count <= source.count);
+  std::vector<PathResults> results = roll_out_rules(source, policies, first, count);
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    const FittedPolicy& fitted = *policies[i];
+    if (results[i].outcomes.empty() && fitted.policy)
+      results[i] = fitted.policy->roll_out(source, first, count).value_or(PathResults{});
+    for (Outcome& outcome : results[i].outcomes)
+      outcome.cost -= terminal_value(*fitted.setup().dynamics, outcome.stored);
+    if (!results[i].outcomes.empty()) continue;
+    std::vector<std::int64_t> numbers(count);
+    std::iota(numbers.begin(), numbers.end(), first);
+    results[i] = simulate_on_host(source, fitted, numbers, {});
+  }
+  return results;
+}
+
+std::vector<Trace> trace_paths(const PathSource& source, const FittedPolicy& fitted,
+                               std::span<const std::int64_t> numbers) {
+  require_memory(kBytesAStep * source.steps * numbers.size(), "tracing paths of this horizon",
+                 {Setting::horizon});
+  std::vector<Trace> traces(numbers.size());
+  simulate_on_host(source, fitted, numbers, traces);
+  return traces;
+}
+
+void append(PathResults& results, PathResults more) {
+  std::ranges::move(more.outcomes, std::back_inserter(results.outcomes));
+  for (auto& [name, values] : more.metrics)
+    std::ranges::move(values, std::back_inserter(results.metrics[name]));
+}
+
+}  // namespace windkeel

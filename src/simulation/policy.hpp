@@ -1,0 +1,129 @@
+// The one interface of every problem's policies. A policy is fitted to the training rows and then shown one
+// Observation at a time, so it cannot see the future. Backtests, paths and live control drive it alike.
+#pragma once
+
+#include <any>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "core/arrays.hpp"
+#include "core/monitor.hpp"
+#include "model/dynamics.hpp"
+#include "scenarios/path_source.hpp"
+
+namespace windkeel {
+
+/// The user's choices. Where one is left open, each policy has its own default.
+struct PolicySettings {
+  std::optional<int> levels;
+  std::optional<double> discount;  ///< a step
+  bool interpolated = false;       ///< the backup of `osc` and `sosc`
+  bool time_of_day = false;        ///< `osc` fits a value function for each step of the day
+  std::optional<int> scenarios;    ///< of `smpc`
+  std::optional<int> lookahead;    ///< of `smpc` and `mpc`, in steps
+  std::uint64_t seed = 1;
+};
+
+/// Where and how a job computes.
+struct Machine {
+  std::shared_ptr<Backend> backend;
+  int threads = 1;  ///< for work on the host, by parallel_for
+  Monitor monitor;
+};
+
+/// All that a policy is made for. It is cheap to copy.
+struct Setup : Machine {
+  std::shared_ptr<const Dynamics> dynamics;
+  std::int64_t step = kHour;  ///< seconds
+  PolicySettings settings;
+  // For the problems that are a site:
+  Site site;
+  SiteColumns columns;
+  Lags lags;
+  /// What a paper's own policies need besides, as a type of that paper's.
+  std::any paper;
+};
+
+/// What a policy did on some paths.
+struct PathResults {
+  std::vector<Outcome> outcomes;
+  PathMetrics metrics = {};  ///< the sums of the dynamics' outputs, and any others
+};
+
+class Policy {
+ public:
+  virtual ~Policy() = default;
+
+  /// Called for every step after the training steps, in order, skipped ones too, and before `decide`.
+  virtual void observe(const Observation& /*now*/) {}
+
+  /// The state is after self-discharge. It is not called on a step with nothing to decide, and what a policy
+  /// learns must not depend on which steps it was called for.
+  virtual Decision decide(const Observation& now, const State& state) = 0;
+
+  /// The decisions of several paths that are at the same step. A policy that works on the back end does these
+  /// in one call.
+  virtual void decide_batch(std::span<const Observation> now, std::span<const State> states,
+                            std::span<Decision> decisions) {
+    for (std::size_t i = 0; i < decisions.size(); ++i) decisions[i] = decide(now[i], states[i]);
+  }
+
+  /// How many paths it would like in a batch. With 1, each thread takes a path of its own.
+  virtual std::int64_t batch_size() const { return 1; }
+
+  /// For a policy that `observe` changes: a copy that follows one Monte Carlo path from the local time
+  /// `start`, and learns nothing more. It is null if the policy remembers nothing, and so can serve all paths
+  /// at once.
+  virtual std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t /*start*/) const {
+    return nullptr;
+  }
+
+  /// The policy as fitted, for paths from the local time `start`, if it is a rule of the site's rollout
+  /// kernel. Rules share one drawing of the paths. The rule points into the policy.
+  virtual std::optional<Rule> rule(std::int64_t /*start*/) const { return std::nullopt; }
+
+  /// The policy as fitted on paths [first, first + count), if it has a kernel of its own for them.
+  virtual std::optional<PathResults> roll_out(const PathSource& /*source*/, std::int64_t /*first*/,
+                                              std::int64_t /*count*/) const {
+    return std::nullopt;
+  }
+
+  /// All that PolicySpec::load needs to carry on with the same decisions, bit for bit.
+  virtual Arrays save() const { return {}; }
+
+  Metrics metrics;  ///< what fitting found, for the results
+};
+
+/// The problems that have policies of their own. All but the market and the portfolio are a site.
+enum class ProblemKind { site, consumer, market, portfolio };
+
+/// The setup from a row on, as the battery fades.
+struct Epoch {
+  std::size_t first_row;
+  Setup setup;
+};
+
+/// One row of the registry.
+struct PolicySpec {
+  std::string_view name;
+  std::vector<std::string_view> aliases = {};
+  ProblemKind problem = ProblemKind::site;  ///< a site's policy also serves the consumer
+  Settings reads = {};                      ///< those that change its results, beside the seed
+  bool needs_training = false;
+  bool is_base = false;       ///< it never uses the battery, and savings are counted from it
+  bool runs_on_host = false;  ///< it uses the CPU on Monte Carlo paths, whatever the back end
+
+  /// Values of `training` that come late and have not come yet are gaps.
+  std::unique_ptr<Policy> (*fit)(const Setup& setup, const Frame& training) = nullptr;
+  std::unique_ptr<Policy> (*load)(const Setup& setup, const Arrays& arrays) = nullptr;
+  /// `fit` for many batteries in one call to the back end, if that is quicker. Its policies use no back end.
+  std::vector<std::unique_ptr<Policy>> (*fit_batch)(std::span<const Setup> setups,
+                                                    const Frame& training) = nullptr;
+  /// In place of `fit` and `load`, for perfect foresight: the best decisions on the rows of a path that is
+  /// known in full, from the first epoch's first row on.
+  std::unique_ptr<Policy> (*plan)(std::span<const Epoch> epochs, const Frame& path) = nullptr;
+};
+
+}  // namespace windkeel

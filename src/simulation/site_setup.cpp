@@ -1,0 +1,56 @@
+#include "simulation/site_setup.hpp"
+
+#include "model/site_dynamics.hpp"
+
+namespace windkeel {
+namespace {
+
+/// No policy makes use of more, and a path is drawn this much further than its end.
+constexpr std::size_t kMaxDaysAhead = 7;
+
+Lags lags_of(const Frame& layout, const SiteColumns& columns) {
+  Lags lags{.price_delay = layout.columns[columns.buy].known.delay()};
+  for (const int price : {columns.sell, columns.surplus})
+    WINDKEEL_EXPECT(price == kNoColumn || layout.columns[price].known.delay() == lags.price_delay);
+  if (columns.committed != kNoColumn) {
+    lags.known_ahead =
+        std::min(steps_always_known(layout.columns[columns.committed].known, layout.clock.step),
+                 kMaxDaysAhead * steps_per_day(layout.clock.step));
+  }
+  return lags;
+}
+
+}  // namespace
+
+SiteColumns site_columns(const Frame& layout, bool charges_from_grid) {
+  SiteColumns columns(layout);
+  columns.has_limits |= !charges_from_grid && columns.demand != kNoColumn;
+  return columns;
+}
+
+Setup site_setup(Site site, const BatterySpec& battery, const Frame& layout, const PolicySettings& settings,
+                 const Machine& machine, double money_discount) {
+  const SiteColumns columns = site_columns(layout, site.charges_from_grid);
+  site.battery = battery_of(battery, layout.clock.step);
+  site.has_demand = columns.demand != kNoColumn;
+  site.has_step_limits = columns.has_limits;
+  const auto dynamics = std::make_shared<SiteDynamics>(site, columns);
+  dynamics->initial.stored = initial_charge(battery, 0.5);
+  dynamics->discount = money_discount;
+  dynamics->terminal_price = battery.terminal_price;
+  return {machine, dynamics, layout.clock.step, settings, site, columns, lags_of(layout, columns)};
+}
+
+std::optional<PathResults> roll_out_on_site(
+    const Setup& setup, const PathSource& source, std::int64_t first, std::int64_t count,
+    const std::function<std::vector<Outcome>(const PathBatch&)>& roll_out) {
+  if (setup.dynamics->discount != 1) return std::nullopt;
+  PathResults results;
+  for_site_batches(source, setup.columns, setup.lags.price_delay, first, count, setup.threads,
+                   [&](const PathBatch& batch) {
+                     std::ranges::move(roll_out(batch), std::back_inserter(results.outcomes));
+                   });
+  return results;
+}
+
+}  // namespace windkeel

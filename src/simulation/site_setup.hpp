@@ -1,0 +1,24 @@
+// The Setup of any problem that is a site.
+#pragma once
+
+#include "model/battery_spec.hpp"
+#include "simulation/policy.hpp"
+
+namespace windkeel {
+
+/// `site` gives the connection and the settlement. Its battery comes from `battery`, and what depends on the
+/// series comes from `layout`. The battery starts half full unless its spec says otherwise.
+Setup site_setup(Site site, const BatterySpec& battery, const Frame& layout, const PolicySettings& settings,
+                 const Machine& machine, double money_discount = 1);
+
+/// The columns of a site's frame, with the demand among the limits if the battery charges from generation
+/// alone.
+SiteColumns site_columns(const Frame& layout, bool charges_from_grid);
+
+/// Runs one of the site's kernels, `roll_out(batch)`, on paths [first, first + count). It gives nothing if
+/// money is discounted, which the kernels do not do.
+std::optional<PathResults> roll_out_on_site(
+    const Setup& setup, const PathSource& source, std::int64_t first, std::int64_t count,
+    const std::function<std::vector<Outcome>(const PathBatch&)>& roll_out);
+
+}  // namespace windkeel

@@ -1,0 +1,55 @@
+// What is reported of each policy's results over the paths.
+#pragma once
+
+#include "simulation/policy.hpp"
+
+namespace windkeel {
+
+/// A paired difference: another policy's cost less this one's, on the same paths.
+struct Saving {
+  std::string against;
+  double mean = 0;
+  double standard_error = 0;
+};
+
+struct PolicyScore {
+  std::string name;
+  std::vector<double> costs;  ///< of each path; a backtest has one
+  double cycles = 0;          ///< energy out of the store over its capacity, a path
+  double curtailed = 0;       ///< MWh a path
+  double seconds = 0;         ///< to fit and score
+  std::string backend;        ///< where it was scored
+  Metrics metrics;
+  // From `add_statistics`:
+  Summary summary;
+  double standard_error = 0;
+  std::optional<double> gap_closed;
+  std::vector<Saving> savings;
+};
+
+/// Adds each policy's summary, and its savings against every other policy or against the one at
+/// `only_against`.
+void add_statistics(std::span<PolicyScore> policies, Backend& backend,
+                    std::optional<std::size_t> only_against = {});
+
+/// Adds each policy's share of the way between the mean costs of two policies, if both were scored.
+void add_gap_closed(std::span<PolicyScore> policies, const std::string& from, const std::string& to);
+
+/// Null if it was not scored.
+const PolicyScore* find_policy(std::span<const PolicyScore> policies, const std::string& name);
+
+/// Half the width of the 95% interval of the mean, by Student's t. It is NaN for one path.
+double half_width_of(const PolicyScore& policy, std::size_t paths);
+
+/// The start of the name of a metric that is a part of the cost.
+inline constexpr std::string_view kPartPrefix = "part_";
+
+/// Adds the parts of a site's cost that apply, which sum to that cost, and the energy beyond its import
+/// limit.
+void add_cost_parts(PathResults& results, const Setup& setup);
+
+/// From values as paths x steps, their quantiles at each step, as probabilities x steps. Gaps are left out.
+std::vector<double> quantiles_by_step(std::span<const double> values, std::size_t steps,
+                                      std::span<const double> probabilities);
+
+}  // namespace windkeel
