@@ -36,9 +36,9 @@ class Batcher {
 
   Machine machine_;
   // The latest of each is kept for the next batch.
-  std::string history_key_;
+  std::optional<std::string> history_key_;
   std::shared_ptr<const History> history_;
-  std::string paths_key_;
+  std::optional<std::string> paths_key_;
   std::shared_ptr<const PathSource> paths_;
   std::map<std::string, std::shared_ptr<FittedPolicy>> fits_;
 };

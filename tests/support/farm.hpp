@@ -63,7 +63,7 @@ inline Score run(Policy& policy, const Setup& setup, const Steps& history, std::
   const std::shared_ptr<const Dynamics> dynamics = equipped(setup).dynamics;
   const Frame frame = frame_for(history, setup.lags);
   const Frame* const path = &frame;
-  Simulation simulation({{.stored = score.stored.value_or(dynamics->initial.stored)}});
+  Simulation simulation({State{.stored = score.stored.value_or(dynamics->initial.stored)}});
   simulation.observations[0] = observation_before(frame, first);
   simulation.traces.resize(1);
   simulation.run(*dynamics, policy, {&path, 1}, first, last);

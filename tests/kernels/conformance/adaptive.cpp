@@ -191,10 +191,23 @@ TEST_P(Conformance, AdaptiveRollouts) {
     const bool late = seed % 3 == 1;
     const std::vector<std::uint8_t> complete(columns[0].size(), 1);  // so the bootstrap keeps its gaps
     const std::vector<std::int32_t> no_donors(6);
-    const PathBatch batch{{seed % 2 == 0 ? PathKind::given : PathKind::bootstrap, steps, 7,
-                           std::ssize(complete), columns[0].data(), columns[1].data(), columns[2].data(),
-                           columns[3].data(), columns[late ? 4 : 2].data(), columns[late ? 5 : 3].data(), 5,
-                           10, complete.data(), no_donors.data(), no_donors.data()},
+    const PathBatch batch{{seed % 2 == 0 ? PathKind::given : PathKind::bootstrap,
+                           steps,
+                           7,
+                           std::ssize(complete),
+                           columns[0].data(),
+                           columns[1].data(),
+                           columns[2].data(),
+                           columns[3].data(),
+                           columns[late ? 4 : 2].data(),
+                           columns[late ? 5 : 3].data(),
+                           {},
+                           0,
+                           5,
+                           10,
+                           complete.data(),
+                           no_donors.data(),
+                           no_donors.data()},
                           1,
                           kPaths - 1};
 

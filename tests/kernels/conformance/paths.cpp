@@ -74,6 +74,8 @@ struct PathTables {
             columns[3].data(),
             columns[2].data(),
             columns[3].data(),
+            {},
+            0,
             kDay,
             2 * kDay,
             complete.data(),

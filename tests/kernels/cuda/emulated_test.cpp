@@ -42,9 +42,10 @@ struct Workload {
     cases::Random random(5);
     const Site site = cases::site(random, true);
     for (int row = 0; row < kSteps * (paths + 1); ++row) {
-      const auto [net, committed, shortage, surplus] = cases::step(random);
-      for (int c = 0; const double x : {net, committed, shortage, surplus}) columns[c++].push_back(x);
-      if (row < 40) samples.push_back(stage_of(site, {net, committed, shortage, surplus}));
+      const Step<double> step = cases::step(random);
+      for (int c = 0; const double x : {step.net, step.committed, step.shortage, step.surplus})
+        columns[c++].push_back(x);
+      if (row < 40) samples.push_back(stage_of(site, step));
     }
     value = cases::value(random, 20, site.battery.store.capacity);
     for (int i = 0; i < copies; ++i) {

@@ -64,7 +64,7 @@ class Convergence : public testing::Test {
     const auto setup = farm::setup_of(site, backend);
     const std::shared_ptr<const Dynamics> dynamics = farm::equipped(setup).dynamics;
     const Frame frame = farm::frame_for(path, {});
-    Simulation simulation({{.stored = stored}});
+    Simulation simulation({State{.stored = stored}});
     simulation.observations[0] = observation_before(frame, 0);
     simulation.traces.resize(1);
     simulation.run(*dynamics, policy, std::array{&frame}, 0, frame.rows);
