@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from farms import write_farm
 from scipy import optimize
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -340,3 +341,25 @@ def test_every_policy_runs_on_a_real_home(windkeel, real_data, name):
 
 def test_fit_says_that_there_is_no_model_to_save(windkeel, home):
     assert "no model to save" in windkeel.refuses("fit", home, *HOME)
+
+
+def test_no_policy_beats_optimal_where_emptying_the_battery_pays_before_a_negative_price(windkeel, tmp_path):
+    hours = np.arange(24 * 12) % 24
+    rows = np.c_[np.full(len(hours), 0.2), np.zeros(len(hours)), np.where(np.isin(hours, [12, 13]), -400, 30)]
+    home = write_farm(tmp_path / "home.csv", rows, columns=["demand", "pv", "price"])
+    flags = [
+        "--problem",
+        "consumer",
+        "--capacity",
+        "10kWh",
+        "--power",
+        "5kW",
+        "--train",
+        "6d",
+        "--initial",
+        0,
+    ]
+    costs = {name: one["cost"] for name, one in windkeel.json("run", home, *flags)["policies"].items()}
+    assert min(costs, key=costs.get) == "optimal"
+    # Each day it is paid for the demand and for 5 kW of charging, through both hours.
+    assert costs["optimal"] < -0.4 * 2 * 5.2 * 6 + 0.03 * 0.2 * 22 * 6

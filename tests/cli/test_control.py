@@ -1,6 +1,7 @@
 """Live control gives a backtest's decisions, survives a kill, and outlasts bad lines."""
 
 import json
+import shutil
 import subprocess
 
 import numpy as np
@@ -132,6 +133,84 @@ def test_a_long_outage_is_accepted_on_the_second_line(windkeel, farm):
         [line, {**line, "time": "2030-01-01T00:00:00Z"}, {**line, "time": "2030-01-01T00:30:00Z"}],
     )
     assert ["error" in answer for answer in answers] == [False, True, False]
+
+
+def shifted(line, **offset):
+    return {
+        **line,
+        "time": (pd.Timestamp(line["time"]) + pd.DateOffset(**offset)).strftime("%Y-%m-%dT%H:%M:%SZ"),
+    }
+
+
+@pytest.mark.parametrize("offset", [{"hours": 10}, {"days": 1}, {"days": 20}, {"months": 1}, {"years": 180}])
+@pytest.mark.parametrize("place", [0, 3])
+def test_a_mistyped_date_holds_up_no_later_line_even_over_a_restart(windkeel, farm, offset, place):
+    model, backtest = fit_and_backtest(windkeel, farm, "sosc", [])
+    lines = lines_of(farm)[:8]
+    answers = control(windkeel, model, [*lines[:place], shifted(lines[place], **offset)])
+    stray = answers.pop()
+    answers += control(windkeel, model, lines[place:])
+    assert ("wrong date" in answers[place].get("warning", "")) == ("error" not in stray)
+    assert_same(answers, backtest.isel(time=slice(8)))
+
+
+def test_a_clock_that_was_wrong_for_some_lines_is_set_back_by_two_true_ones(windkeel, farm):
+    model, _ = fit_and_backtest(windkeel, farm, "greedy", [])
+    lines = lines_of(farm)
+    sent = [lines[0], *(shifted(line, days=9) for line in lines[1:4]), lines[4], lines[5], lines[6]]
+    assert ["error" in answer for answer in control(windkeel, model, sent)] == [0, 0, 0, 0, 1, 0, 0]
+
+
+def test_a_line_that_is_merely_late_undoes_nothing(windkeel, farm):
+    model, _ = fit_and_backtest(windkeel, farm, "greedy", [])
+    lines = lines_of(farm)
+    answers = control(windkeel, model, [lines[n] for n in (0, 4, 2, 60, 58, 61, 20, 62)])
+    assert ["error" in answer for answer in answers] == [0, 0, 1, 0, 1, 0, 1, 0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_kills_stray_dates_repeats_and_bad_values_end_as_a_clean_run_does(windkeel, farm, seed):
+    model, backtest = fit_and_backtest(windkeel, farm, ["sosc", "adaptive"][seed % 2], [])
+    lines = lines_of(farm)[:80]
+    clean = shutil.copy(model, model.with_name("clean.h5"))
+    control(windkeel, clean, lines)
+    rng = np.random.default_rng(seed)
+    live, answers = start(windkeel, model), []
+    for t, line in enumerate(lines):
+        faults = [
+            shifted(line, days=int(rng.choice([1, 9, 30, 400]))),
+            shifted(line, years=-1),
+            shifted(line, minutes=7),
+            lines[rng.integers(t)] if t else {},
+            {**line, "actual": [1e99, "12", [], True][rng.integers(4)]},
+            {**line, "soc_mwh": -5},
+        ]
+        for fault in rng.choice(faults, rng.poisson(0.7)):
+            ask(live, fault)
+        if rng.random() < 0.1:
+            live.kill()
+            live.communicate()
+            live = start(windkeel, model)
+        answers.append(ask(live, line))
+    live.communicate()
+    assert_same(answers, backtest.isel(time=slice(len(lines))))
+    xr.testing.assert_identical(xr.load_dataset(model), xr.load_dataset(clean))
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ('{"a":' + "[" * 400_000 + "]" * 400_000 + "}", "nested more than 16"),
+        (json.dumps({f"k{i}": 0 for i in range(60_000)}), "more than 1000 keys"),
+        ('{"a":"' + "x" * 2**20 + '"}', "over 1 MiB"),
+    ],
+    ids=["deep", "wide", "long"],
+)
+def test_a_line_beyond_the_limits_is_refused_and_the_next_is_answered(windkeel, farm, line, words):
+    model, _ = fit_and_backtest(windkeel, farm, "greedy", [])
+    refusal, answer = control(windkeel, model, [line, {**lines_of(farm)[0], "note": '\\"' + "[:" * 2000}])
+    assert words in refusal["error"]
+    assert "error" not in answer
 
 
 def test_a_measured_charge_is_used_and_steered_back_into_the_band(windkeel, farm):

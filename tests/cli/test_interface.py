@@ -138,3 +138,43 @@ def test_a_sweep_with_an_exact_value_is_reported(windkeel, job, tmp_path):
     """Its array policy_value is no coordinate of `policy`."""
     windkeel.ok("sweep", *job("consumer"), "--policies", "none,mdp", "-o", tmp_path / "out.h5")
     assert "mdp" in windkeel.ok("report", tmp_path / "out.h5", "-o", tmp_path / "out.html").stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("capacity = " + "[" * 100_000, "line 1: lists, tables or keys are nested"),
+        ("# [[[\n" + "a." * 100_000 + "b = 1", "line 2: lists, tables or keys are nested"),
+        ("[" + '"a".' * 100_000 + "b]", "nested more than 16"),
+        ("x = " + "{a=" * 100_000, "nested more than 16"),
+        ("#" * 2**21, "over 1 MiB"),
+    ],
+    ids=["lists", "keys", "heading", "tables", "long"],
+)
+def test_a_study_beyond_the_limits_is_refused(windkeel, tmp_path, text, words):
+    (tmp_path / "study.toml").write_text(text)
+    assert words in windkeel.refuses("run", tmp_path / "study.toml")
+
+
+def test_dots_and_brackets_in_a_studys_text_are_no_nesting(windkeel, sample, tmp_path):
+    name = "[." * 20 + ".csv"
+    (tmp_path / name).write_bytes(sample.read_bytes())
+    (tmp_path / "study.toml").write_text(
+        f'data = "{name}"  # {name}\ncapacity = "1.5MWh"\npolicies = ["none"]\n'
+    )
+    assert windkeel.json("run", tmp_path / "study.toml")["steps"] > 0
+
+
+@pytest.mark.parametrize("command", ["export", "report"])
+def test_results_are_never_written_over_the_data_that_they_came_from(windkeel, sample, tmp_path, command):
+    data, moved, results = tmp_path / "farm.txt", tmp_path / "moved.txt", tmp_path / "out.h5"
+    data.write_bytes(sample.read_bytes())
+    windkeel.ok("run", data, "--capacity", "1MWh", "--policies", "none", "-o", results)
+    moved.write_bytes(data.read_bytes())
+    data.write_bytes(sample.read_bytes() + b"\n")  # it has grown since
+    for target in (data, moved):
+        before = target.read_bytes()
+        assert "is the data that" in windkeel.refuses(command, results, "-o", target)
+        assert target.read_bytes() == before
+    for _ in range(2):
+        windkeel.ok(command, results, "-o", tmp_path / "other.txt")

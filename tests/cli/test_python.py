@@ -253,7 +253,7 @@ def test_values_are_written_as_flags_would_be(farm):
         (lambda farm: wk.sweep(farm, {"capacity": ["1MWh"]}, capacity="2MWh"), "both"),
         (lambda farm: wk.sweep(farm, {"capacity": ["1MWh"]}, policies="nonesuch"), "nonesuch"),
         (lambda farm: wk.fit(farm, capacity="1MWh", policy="optimal"), "future"),
-        (lambda farm: wk.fit(farm, capacity="1MWh", problem="consumer"), "no model to save"),
+        (lambda farm: wk.fit(farm, capacity="1MWh", problem="consumer"), "no column"),
         (lambda farm: wk.open(farm), "not a results or model file"),
         (lambda farm: wk.Policy.load(farm.with_name("absent.h5")), "no such file"),
     ],

@@ -142,8 +142,7 @@ def test_collected_cases(windkeel, root):
     if not folder.is_dir():
         pytest.skip("no collected cases; set WINDKEEL_CASES to their folder")
     with (folder / "cases.csv").open(encoding="utf-8") as file:
-        # The feed-in tariff is for the consumer problem to use, and not for the reader.
-        cases = [case for case in csv.DictReader(file) if "feed_in.csv" not in case["command"]]
+        cases = list(csv.DictReader(file))
     assert cases
     for case in cases:
         command, key, right = shlex.split(case["command"]), case["key"], case["right"]
