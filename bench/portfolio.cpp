@@ -25,18 +25,18 @@ Fleet varied_fleet(std::int64_t count) {
   return pooled_fleet(kinds, nullptr, 0);
 }
 
-World windy_world(std::int64_t devices) {
-  World world{
+ExogenousModel windy_model(std::int64_t devices) {
+  ExogenousModel model{
       .periods = kSteps,
       .wind = {.states = 0, .start = 2.6, .autoregression = {2.6, 0.9, 0.2, 0, 0, 0.002 * devices, 6}},
       .demand = {.values = std::vector<double>(kSteps)},
       .price = {.states = 0, .start = 40, .autoregression = {40, 0.8, 6, 0.03, 40}}};
-  draw_sample(world, 1);
-  return world;
+  draw_sample(model, 1);
+  return model;
 }
 
-ValuePolicy trained(const Fleet& fleet, const World& world) {
-  return train_adp(fleet, world, {.iterations = kIterations, .price_bins = 3}, {});
+ValuePolicy trained(const Fleet& fleet, const ExogenousModel& model) {
+  return train_adp(fleet, model, {.iterations = kIterations, .price_bins = 3}, {});
 }
 
 void count_steps(benchmark::State& state, double paths) {
@@ -48,20 +48,20 @@ void count_steps(benchmark::State& state, double paths) {
 
 void portfolio_training(benchmark::State& state) {
   const Fleet fleet = varied_fleet(state.range(0));
-  const World world = windy_world(state.range(0));
-  for ([[maybe_unused]] const auto _ : state) benchmark::DoNotOptimize(trained(fleet, world));
+  const ExogenousModel model = windy_model(state.range(0));
+  for ([[maybe_unused]] const auto _ : state) benchmark::DoNotOptimize(trained(fleet, model));
   count_steps(state, kIterations);
 }
 
 void portfolio_rollout(benchmark::State& state) {
-  const World world = windy_world(state.range(0));
-  const ValuePolicy policy = trained(varied_fleet(state.range(0)), world);
-  const Batch batch{.devices = policy.fleet.devices.data(),
-                    .device_count = static_cast<int>(state.range(0)),
-                    .table = policy.table(),
-                    .steps = kSteps,
-                    .count = kPaths,
-                    .draws = world.draws(1, Purpose::scenario_model)};
+  const ExogenousModel model = windy_model(state.range(0));
+  const ValuePolicy policy = trained(varied_fleet(state.range(0)), model);
+  const PortfolioBatch batch{.devices = policy.fleet.devices.data(),
+                             .device_count = static_cast<int>(state.range(0)),
+                             .table = policy.table(),
+                             .steps = kSteps,
+                             .count = kPaths,
+                             .sampler = model.sampler(1, Purpose::scenario_model)};
   const auto backend = choose_backend({"cpu"});
   for ([[maybe_unused]] const auto _ : state) benchmark::DoNotOptimize(backend->roll_out_portfolio(batch));
   count_steps(state, kPaths);

@@ -97,7 +97,7 @@ struct Batch;  // step/consumer_rollout.hpp
 }
 
 namespace portfolio {
-struct Batch;  // step/portfolio_rollout.hpp
+struct PortfolioBatch;  // step/portfolio_rollout.hpp
 }
 
 class Backend {
@@ -144,7 +144,7 @@ class Backend {
   virtual std::vector<double> roll_out_consumer(const consumer::Batch& batch) = 0;
 
   /// As the batch lays them out. Always in double precision.
-  virtual std::vector<double> roll_out_portfolio(const portfolio::Batch& batch) = 0;
+  virtual std::vector<double> roll_out_portfolio(const portfolio::PortfolioBatch& batch) = 0;
 
   /// `values` is not empty.
   virtual Summary summarise(std::span<const double> values) = 0;

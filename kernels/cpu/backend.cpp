@@ -77,7 +77,7 @@ class CpuBackend final : public Backend {
     return consumer::roll_out(cpu_, batch);
   }
 
-  std::vector<double> roll_out_portfolio(const portfolio::Batch& batch) override {
+  std::vector<double> roll_out_portfolio(const portfolio::PortfolioBatch& batch) override {
     return portfolio::roll_out(cpu_, batch);
   }
 

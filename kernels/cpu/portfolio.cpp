@@ -8,7 +8,7 @@
 
 namespace windkeel::portfolio {
 
-std::vector<double> roll_out(const Cpu& cpu, const Batch& batch) {
+std::vector<double> roll_out(const Cpu& cpu, const PortfolioBatch& batch) {
   constexpr std::int64_t kGroup = kCacheLine / sizeof(double);  // the widest vector
   std::vector<double> results(result_rows(batch) * batch.count);
   const Isa isa = batch.count == 1 ? Isa::scalar : cpu.isa;

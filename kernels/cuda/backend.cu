@@ -84,7 +84,7 @@ class CudaBackend final : public Backend {
     return cuda::roll_out_consumer(device_, batch);
   }
 
-  std::vector<double> roll_out_portfolio(const portfolio::Batch& batch) override {
+  std::vector<double> roll_out_portfolio(const portfolio::PortfolioBatch& batch) override {
     const auto turn = take_turn();
     return cuda::roll_out_portfolio(batch);
   }

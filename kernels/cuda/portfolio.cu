@@ -11,7 +11,7 @@ namespace {
 constexpr int kPortfolioThreads = 64;
 
 __global__ void __launch_bounds__(kPortfolioThreads, 1)
-    roll_out_portfolios(portfolio::Batch batch, double* results) {
+    roll_out_portfolios(portfolio::PortfolioBatch batch, double* results) {
   const auto place = static_cast<std::int64_t>(thread_number());
   if (place >= batch.count) return;
   portfolio::roll_out_path(batch, static_cast<double>(place), batch.first + place, results + place,
@@ -20,8 +20,8 @@ __global__ void __launch_bounds__(kPortfolioThreads, 1)
 
 }  // namespace
 
-std::vector<double> roll_out_portfolio(const portfolio::Batch& batch) {
-  portfolio::Batch there = batch;
+std::vector<double> roll_out_portfolio(const portfolio::PortfolioBatch& batch) {
+  portfolio::PortfolioBatch there = batch;
   std::vector<Buffer<double>> arrays;
   const auto send = [&](const double*& numbers, std::size_t size) {
     if (numbers != nullptr) numbers = arrays.emplace_back(std::span(numbers, size)).data();
@@ -31,12 +31,12 @@ std::vector<double> roll_out_portfolio(const portfolio::Batch& batch) {
   send(there.table.rows, periods * period_size(batch.table));
   for (portfolio::Bins* bins : {&there.table.wind, &there.table.price})
     send(bins->edges, periods * (bins->count - 1));
-  for (portfolio::Series& series : there.draws.series) {
+  for (portfolio::SeriesView& series : there.sampler.series) {
     send(series.values, steps * series.states);
     send(series.cumulative, cumulative_size(series.states));
   }
   send(there.recorded, batch.count * steps * portfolio::kSeries);
-  const Buffer<portfolio::Device> devices(std::span(batch.devices, batch.device_count));
+  const Buffer<portfolio::StorageDevice> devices(std::span(batch.devices, batch.device_count));
   there.devices = devices.data();
   const Buffer<double> results(result_rows(batch) * batch.count);
   launch("rolling out a portfolio", roll_out_portfolios,

@@ -3,11 +3,11 @@
 #include <vector>
 
 namespace windkeel::portfolio {
-struct Batch;
+struct PortfolioBatch;
 }
 
 namespace windkeel::cuda {
 
-std::vector<double> roll_out_portfolio(const portfolio::Batch& batch);
+std::vector<double> roll_out_portfolio(const portfolio::PortfolioBatch& batch);
 
 }  // namespace windkeel::cuda

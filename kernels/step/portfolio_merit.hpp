@@ -9,32 +9,32 @@ namespace windkeel::portfolio {
 
 /// The slopes of all devices, from table[row] on.
 template <class R>
-struct Slopes {
+struct SlopeRow {
   const double* table;
   R row;
 };
 
 template <class R>
-WINDKEEL_STEP R segments_above(const Device& device, const Slopes<R>& slopes, R cost) {
+WINDKEEL_STEP R segments_above(const StorageDevice& device, const SlopeRow<R>& slopes, R cost) {
   return count_above(slopes.table + device.first, slopes.row, device.segments, device.charge_efficiency,
                      device.holding_cost, cost);
 }
 
 template <class R>
-WINDKEEL_STEP R level_above(const Device& device, const Slopes<R>& slopes, R cost) {
+WINDKEEL_STEP R level_above(const StorageDevice& device, const SlopeRow<R>& slopes, R cost) {
   return R(device.mesh) * segments_above(device, slopes, cost);
 }
 
 template <class R>
-WINDKEEL_STEP Thresholds<R> thresholds_of(const Device& device, const Slopes<R>& slopes, R price) {
+WINDKEEL_STEP Thresholds<R> thresholds_of(const StorageDevice& device, const SlopeRow<R>& slopes, R price) {
   return {level_above(device, slopes, sale_bid(device, price)), level_above(device, slopes, price),
           level_above(device, slopes, min(price, R(0)))};
 }
 
 /// The devices and what they hold: device m has stored[m x stride].
 template <class R>
-struct Stores {
-  const Device* devices;
+struct DeviceLevels {
+  const StorageDevice* devices;
   int count;
   R* stored;
   std::ptrdiff_t stride;
@@ -42,7 +42,7 @@ struct Stores {
 
 /// All devices' answer to a cost of charge, and the nearest bids on each side of that cost.
 template <class R>
-struct Probe {
+struct BidProbe {
   R wanted, bid_above, bid_below;
 
   WINDKEEL_STEP void meet(R bid, R cost) {
@@ -52,10 +52,11 @@ struct Probe {
 };
 
 template <class R>
-WINDKEEL_STEP Probe<R> probe_at(const Stores<R>& stores, const Slopes<R>& slopes, R price, R cost) {
-  Probe<R> probe{R(0), R(kInfinity), R(-kInfinity)};
+WINDKEEL_STEP BidProbe<R> probe_at(const DeviceLevels<R>& stores, const SlopeRow<R>& slopes, R price,
+                                   R cost) {
+  BidProbe<R> probe{R(0), R(kInfinity), R(-kInfinity)};
   for (int m = 0; m < stores.count; ++m) {
-    const Device& device = stores.devices[m];
+    const StorageDevice& device = stores.devices[m];
     const R above = segments_above(device, slopes, cost);
     probe.wanted = probe.wanted + charge_wanted(device, stores.stored[m * stores.stride], price, cost,
                                                 R(device.mesh) * above);
@@ -77,22 +78,22 @@ struct Clearing {
 };
 
 template <class R>
-WINDKEEL_STEP Clearing<R> clear_surplus(const Stores<R>& stores, const Slopes<R>& slopes,
-                                        const Terms<R>& terms) {
-  Clearing<R> clearing{min(terms.price, R(0)), terms.price, R(0)};
-  if (!any(terms.surplus > R(0))) return clearing;
-  const Probe<R> top = probe_at(stores, slopes, terms.price, clearing.high);
-  clearing.left = positive_part(terms.surplus - top.wanted);
+WINDKEEL_STEP Clearing<R> clear_surplus(const DeviceLevels<R>& stores, const SlopeRow<R>& slopes,
+                                        const SupplyCurve<R>& supply) {
+  Clearing<R> clearing{min(supply.price, R(0)), supply.price, R(0)};
+  if (!any(supply.surplus > R(0))) return clearing;
+  const BidProbe<R> top = probe_at(stores, slopes, supply.price, clearing.high);
+  clearing.left = positive_part(supply.surplus - top.wanted);
   if (stores.count == 1 || !any(clearing.left > R(0))) return clearing;
-  const Probe<R> bottom = probe_at(stores, slopes, terms.price, clearing.low);
+  const BidProbe<R> bottom = probe_at(stores, slopes, supply.price, clearing.low);
   // The search is over when the bids in (low, high], from `least` to `most`, are all equal.
-  R least = select(bottom.wanted > terms.surplus, bottom.bid_above, R(kInfinity));
+  R least = select(bottom.wanted > supply.surplus, bottom.bid_above, R(kInfinity));
   R most = select(clearing.left > R(0), top.bid_below, R(-kInfinity));
   while (any(least < most)) {
     const R middle = R(0.5) * (least + most);
     const R cost = select(least < most, select(middle < most, middle, least), clearing.high);
-    const Probe<R> probe = probe_at(stores, slopes, terms.price, cost);
-    const R excess = select(least < most, probe.wanted - terms.surplus, R(kMissing));  // NaN changes nothing
+    const BidProbe<R> probe = probe_at(stores, slopes, supply.price, cost);
+    const R excess = select(least < most, probe.wanted - supply.surplus, R(kMissing));  // NaN changes nothing
     clearing.low = select(excess > R(0), cost, clearing.low);
     least = select(excess > R(0), probe.bid_above, least);
     clearing.high = select(excess <= R(0), cost, clearing.high);
@@ -104,7 +105,7 @@ WINDKEEL_STEP Clearing<R> clear_surplus(const Stores<R>& stores, const Slopes<R>
 
 /// One device's part. Call it for each device in order.
 template <class R>
-WINDKEEL_STEP Flows<R> take_share(const Device& device, R stored, const Slopes<R>& slopes, R price,
+WINDKEEL_STEP Flows<R> take_share(const StorageDevice& device, R stored, const SlopeRow<R>& slopes, R price,
                                   Clearing<R>& clearing) {
   R charge = charge_wanted(device, stored, price, clearing.high, level_above(device, slopes, clearing.high));
   if (any(clearing.left > R(0))) {

@@ -10,12 +10,12 @@ namespace windkeel::portfolio {
 inline constexpr double kMeshSlack = 1e-9;
 
 template <class R>
-WINDKEEL_STEP R nearest_level(const Device& device, R stored) {
+WINDKEEL_STEP R nearest_level(const StorageDevice& device, R stored) {
   return from_index<R>(to_index(stored / R(device.mesh) + R(0.5)));
 }
 
 /// The most segments that a step can add or take.
-WINDKEEL_STEP int reach_of(const Device& device, double energy) {
+WINDKEEL_STEP int reach_of(const StorageDevice& device, double energy) {
   return static_cast<int>(min<double>(energy / device.mesh + kMeshSlack, device.segments));
 }
 
@@ -29,7 +29,7 @@ struct MeshMove {
 };
 
 template <class R>
-WINDKEEL_STEP MeshMove<R> mesh_move(const Device& device, R level, const Flows<R>& most, int move) {
+WINDKEEL_STEP MeshMove<R> mesh_move(const StorageDevice& device, R level, const Flows<R>& most, int move) {
   const double change = move * device.mesh;
   const double to_charge = 1 / device.charge_efficiency;
   const Flows<R> least{R(positive_part(change) * to_charge), R(positive_part(-change))};
@@ -47,10 +47,10 @@ struct PairChoice {
 
 /// The value of levels i and j is table[row + i x (devices[1].segments + 1) + j].
 template <class R>
-WINDKEEL_STEP PairChoice<R> decide_pair(const Device* devices, R first_level, R second_level,
-                                        const Terms<R>& terms, const double* table, R row) {
-  const Device& a = devices[0];
-  const Device& b = devices[1];
+WINDKEEL_STEP PairChoice<R> decide_pair(const StorageDevice* devices, R first_level, R second_level,
+                                        const SupplyCurve<R>& supply, const double* table, R row) {
+  const StorageDevice& a = devices[0];
+  const StorageDevice& b = devices[1];
   const Flows<R> max_a = limits_of(a, first_level * R(a.mesh));
   const Flows<R> max_b = limits_of(b, second_level * R(b.mesh));
   const int rise_a = reach_of(a, a.charge_efficiency * a.max_charge);
@@ -58,7 +58,7 @@ WINDKEEL_STEP PairChoice<R> decide_pair(const Device* devices, R first_level, R 
   const int fall_b = reach_of(b, b.max_withdrawal);
   // Spare wind passes through the more efficient device first. At a negative price, all that can pass pays.
   const bool a_first = sale_bid(a, 1.0) >= sale_bid(b, 1.0);
-  const R supply = select(terms.price < R(0), R(DBL_MAX), terms.surplus);
+  const R available = select(supply.price < R(0), R(DBL_MAX), supply.surplus);
   PairChoice<R> best{R(-kInfinity), {{R(0), R(0)}, {R(0), R(0)}}};
   for (int i = -reach_of(a, a.max_withdrawal); i <= rise_a; ++i) {
     const MeshMove<R> x = mesh_move(a, first_level, max_a, i);
@@ -66,14 +66,14 @@ WINDKEEL_STEP PairChoice<R> decide_pair(const Device* devices, R first_level, R 
     for (int j = -fall_b; j <= rise_b; ++j) {
       const MeshMove<R> y = mesh_move(b, second_level, max_b, j);
       if (!any(y.through >= R(0))) continue;
-      const R spare = positive_part(supply - x.least.charge - y.least.charge);
+      const R spare = positive_part(available - x.least.charge - y.least.charge);
       const R through_a = min(x.through, a_first ? spare : positive_part(spare - y.through));
       const R through_b = min(y.through, spare - through_a);
       const Flows<R> p{x.least.charge + through_a, x.least.withdrawal + through_a * R(a.charge_efficiency)};
       const Flows<R> q{y.least.charge + through_b, y.least.withdrawal + through_b * R(b.charge_efficiency)};
       const R delivered = p.withdrawal * R(a.discharge_efficiency) + q.withdrawal * R(b.discharge_efficiency);
       const R after = lookup(table, INT32_MAX, to_index(row + x.level * R(b.segments + 1) + y.level));
-      const R worth = trade_profit(terms, p.charge + q.charge, delivered) - x.holding - y.holding + after;
+      const R worth = trade_profit(supply, p.charge + q.charge, delivered) - x.holding - y.holding + after;
       const auto better = select(min(x.through, y.through) < R(0), R(-kInfinity), worth) > best.worth;
       best = {select(better, worth, best.worth),
               {{select(better, p.charge, best.flows[0].charge),

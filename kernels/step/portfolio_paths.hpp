@@ -23,7 +23,7 @@ struct Autoregression {
 
 /// A Markov chain whose states have a value at each step, or with no states an autoregression. A known series
 /// is a chain of one state.
-struct Series {
+struct SeriesView {
   int states = 0;
   double start = 0;                    ///< the state, or x, at step 0
   const double* values = nullptr;      ///< steps x states
@@ -33,21 +33,21 @@ struct Series {
 
 inline constexpr int kSeries = 3;
 
-struct Draws {
-  Series series[kSeries];  ///< in the order of PortfolioStep
+struct SeriesSampler {
+  SeriesView series[kSeries];  ///< in the order of PortfolioStep
   std::uint64_t seed = 0;
   Purpose purpose = Purpose::scenario_model;
 };
 
 /// Moves `state` on to step t, and gives the series there.
 template <class R>
-WINDKEEL_STEP R draw_series(const Draws& draws, int which, BitsOf<R> path, int t, R& state) {
-  const Series& series = draws.series[which];
+WINDKEEL_STEP R draw_series(const SeriesSampler& sampler, int which, BitsOf<R> path, int t, R& state) {
+  const SeriesView& series = sampler.series[which];
   const Autoregression& process = series.autoregression;
   if (series.states == 1) return R(series.values[t]);
   if (t == 0) {
     state = R(series.start);
-  } else if (const LaneWords<R> words = lane_words(draws.seed, draws.purpose, path, t, which);
+  } else if (const LaneWords<R> words = lane_words(sampler.seed, sampler.purpose, path, t, which);
              series.states > 0) {
     state = next_chain_state({.states = series.states, .cumulative = series.cumulative}, state,
                              lane_uniform<R>(words.word[0]));
@@ -67,10 +67,10 @@ WINDKEEL_STEP R draw_series(const Draws& draws, int which, BitsOf<R> path, int t
 
 /// Call it for t = 0, 1, ... with the same `states`.
 template <class R>
-WINDKEEL_STEP PortfolioStep<R> draw_step(const Draws& draws, BitsOf<R> path, int t,
+WINDKEEL_STEP PortfolioStep<R> draw_step(const SeriesSampler& sampler, BitsOf<R> path, int t,
                                          PortfolioStep<R>& states) {
-  return {draw_series(draws, 0, path, t, states.wind), draw_series(draws, 1, path, t, states.demand),
-          draw_series(draws, 2, path, t, states.price)};
+  return {draw_series(sampler, 0, path, t, states.wind), draw_series(sampler, 1, path, t, states.demand),
+          draw_series(sampler, 2, path, t, states.price)};
 }
 
 }  // namespace windkeel::portfolio

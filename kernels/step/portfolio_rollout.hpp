@@ -15,7 +15,7 @@ struct Bins {
 
 /// The value of stored energy after a decision, by period, by wind less demand, and by price. Every policy
 /// but perfect foresight is such a table.
-struct Table {
+struct ValueTable {
   int periods = 1;  ///< they repeat
   Bins wind;
   Bins price;
@@ -24,7 +24,7 @@ struct Table {
   const double* rows = nullptr;  ///< periods x wind bins x price bins x width
 };
 
-WINDKEEL_STEP std::ptrdiff_t period_size(const Table& table) {
+WINDKEEL_STEP std::ptrdiff_t period_size(const ValueTable& table) {
   return std::ptrdiff_t{table.wind.count} * table.price.count * table.width;
 }
 
@@ -34,23 +34,23 @@ WINDKEEL_STEP R bin_of(const Bins& bins, int period, R x) {
 }
 
 template <class R>
-WINDKEEL_STEP Slopes<R> row_of(const Table& table, int period, R net_wind, R price) {
+WINDKEEL_STEP SlopeRow<R> row_of(const ValueTable& table, int period, R net_wind, R price) {
   const R bin =
       bin_of(table.wind, period, net_wind) * R(table.price.count) + bin_of(table.price, period, price);
   return {table.rows + period * period_size(table), bin * R(table.width)};
 }
 
 /// One policy on paths `first` to `first` + `count` - 1. The results are result_rows x count.
-struct Batch {
-  const Device* devices = nullptr;
+struct PortfolioBatch {
+  const StorageDevice* devices = nullptr;
   int device_count = 0;
-  Table table;
+  ValueTable table;
   int first_period = 0;
   int steps = 0;
   std::int64_t first = 0;
   std::int64_t count = 0;
-  Draws draws;
-  const double* recorded = nullptr;  ///< in place of `draws`: count x steps x kSeries
+  SeriesSampler sampler;
+  const double* recorded = nullptr;  ///< in place of `sampler`: count x steps x kSeries
   bool traced = false;
 };
 
@@ -67,34 +67,34 @@ WINDKEEL_STEP std::ptrdiff_t trace_row(int devices, int t) {
   return kStored + devices + t * (kStored + 2L * devices);
 }
 
-WINDKEEL_STEP std::ptrdiff_t result_rows(const Batch& batch) {
+WINDKEEL_STEP std::ptrdiff_t result_rows(const PortfolioBatch& batch) {
   return trace_row(batch.device_count, batch.traced ? batch.steps : 0);
 }
 
 /// Keeps the accounts of a path in results[row x stride].
 template <class R>
-class Accounts {
+class PathRecorder {
  public:
-  WINDKEEL_STEP Accounts(const Device* devices, int count, bool traced, R* results, std::ptrdiff_t stride)
+  WINDKEEL_STEP PathRecorder(const StorageDevice* devices, int count, bool traced, R* results,
+                             std::ptrdiff_t stride)
       : stores{devices, count, results + kStored * stride, stride}, results_(results), traced_(traced) {
     for (int m = 0; m < count; ++m) stores.stored[m * stride] = R(devices[m].initial);
   }
 
   /// Starts step t. In a gap nothing flows and nothing is paid.
-  WINDKEEL_STEP Terms<R> open(int t, const PortfolioStep<R>& seen) {
-    const auto known = is_number(seen.wind + seen.demand + seen.price);
-    outside = {select(known, seen.wind, R(0)), select(known, seen.demand, R(0)),
-               select(known, seen.price, R(0))};
+  WINDKEEL_STEP SupplyCurve<R> open(int t, const PortfolioStep<R>& row) {
+    const auto known = is_number(row.wind + row.demand + row.price);
+    seen = {select(known, row.wind, R(0)), select(known, row.demand, R(0)), select(known, row.price, R(0))};
     live_ = select(known, R(1), R(0));
     charged_ = delivered_ = holding_ = R(0);
     if (traced_) trace_ = results_ + trace_row(stores.count, t) * stores.stride;
-    return terms_of(outside.wind - outside.demand, outside.price);
+    return supply_of(seen.wind - seen.demand, seen.price);
   }
 
   WINDKEEL_STEP R stored(int m) const { return stores.stored[m * stores.stride]; }
 
   WINDKEEL_STEP void move(int m, const Flows<R>& wanted) {
-    const Device& device = stores.devices[m];
+    const StorageDevice& device = stores.devices[m];
     const Flows<R> flows{wanted.charge * live_, wanted.withdrawal * live_};
     const R after = stored_after(device, stored(m), flows);
     stores.stored[m * stores.stride] = after;
@@ -107,10 +107,10 @@ class Accounts {
     trace_[(kStored + 2 * m + 1) * stores.stride] = flows.withdrawal;
   }
 
-  WINDKEEL_STEP void close(const Terms<R>& terms) {
-    const R profit = base_profit(outside) + trade_profit(terms, charged_, delivered_) - holding_ * live_;
+  WINDKEEL_STEP void close(const SupplyCurve<R>& supply) {
+    const R profit = base_profit(seen) + trade_profit(supply, charged_, delivered_) - holding_ * live_;
     profit_ = profit_ + profit;
-    spilt_ = spilt_ + select(terms.price < R(0), outside.wind, positive_part(terms.surplus - charged_));
+    spilt_ = spilt_ + select(supply.price < R(0), seen.wind, positive_part(supply.surplus - charged_));
     if (!traced_) return;
     trace_[kProfit * stores.stride] = profit;
     trace_[kCharged * stores.stride] = charged_;
@@ -123,8 +123,8 @@ class Accounts {
     results_[kSpilt * stores.stride] = spilt_;
   }
 
-  Stores<R> stores;
-  PortfolioStep<R> outside{R(0), R(0), R(0)};
+  DeviceLevels<R> stores;
+  PortfolioStep<R> seen{R(0), R(0), R(0)};
 
  private:
   R* results_;
@@ -136,9 +136,9 @@ class Accounts {
 
 /// `place` is the path's place in the batch, and `path` its number.
 template <class R>
-WINDKEEL_STEP void roll_out_path(const Batch& batch, R place, BitsOf<R> path, R* results,
+WINDKEEL_STEP void roll_out_path(const PortfolioBatch& batch, R place, BitsOf<R> path, R* results,
                                  std::ptrdiff_t stride) {
-  Accounts<R> accounts(batch.devices, batch.device_count, batch.traced, results, stride);
+  PathRecorder<R> recorder(batch.devices, batch.device_count, batch.traced, results, stride);
   PortfolioStep<R> states{R(0), R(0), R(0)};
   for (int t = 0, period = batch.first_period; t < batch.steps; ++t) {
     PortfolioStep<R> seen = states;
@@ -147,26 +147,26 @@ WINDKEEL_STEP void roll_out_path(const Batch& batch, R place, BitsOf<R> path, R*
       seen = {lookup(batch.recorded, INT32_MAX, at), lookup(batch.recorded + 1, INT32_MAX, at),
               lookup(batch.recorded + 2, INT32_MAX, at)};
     } else {
-      seen = draw_step(batch.draws, path, t, states);
+      seen = draw_step(batch.sampler, path, t, states);
     }
-    const Terms<R> terms = accounts.open(t, seen);
-    const Slopes<R> slopes =
-        row_of(batch.table, period, accounts.outside.wind - accounts.outside.demand, terms.price);
+    const SupplyCurve<R> supply = recorder.open(t, seen);
+    const SlopeRow<R> slopes =
+        row_of(batch.table, period, recorder.seen.wind - recorder.seen.demand, supply.price);
     if (batch.table.joint) {
       const PairChoice<R> choice =
-          decide_pair(batch.devices, nearest_level(batch.devices[0], accounts.stored(0)),
-                      nearest_level(batch.devices[1], accounts.stored(1)), terms, slopes.table, slopes.row);
-      accounts.move(0, choice.flows[0]);
-      accounts.move(1, choice.flows[1]);
+          decide_pair(batch.devices, nearest_level(batch.devices[0], recorder.stored(0)),
+                      nearest_level(batch.devices[1], recorder.stored(1)), supply, slopes.table, slopes.row);
+      recorder.move(0, choice.flows[0]);
+      recorder.move(1, choice.flows[1]);
     } else {
-      Clearing<R> clearing = clear_surplus(accounts.stores, slopes, terms);
+      Clearing<R> clearing = clear_surplus(recorder.stores, slopes, supply);
       for (int m = 0; m < batch.device_count; ++m)
-        accounts.move(m, take_share(batch.devices[m], accounts.stored(m), slopes, terms.price, clearing));
+        recorder.move(m, take_share(batch.devices[m], recorder.stored(m), slopes, supply.price, clearing));
     }
-    accounts.close(terms);
+    recorder.close(supply);
     period = period + 1 < batch.table.periods ? period + 1 : 0;
   }
-  accounts.finish();
+  recorder.finish();
 }
 
 }  // namespace windkeel::portfolio

@@ -8,8 +8,8 @@ namespace {
 using namespace portfolio;
 
 /// A walk on `states` whole numbers from `low` up.
-Process trial_walk(int states, int low, int steps) {
-  Process walk{.states = states, .transition = {}};
+SeriesModel trial_walk(int states, int low, int steps) {
+  SeriesModel walk{.states = states, .transition = {}};
   for (int i = 0; i < states * steps; ++i) walk.values.push_back(low + i % states);
   for (int i = 0; i < states * states; ++i)
     walk.transition.push_back(1.0 / (1 + std::abs(i / states - i % states)));
@@ -17,7 +17,7 @@ Process trial_walk(int states, int low, int steps) {
   return walk;
 }
 
-World trial_world(const Sample& sample) {
+ExogenousModel trial_model(const Sample& sample) {
   const int steps = 6 + sample.size;
   return {
       steps, false, trial_walk(3, 0, steps), trial_walk(1, 1, steps), trial_walk(4 + sample.size, -1, steps),
@@ -34,20 +34,20 @@ Fleet trial_fleet(int count, int segments) {
 template <int Devices>
 Work solve_programme(Backend& backend, const Sample& sample) {
   const Fleet fleet = trial_fleet(Devices, Devices == 1 ? 8 * sample.size : 4 + sample.size / 4);
-  std::vector<double> rows = solve_mdp(fleet, beliefs_of(trial_world(sample), 0), backend, {}).rows;
+  std::vector<double> rows = solve_mdp(fleet, markov_model_of(trial_model(sample), 0), backend, {}).rows;
   const auto backups = static_cast<double>(rows.size());
   return {std::move(rows), backups};
 }
 
 Work roll_out_devices(Backend& backend, const Sample& sample) {
-  const World world = trial_world(sample);
-  const ValuePolicy policy = train_adp(trial_fleet(5, 8), world, {.iterations = 20, .wind_bins = 3}, {});
-  const Batch batch{.devices = policy.fleet.devices.data(),
-                    .device_count = static_cast<int>(policy.fleet.devices.size()),
-                    .table = policy.table(),
-                    .steps = world.periods,
-                    .count = sample.paths,
-                    .draws = world.draws(1, Purpose::scenario_model)};
+  const ExogenousModel model = trial_model(sample);
+  const ValuePolicy policy = train_adp(trial_fleet(5, 8), model, {.iterations = 20, .wind_bins = 3}, {});
+  const PortfolioBatch batch{.devices = policy.fleet.devices.data(),
+                             .device_count = static_cast<int>(policy.fleet.devices.size()),
+                             .table = policy.table(),
+                             .steps = model.periods,
+                             .count = sample.paths,
+                             .sampler = model.sampler(1, Purpose::scenario_model)};
   return {backend.roll_out_portfolio(batch), 1.0 * batch.count * batch.steps};
 }
 

@@ -6,7 +6,7 @@
 namespace windkeel::portfolio {
 
 template <>
-void roll_out_places<kIsa>(const Batch& batch, std::int64_t from, std::int64_t to, double* scratch,
+void roll_out_places<kIsa>(const PortfolioBatch& batch, std::int64_t from, std::int64_t to, double* scratch,
                            double* results) {
   using Lanes = Vector<double>;
   for (std::int64_t place = from; place < to; place += kLanes) {

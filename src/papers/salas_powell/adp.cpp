@@ -24,10 +24,10 @@ struct Margin {
 
 class DoublePass {
  public:
-  DoublePass(ValuePolicy& policy, const World& world, const Stepsize& stepsize)
+  DoublePass(ValuePolicy& policy, const ExogenousModel& model, const Stepsize& stepsize)
       : policy_(policy),
         devices_(policy.fleet.devices),
-        world_(world),
+        model_(model),
         stepsize_(stepsize),
         order_(devices_),
         learning_(policy.rows.size() / policy.width * devices_.size()),
@@ -36,20 +36,20 @@ class DoublePass {
 
   /// Row i of `path` is in period (first + i) % periods.
   void learn(std::span<const PortfolioStep<double>> path, std::size_t first) {
-    if (!world_.cyclic || levels_.empty()) {  // a stretch of history starts where the last one ended
+    if (!model_.cyclic || levels_.empty()) {  // a stretch of history starts where the last one ended
       levels_.clear();
-      for (const Device& device : devices_) levels_.push_back(device.initial);
+      for (const StorageDevice& device : devices_) levels_.push_back(device.initial);
     }
     levels_.erase(levels_.begin(), levels_.end() - std::ssize(devices_));
     rows_.clear();
     margins_.clear();
     shifts_.clear();
-    const Table table = policy_.table();
+    const ValueTable table = policy_.table();
     for (std::size_t i = 0; i < path.size(); ++i) {
       if (is_gap(path[i])) continue;
       const double net = path[i].wind - path[i].demand;
-      const Slopes<double> slopes = row_of(table, (first + i) % table.periods, net, path[i].price);
-      step_forward(terms_of(net, path[i].price), slopes.table - table.rows + to_index(slopes.row));
+      const SlopeRow<double> slopes = row_of(table, (first + i) % table.periods, net, path[i].price);
+      step_forward(supply_of(net, path[i].price), slopes.table - table.rows + to_index(slopes.row));
     }
     if (rows_.empty()) return;
     observe_end();
@@ -86,14 +86,14 @@ class DoublePass {
     return to_index(nearest_level(devices_[m], level(step, m)));
   }
 
-  void step_forward(const Terms<double>& terms, std::size_t row) {
+  void step_forward(const SupplyCurve<double>& supply, std::size_t row) {
     const std::size_t count = devices_.size();
     const std::size_t now = levels_.size() - count;
     levels_.resize(levels_.size() + count);
     rows_.push_back(row);
-    order_.clear(terms, &policy_.rows[row], {&levels_[now], count});
+    order_.clear(supply, &policy_.rows[row], {&levels_[now], count});
     for (int m = 0; m < std::ssize(devices_); ++m) {
-      const Device& device = devices_[m];
+      const StorageDevice& device = devices_[m];
       const double stored = levels_[now + m];
       levels_[now + count + m] = stored_after(device, stored, order_.flows(m));
       for (const double extra :
@@ -137,10 +137,10 @@ class DoublePass {
   /// Updates start wide, to carry a slope to levels not yet visited, and narrow to one segment. With no noise
   /// to average out they can start wider, and are needed for longer.
   void update(std::size_t step) {
-    const bool known = world_.is_deterministic();
-    Learning* const learning = &learning_[rows_[step] / policy_.width * devices_.size()];
+    const bool known = model_.is_deterministic();
+    StepsizeState* const learning = &learning_[rows_[step] / policy_.width * devices_.size()];
     for (std::size_t m = 0; m < devices_.size(); ++m) {
-      const Device& device = devices_[m];
+      const StorageDevice& device = devices_[m];
       const int halvings = std::min(30, learning[m].visits / (known ? 50 : 20));
       const int widest = known ? (device.segments + 1) / 2 : (device.segments + 3) / 4;
       update_slopes(std::span(policy_.rows).subspan(rows_[step] + device.first, device.segments),
@@ -150,11 +150,11 @@ class DoublePass {
   }
 
   ValuePolicy& policy_;
-  std::span<const Device> devices_;
-  const World& world_;
+  std::span<const StorageDevice> devices_;
+  const ExogenousModel& model_;
   Stepsize stepsize_;
   MeritOrder order_;
-  std::vector<Learning> learning_;  ///< rows of the table x devices
+  std::vector<StepsizeState> learning_;  ///< rows of the table x devices
   // Of one pass:
   std::vector<std::size_t> rows_;  ///< where each step's slopes start
   std::vector<double> levels_;     ///< (steps + 1) x devices
@@ -165,31 +165,31 @@ class DoublePass {
 
 }  // namespace
 
-ValuePolicy train_adp(const Fleet& fleet, const World& world, const AdpSettings& settings,
+ValuePolicy train_adp(const Fleet& fleet, const ExogenousModel& model, const AdpSettings& settings,
                       const Monitor& monitor) {
   ValuePolicy policy =
-      blank_policy(fleet, world.periods, bins_of(world, Signal::net_wind, settings.wind_bins),
-                   bins_of(world, Signal::price, settings.price_bins));
+      blank_policy(fleet, model.periods, bins_of(model, Factor::net_wind, settings.wind_bins),
+                   bins_of(model, Factor::price, settings.price_bins));
   if (fleet.devices.empty()) return policy;
   const double functions = 1.0 * policy.rows.size() / policy.width * fleet.devices.size();
-  require_memory(2.0 * sizeof(double) * policy.rows.size() + sizeof(Learning) * functions,
+  require_memory(2.0 * sizeof(double) * policy.rows.size() + sizeof(StepsizeState) * functions,
                  "this many devices, --levels and bins");
-  DoublePass pass(policy, world, settings.stepsize);
-  const Draws draws = world.draws(settings.seed, Purpose::tuning);
-  const std::size_t history = world.sample.size();
+  DoublePass pass(policy, model, settings.stepsize);
+  const SeriesSampler sampler = model.sampler(settings.seed, Purpose::tuning);
+  const std::size_t history = model.sample.size();
   const auto stretch = static_cast<std::size_t>(
-      std::min<double>(history, std::max(2.0 * world.periods, longest_cycle(fleet))));
+      std::min<double>(history, std::max(2.0 * model.periods, longest_cycle(fleet))));
   // Step sizes stay well above 0, so under noise the last slopes are noisy, and their mean is better.
   const int spacing = std::max(1, settings.iterations / (2 * kSnapshots));
-  std::vector<double> mean(world.is_deterministic() ? 0 : policy.rows.size());
+  std::vector<double> mean(model.is_deterministic() ? 0 : policy.rows.size());
   for (int n = 0, snapshots = 0; n < settings.iterations; ++n) {
     monitor.progress("training adp", static_cast<double>(n) / settings.iterations);
-    if (world.cyclic) {
+    if (model.cyclic) {
       const int first = pick(random_words(settings.seed, Purpose::tuning, n, 0).word[0],
                              static_cast<int>(history - stretch + 1));
-      pass.learn(std::span(world.sample).subspan(first, stretch), first);
+      pass.learn(std::span(model.sample).subspan(first, stretch), first);
     } else {
-      pass.learn(draw_path(draws, n, world.periods), 0);
+      pass.learn(draw_path(sampler, n, model.periods), 0);
     }
     const int left = settings.iterations - 1 - n;
     if (left % spacing != 0 || 2 * left >= settings.iterations) continue;

@@ -28,7 +28,7 @@ struct Bakf {
 };
 
 /// What a value function remembers of its updates.
-struct Learning {
+struct StepsizeState {
   Bakf sides[2];
   int visits = 0;
 };
@@ -39,7 +39,7 @@ inline constexpr int kRight = 1;
 /// Smooths `reach` segments on each side of a mesh point towards that side's observed slope, and then
 /// restores concavity outwards from the point.
 inline void update_slopes(std::span<double> slopes, int point, int reach, const double* observed,
-                          const Stepsize& stepsize, Learning& learning) {
+                          const Stepsize& stepsize, StepsizeState& learning) {
   const int size = static_cast<int>(slopes.size());
   const int ends[2] = {std::max(point - reach, 0), std::min(point + reach, size)};
   for (const int side : {kLeft, kRight}) {

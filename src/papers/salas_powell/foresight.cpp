@@ -41,11 +41,11 @@ Ray min(Ray a, Ray b) {
 }
 Ray max(Ray a, Ray b) { return -min(-a, -b); }
 
-struct Segment {
+struct CurveSegment {
   double end, slope;
 };
 
-using Curve = std::vector<Segment>;
+using Curve = std::vector<CurveSegment>;
 
 void extend(Curve& curve, double end, double slope) {
   const bool same = !curve.empty() && (end - curve.back().end <= kSameEnergy ||
@@ -57,38 +57,40 @@ void extend(Curve& curve, double end, double slope) {
   }
 }
 
-Thresholds<double> thresholds_on(const Curve& curve, const Device& device, double price) {
+Thresholds<double> thresholds_on(const Curve& curve, const StorageDevice& device, double price) {
   const auto level = [&](double cost) {
     const auto first_below = std::ranges::partition_point(
-        curve, [&](const Segment& segment) { return storage_bid(device, segment.slope) > cost; });
+        curve, [&](const CurveSegment& segment) { return storage_bid(device, segment.slope) > cost; });
     return first_below == curve.begin() ? 0 : first_below[-1].end;
   };
   return {level(sale_bid(device, price)), level(price), level(std::min(price, 0.0))};
 }
 
 /// The value before a step, from that `after` it.
-void back_up_curve(const Device& device, const Terms<double>& step, const Thresholds<double>& up_to,
-                   const Curve& after, Curve& before) {
-  const Terms<Ray> terms{Ray(step.price), Ray(step.surplus)};
+void back_up_curve(const StorageDevice& device, const SupplyCurve<double>& step,
+                   const Thresholds<double>& up_to, const Curve& after, Curve& before) {
+  const SupplyCurve<Ray> supply{Ray(step.price), Ray(step.surplus)};
   before.clear();
   for (double from = 0; from < 1 - kSameEnergy;) {
     const Ray stored(from, 1, 1 - from);
     const Flows<Ray> flows =
-        decide_alone(device, stored, terms, {Ray(up_to.kept), Ray(up_to.bought), Ray(up_to.free)});
+        decide_alone(device, stored, supply, {Ray(up_to.kept), Ray(up_to.bought), Ray(up_to.free)});
     const Ray next = stored_after(device, stored, flows);
     const Ray profit =
-        trade_profit(terms, flows.charge, flows.withdrawal * Ray(device.discharge_efficiency)) -
+        trade_profit(supply, flows.charge, flows.withdrawal * Ray(device.discharge_efficiency)) -
         next * Ray(device.holding_cost);
     const double to = from + std::max(profit.reach, kSameEnergy);
     if (next.slope > 1e-9) {
-      auto segment = std::ranges::upper_bound(after.begin(), after.end() - 1, next.at, {}, &Segment::end);
+      auto segment =
+          std::ranges::upper_bound(after.begin(), after.end() - 1, next.at, {}, &CurveSegment::end);
       for (double end = from; end < to; ++segment) {
         end = segment + 1 == after.end() ? to : std::min(to, from + (segment->end - next.at) / next.slope);
         extend(before, end, profit.slope + next.slope * segment->slope);
       }
     } else if (next.slope <
                -1e-9) {  // all that it holds is sold, and holding more leaves less room to charge
-      auto segment = std::ranges::lower_bound(after.begin(), after.end() - 1, next.at, {}, &Segment::end);
+      auto segment =
+          std::ranges::lower_bound(after.begin(), after.end() - 1, next.at, {}, &CurveSegment::end);
       for (double end = from; end<to; segment -= segment> after.begin() ? 1 : 0) {
         end = segment == after.begin() ? to : std::min(to, from + (segment[-1].end - next.at) / next.slope);
         extend(before, end, profit.slope + next.slope * segment->slope);
@@ -100,10 +102,10 @@ void back_up_curve(const Device& device, const Terms<double>& step, const Thresh
   }
 }
 
-void schedule_alone(const Device& real, std::span<const Terms<double>> steps, Flows<double>* flows,
-                    std::size_t stride) {
+void schedule_alone(const StorageDevice& real, std::span<const SupplyCurve<double>> steps,
+                    Flows<double>* flows, std::size_t stride) {
   const double unit = real.capacity;
-  Device device = real;
+  StorageDevice device = real;
   for (double* energy : {&device.capacity, &device.max_charge, &device.max_withdrawal}) *energy /= unit;
   std::vector<Thresholds<double>> thresholds(steps.size());
   Curve curve{{1, 0}};
@@ -123,42 +125,44 @@ void schedule_alone(const Device& real, std::span<const Terms<double>> steps, Fl
 
 }  // namespace
 
-Schedule best_schedule(std::span<const Device> devices, std::span<const PortfolioStep<double>> path) {
-  std::vector<Terms<double>> steps;
-  for (const PortfolioStep<double>& outside : path) {
-    if (!is_gap(outside)) steps.push_back(terms_of(outside.wind - outside.demand, outside.price));
+FlowPlan best_schedule(std::span<const StorageDevice> devices, std::span<const PortfolioStep<double>> path) {
+  std::vector<SupplyCurve<double>> steps;
+  for (const PortfolioStep<double>& seen : path) {
+    if (!is_gap(seen)) steps.push_back(supply_of(seen.wind - seen.demand, seen.price));
   }
   const std::size_t count = devices.size();
-  const auto shared = [](const Terms<double>& terms) { return terms.surplus > 0 && terms.price > 0; };
-  Schedule dense(steps.size() * count);
+  const auto shared = [](const SupplyCurve<double>& supply) {
+    return supply.surplus > 0 && supply.price > 0;
+  };
+  FlowPlan dense(steps.size() * count);
   if (count > 1 && std::ranges::any_of(steps, shared)) {
     dense = solve_schedule_lp(devices, steps);
   } else {
     for (std::size_t m = 0; m < count && !steps.empty(); ++m)
       schedule_alone(devices[m], steps, &dense[m], count);
   }
-  Schedule schedule(path.size() * count);
+  FlowPlan schedule(path.size() * count);
   for (std::size_t t = 0, step = 0; t < path.size(); ++t) {
     if (!is_gap(path[t])) std::copy_n(dense.data() + count * step++, count, schedule.data() + count * t);
   }
   return schedule;
 }
 
-void simulate_schedule(std::span<const Device> devices, std::span<const PortfolioStep<double>> path,
-                       const Schedule& schedule, bool traced, double* results, std::ptrdiff_t stride) {
+void simulate_schedule(std::span<const StorageDevice> devices, std::span<const PortfolioStep<double>> path,
+                       const FlowPlan& schedule, bool traced, double* results, std::ptrdiff_t stride) {
   const int count = static_cast<int>(devices.size());
-  Accounts<double> accounts(devices.data(), count, traced, results, stride);
+  PathRecorder<double> recorder(devices.data(), count, traced, results, stride);
   for (int t = 0; t < std::ssize(path); ++t) {
-    const Terms<double> terms = accounts.open(t, path[t]);
+    const SupplyCurve<double> supply = recorder.open(t, path[t]);
     for (int m = 0; m < count; ++m) {  // an LP keeps its limits only to a tolerance
       const Flows<double>& flows = schedule[t * devices.size() + m];
-      const Flows<double> most = limits_of(devices[m], accounts.stored(m));
-      accounts.move(m, {std::clamp(flows.charge, 0.0, most.charge),
+      const Flows<double> most = limits_of(devices[m], recorder.stored(m));
+      recorder.move(m, {std::clamp(flows.charge, 0.0, most.charge),
                         std::clamp(flows.withdrawal, 0.0, most.withdrawal)});
     }
-    accounts.close(terms);
+    recorder.close(supply);
   }
-  accounts.finish();
+  recorder.finish();
 }
 
 }  // namespace windkeel::portfolio

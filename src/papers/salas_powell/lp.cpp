@@ -35,7 +35,7 @@ void* clp_function(const char* name) {
 #define WINDKEEL_CLP(name) reinterpret_cast<decltype(&(name))>(clp_function(#name))
 
 /// CLP's status of each column and row.
-struct Basis {
+struct SimplexBasis {
   std::vector<unsigned char> columns, rows;
 };
 
@@ -59,7 +59,7 @@ struct LinearProgramme {
   }
 
   /// Starts from `basis` unless it is empty, and leaves the optimal one there.
-  std::vector<double> solve(Basis& basis) const {
+  std::vector<double> solve(SimplexBasis& basis) const {
     static std::mutex turn;  // CLP does not promise to be safe on several threads
     const std::scoped_lock lock(turn);
     const std::unique_ptr<Clp_Simplex, decltype(&Clp_deleteModel)> model(WINDKEEL_CLP(Clp_newModel)(),
@@ -88,16 +88,18 @@ struct LinearProgramme {
 /// A step has three columns for each device: its charge, its withdrawal, and what that leaves, which cannot
 /// be negative by equation (3). One more is the energy bought. It has a row for the surplus, then two for
 /// each device: its balance, and equation (1).
-Schedule solve_steps(std::span<const Device> devices, std::span<const Terms<double>> steps, Basis& basis) {
+FlowPlan solve_steps(std::span<const StorageDevice> devices, std::span<const SupplyCurve<double>> steps,
+                     SimplexBasis& basis) {
   const std::size_t count = devices.size();
   double unit = 0;  // of energy, so that the tolerances mean the same for a house as for a grid
-  for (const Device& device : devices) unit = std::max({unit, device.max_charge, 1e-6 * device.capacity});
+  for (const StorageDevice& device : devices)
+    unit = std::max({unit, device.max_charge, 1e-6 * device.capacity});
   const std::size_t height = 1 + 2 * count;
   LinearProgramme lp;
   for (std::size_t t = 0; t < steps.size(); ++t) {
     lp.row_low.push_back(-DBL_MAX);
     lp.row_high.push_back(steps[t].surplus / unit);
-    for (const Device& device : devices) {
+    for (const StorageDevice& device : devices) {
       const double held = t == 0 ? device.initial / unit : 0;
       lp.row_low.insert(lp.row_low.end(), {held, -DBL_MAX});
       lp.row_high.insert(lp.row_high.end(), {held, device.capacity / unit});
@@ -106,7 +108,7 @@ Schedule solve_steps(std::span<const Device> devices, std::span<const Terms<doub
   for (std::size_t t = 0; t < steps.size(); ++t) {
     const double price = steps[t].price;
     for (std::size_t m = 0; m < count; ++m) {
-      const Device& device = devices[m];
+      const StorageDevice& device = devices[m];
       const std::size_t row = t * height + 1 + 2 * m;
       lp.add_column(device.max_charge / unit,
                     std::min(price, 0.0) + device.charge_efficiency * device.holding_cost,
@@ -119,7 +121,7 @@ Schedule solve_steps(std::span<const Device> devices, std::span<const Terms<doub
     lp.add_column(static_cast<double>(count), std::max(price, 0.0), {{t * height, -1}});
   }
   const std::vector<double> solution = lp.solve(basis);
-  Schedule schedule;
+  FlowPlan schedule;
   for (std::size_t t = 0; t < steps.size(); ++t) {
     const double* const columns = &solution[t * (1 + 3 * count)];
     for (std::size_t m = 0; m < count; ++m)
@@ -130,18 +132,18 @@ Schedule solve_steps(std::span<const Device> devices, std::span<const Terms<doub
 
 /// From nothing, the simplex method's time grows as the square of the steps. The bases of overlapping
 /// windows, joined, are nearly the optimal one.
-Basis joined_basis(std::vector<Device> devices, std::span<const Terms<double>> steps) {
+SimplexBasis joined_basis(std::vector<StorageDevice> devices, std::span<const SupplyCurve<double>> steps) {
   const std::size_t count = devices.size();
-  Basis joined;
+  SimplexBasis joined;
   for (std::size_t first = 0; first < steps.size(); first += kWindow) {
     const std::size_t settled = std::min(kWindow, steps.size() - first);
-    Basis basis;
-    const Schedule schedule =
+    SimplexBasis basis;
+    const FlowPlan schedule =
         solve_steps(devices, steps.subspan(first, std::min(kWindow * 3 / 2, steps.size() - first)), basis);
     std::copy_n(basis.columns.begin(), settled * (1 + 3 * count), std::back_inserter(joined.columns));
     std::copy_n(basis.rows.begin(), settled * (1 + 2 * count), std::back_inserter(joined.rows));
     for (std::size_t i = 0; i < settled * count; ++i) {
-      Device& device = devices[i % count];
+      StorageDevice& device = devices[i % count];
       device.initial = stored_after(device, device.initial, schedule[i]);
     }
   }
@@ -150,14 +152,16 @@ Basis joined_basis(std::vector<Device> devices, std::span<const Terms<double>> s
 
 }  // namespace
 
-Schedule solve_schedule_lp(std::span<const Device> devices, std::span<const Terms<double>> steps) {
+FlowPlan solve_schedule_lp(std::span<const StorageDevice> devices,
+                           std::span<const SupplyCurve<double>> steps) {
   if (devices.size() * steps.size() > kMaxDeviceSteps) {
     refuse(
         "optimal would be a linear programme of {} kinds of device over {} steps, which is too large; "
         "leave it out of --policies",
         devices.size(), steps.size());
   }
-  Basis basis = steps.size() > 2 * kWindow ? joined_basis({devices.begin(), devices.end()}, steps) : Basis{};
+  SimplexBasis basis =
+      steps.size() > 2 * kWindow ? joined_basis({devices.begin(), devices.end()}, steps) : SimplexBasis{};
   return solve_steps(devices, steps, basis);
 }
 

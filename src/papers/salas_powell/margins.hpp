@@ -18,10 +18,10 @@ struct Shift {
 
 class MeritOrder {
  public:
-  explicit MeritOrder(std::span<const Device> devices);
+  explicit MeritOrder(std::span<const StorageDevice> devices);
 
   /// `slopes` and `stored` must last until the next call.
-  void clear(const Terms<double>& terms, const double* slopes, std::span<const double> stored);
+  void clear(const SupplyCurve<double>& supply, const double* slopes, std::span<const double> stored);
 
   const Flows<double>& flows(int device) const { return flows_[device]; }
 
@@ -41,10 +41,10 @@ class MeritOrder {
   void add_bids(int device);
   void fill_bids(double surplus);
 
-  std::span<const Device> devices_;
+  std::span<const StorageDevice> devices_;
   double max_change_ = 0;  ///< in a device's charge, from a perturbation
-  Terms<double> terms_{};
-  Slopes<double> slopes_{};
+  SupplyCurve<double> supply_{};
+  SlopeRow<double> slopes_{};
   std::span<const double> stored_;
   std::vector<Thresholds<double>> thresholds_;
   std::vector<Flows<double>> flows_;

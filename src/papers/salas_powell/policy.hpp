@@ -20,7 +20,7 @@ struct ValuePolicy {
   std::optional<double> value;  ///< what storage adds to the expected profit, if the fit finds that
 
   /// Refers to this object.
-  Table table() const {
+  ValueTable table() const {
     return {periods,    {wind.count, wind.edges.data()}, {price.count, price.edges.data()}, width, joint,
             rows.data()};
   }
@@ -30,15 +30,17 @@ struct ValuePolicy {
 ValuePolicy blank_policy(Fleet fleet, int periods = 1, Binning wind = {}, Binning price = {});
 
 /// The exact programme of one device, of two, or of any number that never meet a surplus. Refuses others.
-ValuePolicy solve_mdp(const Fleet& fleet, const Beliefs& beliefs, Backend& backend, const Monitor& monitor);
+ValuePolicy solve_mdp(const Fleet& fleet, const MarkovModel& markov, Backend& backend,
+                      const Monitor& monitor);
 
 /// Plans `lookahead` steps on the expected wind and price, from every state of every period. Each device
 /// plans alone, with a share of the surplus in proportion to its charging limit.
-ValuePolicy plan_mpc(const Fleet& fleet, const Beliefs& beliefs, int lookahead, Backend& backend,
+ValuePolicy plan_mpc(const Fleet& fleet, const MarkovModel& markov, int lookahead, Backend& backend,
                      const Monitor& monitor);
 
 /// What storage adds to a policy's expected profit, where the programme gives that exactly and quickly.
-std::optional<double> evaluate_exactly(const ValuePolicy& policy, const Beliefs& beliefs, Backend& backend);
+std::optional<double> evaluate_exactly(const ValuePolicy& policy, const MarkovModel& markov,
+                                       Backend& backend);
 
 struct Stepsize {
   bool harmonic = false;
@@ -54,7 +56,7 @@ struct AdpSettings {
 };
 
 /// Salas and Powell's double pass, on paths of a parametric model or on stretches of a training history.
-ValuePolicy train_adp(const Fleet& fleet, const World& world, const AdpSettings& settings,
+ValuePolicy train_adp(const Fleet& fleet, const ExogenousModel& model, const AdpSettings& settings,
                       const Monitor& monitor);
 
 }  // namespace windkeel::portfolio

@@ -16,56 +16,56 @@ constexpr double kMaxPairMoves = 1e11;
 constexpr std::size_t kMaxEvaluated = 16;
 constexpr const char* kTableSize = "this many devices, --levels and states";
 
-/// Adds the Terms of every joint state, from each chain's values.
-void add_terms(std::vector<double>& table, std::span<const double> net_wind, std::span<const double> prices,
-               double share = 1) {
+/// Adds the SupplyCurve of every joint state, from each chain's values.
+void add_supply(std::vector<double>& table, std::span<const double> net_wind, std::span<const double> prices,
+                double share = 1) {
   for (const double net : net_wind) {
     for (const double price : prices) {
       table.push_back(is_number(net) ? price : kMissing);
-      table.push_back(share * terms_of(net, price).surplus);
+      table.push_back(share * supply_of(net, price).surplus);
     }
   }
 }
 
-std::span<const double> values_at(const Process& chain, int period) {
+std::span<const double> values_at(const SeriesModel& chain, int period) {
   return std::span(chain.values).subspan(std::size_t{1} * period * chain.states, chain.states);
 }
 
 /// `moves` has the two transition matrices.
-void solve(Backup backup, std::span<const double> table, const Beliefs& beliefs,
+void solve(Backup backup, std::span<const double> table, const MarkovModel& markov,
            std::array<const double*, 2> moves, Backend& backend, chains::Solution& solution) {
-  backup.states = beliefs.states();
+  backup.states = markov.states();
   backup.table = table.data();
   backup.table_size = std::ssize(table);
   chains::Programme programme{
-      .periods = static_cast<int>(table.size() / entry_size(backup.backing) / backup.states),
+      .periods = static_cast<int>(table.size() / entry_size(backup.kind) / backup.states),
       .levels = (backup.devices[0].segments + 1) *
-                (backup.backing == Backing::pair ? backup.devices[1].segments + 1 : 1),
-      .chains = {{beliefs.net_wind.chain.states, 1, moves[0]}, {beliefs.price.chain.states, 1, moves[1]}}};
+                (backup.kind == BackupKind::pair ? backup.devices[1].segments + 1 : 1),
+      .chains = {{markov.net_wind.chain.states, 1, moves[0]}, {markov.price.chain.states, 1, moves[1]}}};
   programme.portfolio = &backup;
   backend.solve_chains(programme, solution);
 }
 
-void solve(const Backup& backup, std::span<const double> table, const Beliefs& beliefs, Backend& backend,
+void solve(const Backup& backup, std::span<const double> table, const MarkovModel& markov, Backend& backend,
            chains::Solution& solution) {
-  solve(backup, table, beliefs,
-        {beliefs.net_wind.chain.transition.data(), beliefs.price.chain.transition.data()}, backend, solution);
+  solve(backup, table, markov,
+        {markov.net_wind.chain.transition.data(), markov.price.chain.transition.data()}, backend, solution);
 }
 
 /// The row of period 0 in the state where paths start.
-const double* first_row(const chains::Solution& solution, const Beliefs& beliefs) {
-  const double state = beliefs.net_wind.chain.start * beliefs.price.chain.states + beliefs.price.chain.start;
-  return &solution.value[to_index(state) * (solution.value.size() / beliefs.states())];
+const double* first_row(const chains::Solution& solution, const MarkovModel& markov) {
+  const double state = markov.net_wind.chain.start * markov.price.chain.states + markov.price.chain.start;
+  return &solution.value[to_index(state) * (solution.value.size() / markov.states())];
 }
 
-double value_at_start(const Device& device, const double* row) {
+double value_at_start(const StorageDevice& device, const double* row) {
   const double place = device.initial / device.mesh;
   const int below = std::min(to_index(place), device.segments - 1);
   return std::lerp(row[below], row[below + 1], place - below);
 }
 
 /// Sets one device's slopes in `count` rows from `first` on, from rows of values, which may be the same rows.
-void set_slopes(ValuePolicy& policy, const Device& device, std::size_t first, std::size_t count,
+void set_slopes(ValuePolicy& policy, const StorageDevice& device, std::size_t first, std::size_t count,
                 const double* values) {
   const double per_mesh = 1 / device.mesh;
   for (std::size_t row = 0; row < count; ++row, values += chains::width_of(device.segments + 1)) {
@@ -77,32 +77,32 @@ void set_slopes(ValuePolicy& policy, const Device& device, std::size_t first, st
 }
 
 /// A daily cycle is solved over enough days that the first does not feel the end.
-int periods_to_solve(const Fleet& fleet, const Beliefs& beliefs) {
-  if (!beliefs.cyclic) return beliefs.periods;
-  const double days = std::clamp(std::ceil(3 * longest_cycle(fleet) / beliefs.periods), 7.0, 60.0);
-  return static_cast<int>(days) * beliefs.periods;
+int periods_to_solve(const Fleet& fleet, const MarkovModel& markov) {
+  if (!markov.cyclic) return markov.periods;
+  const double days = std::clamp(std::ceil(3 * longest_cycle(fleet) / markov.periods), 7.0, 60.0);
+  return static_cast<int>(days) * markov.periods;
 }
 
 /// Takes the solution's expected values as its rows.
-ValuePolicy policy_from(const Fleet& fleet, const Beliefs& beliefs, chains::Solution& solution,
+ValuePolicy policy_from(const Fleet& fleet, const MarkovModel& markov, chains::Solution& solution,
                         double value) {
   if (solution.value.size() > INT32_MAX) refuse("{} make too large a table", kTableSize);
   return {.fleet = fleet,
-          .periods = beliefs.periods,
-          .wind = beliefs.net_wind.bins,
-          .price = beliefs.price.bins,
-          .width = static_cast<int>(solution.value.size() / beliefs.states()),
+          .periods = markov.periods,
+          .wind = markov.net_wind.bins,
+          .price = markov.price.bins,
+          .width = static_cast<int>(solution.value.size() / markov.states()),
           .rows = std::move(solution.expected),
           .value = value};
 }
 
-ValuePolicy solve_pair(const Fleet& fleet, const Beliefs& beliefs, std::span<const double> table,
+ValuePolicy solve_pair(const Fleet& fleet, const MarkovModel& markov, std::span<const double> table,
                        Backend& backend) {
-  const Device& a = fleet.devices[0];
-  const Device& b = fleet.devices[1];
-  const double rows = static_cast<double>(table.size()) / entry_size(Backing::pair);
+  const StorageDevice& a = fleet.devices[0];
+  const StorageDevice& b = fleet.devices[1];
+  const double rows = static_cast<double>(table.size()) / entry_size(BackupKind::pair);
   double moves = rows;
-  for (const Device& device : fleet.devices) {
+  for (const StorageDevice& device : fleet.devices) {
     const int rise = reach_of(device, device.charge_efficiency * device.max_charge);
     const int fall = reach_of(device, device.max_withdrawal);
     if (!starts_on_mesh(device) || rise == 0 || fall == 0)
@@ -116,30 +116,30 @@ ValuePolicy solve_pair(const Fleet& fleet, const Beliefs& beliefs, std::span<con
   const double levels = (a.segments + 1.0) * (b.segments + 1);
   require_memory(sizeof(double) * rows * levels, kTableSize);
   chains::Solution solution;
-  solve({.backing = Backing::pair, .devices = {a, b}}, table, beliefs, backend, solution);
+  solve({.kind = BackupKind::pair, .devices = {a, b}}, table, markov, backend, solution);
   const double start = nearest_level(a, a.initial) * (b.segments + 1) + nearest_level(b, b.initial);
-  const double value = first_row(solution, beliefs)[to_index(start)];
-  ValuePolicy policy = policy_from(fleet, beliefs, solution, value);
+  const double value = first_row(solution, markov)[to_index(start)];
+  ValuePolicy policy = policy_from(fleet, markov, solution, value);
   policy.joint = true;
   return policy;
 }
 
 /// The slopes overwrite the values, since fresh memory for them would cost a third of the time.
-ValuePolicy solve_alone(const Fleet& fleet, const Beliefs& beliefs, std::span<const double> table,
+ValuePolicy solve_alone(const Fleet& fleet, const MarkovModel& markov, std::span<const double> table,
                         Backend& backend) {
-  const Device& device = fleet.devices[0];
+  const StorageDevice& device = fleet.devices[0];
   chains::Solution solution;
-  solve({.devices = {device}}, table, beliefs, backend, solution);
+  solve({.devices = {device}}, table, markov, backend, solution);
   ValuePolicy policy =
-      policy_from(fleet, beliefs, solution, value_at_start(device, first_row(solution, beliefs)));
-  set_slopes(policy, device, 0, std::size_t{1} * beliefs.periods * beliefs.states(), policy.rows.data());
+      policy_from(fleet, markov, solution, value_at_start(device, first_row(solution, markov)));
+  set_slopes(policy, device, 0, std::size_t{1} * markov.periods * markov.states(), policy.rows.data());
   return policy;
 }
 
 /// Equation (10) by powers of the transition matrix, since bounds keep the chains from being martingales.
-class Forecaster {
+class ChainMeans {
  public:
-  Forecaster(const Process& chain, int periods, int max_steps) : chain_(chain), periods_(periods) {
+  ChainMeans(const SeriesModel& chain, int periods, int max_steps) : chain_(chain), periods_(periods) {
     const std::size_t n = chain.states;
     require_memory(sizeof(double) * (max_steps + 1.0) * n * n, "--lookahead");
     powers_.resize((max_steps + 1) * n * n);
@@ -165,7 +165,7 @@ class Forecaster {
   }
 
  private:
-  const Process& chain_;
+  const SeriesModel& chain_;
   int periods_;
   std::vector<double> powers_;
 };
@@ -181,61 +181,62 @@ ValuePolicy blank_policy(Fleet fleet, int periods, Binning wind, Binning price) 
   return {std::move(fleet), periods, std::move(wind), std::move(price), width, false, std::move(rows), {}};
 }
 
-ValuePolicy solve_mdp(const Fleet& fleet, const Beliefs& beliefs, Backend& backend, const Monitor& monitor) {
-  const bool coupled = fleet.devices.size() > 1 && has_surplus(beliefs);
+ValuePolicy solve_mdp(const Fleet& fleet, const MarkovModel& markov, Backend& backend,
+                      const Monitor& monitor) {
+  const bool coupled = fleet.devices.size() > 1 && has_surplus(markov);
   if (coupled && fleet.devices.size() > 2) {
     refuse("mdp can solve at most two kinds of device that share surplus wind, and there are {}; use adp",
            fleet.devices.size());
   }
-  const int periods = periods_to_solve(fleet, beliefs);
-  for (const Device& device : fleet.devices)
-    require_memory(sizeof(double) * (device.segments + 10.0) * periods * beliefs.states(), kTableSize);
+  const int periods = periods_to_solve(fleet, markov);
+  for (const StorageDevice& device : fleet.devices)
+    require_memory(sizeof(double) * (device.segments + 10.0) * periods * markov.states(), kTableSize);
   std::vector<double> table;
-  table.reserve(std::size_t{2} * periods * beliefs.states());
+  table.reserve(std::size_t{2} * periods * markov.states());
   for (int t = 0; t < periods; ++t) {
-    add_terms(table, values_at(beliefs.net_wind.chain, t % beliefs.periods),
-              values_at(beliefs.price.chain, t % beliefs.periods));
+    add_supply(table, values_at(markov.net_wind.chain, t % markov.periods),
+               values_at(markov.price.chain, t % markov.periods));
   }
-  if (coupled) return solve_pair(fleet, beliefs, table, backend);
-  if (fleet.devices.size() == 1) return solve_alone(fleet, beliefs, table, backend);
-  ValuePolicy policy = blank_policy(fleet, beliefs.periods, beliefs.net_wind.bins, beliefs.price.bins);
+  if (coupled) return solve_pair(fleet, markov, table, backend);
+  if (fleet.devices.size() == 1) return solve_alone(fleet, markov, table, backend);
+  ValuePolicy policy = blank_policy(fleet, markov.periods, markov.net_wind.bins, markov.price.bins);
   policy.value = 0;
   chains::Solution solution;
-  for (const Device& device : fleet.devices) {
+  for (const StorageDevice& device : fleet.devices) {
     monitor.progress("solving mdp", static_cast<double>(device.first) / fleet.width);
-    solve({.devices = {device}}, table, beliefs, backend, solution);
-    set_slopes(policy, device, 0, std::size_t{1} * beliefs.periods * beliefs.states(),
+    solve({.devices = {device}}, table, markov, backend, solution);
+    set_slopes(policy, device, 0, std::size_t{1} * markov.periods * markov.states(),
                solution.expected.data());
-    *policy.value += value_at_start(device, first_row(solution, beliefs));
+    *policy.value += value_at_start(device, first_row(solution, markov));
   }
   return policy;
 }
 
-ValuePolicy plan_mpc(const Fleet& fleet, const Beliefs& beliefs, int lookahead, Backend& backend,
+ValuePolicy plan_mpc(const Fleet& fleet, const MarkovModel& markov, int lookahead, Backend& backend,
                      const Monitor& monitor) {
-  ValuePolicy policy = blank_policy(fleet, beliefs.periods, beliefs.net_wind.bins, beliefs.price.bins);
-  const int longest = beliefs.cyclic ? lookahead : std::min(lookahead, beliefs.periods - 1);
-  const Forecaster wind(beliefs.net_wind.chain, beliefs.periods, longest);
-  const Forecaster price(beliefs.price.chain, beliefs.periods, longest);
-  const std::size_t states = beliefs.states();
+  ValuePolicy policy = blank_policy(fleet, markov.periods, markov.net_wind.bins, markov.price.bins);
+  const int longest = markov.cyclic ? lookahead : std::min(lookahead, markov.periods - 1);
+  const ChainMeans wind(markov.net_wind.chain, markov.periods, longest);
+  const ChainMeans price(markov.price.chain, markov.periods, longest);
+  const std::size_t states = markov.states();
   double charging = DBL_MIN;
-  for (const Device& device : fleet.devices) charging += device.max_charge;
+  for (const StorageDevice& device : fleet.devices) charging += device.max_charge;
   chains::Solution plan;
   std::vector<double> table;
-  for (const Device& device : fleet.devices) {
+  for (const StorageDevice& device : fleet.devices) {
     require_memory(sizeof(double) * (device.segments + 10.0) * longest * states, "--lookahead");
-    for (int t = 0; t < beliefs.periods; ++t) {
+    for (int t = 0; t < markov.periods; ++t) {
       monitor.progress("planning mpc",
-                       (device.first + 1.0 * device.segments * t / beliefs.periods) / fleet.width);
-      const int steps = beliefs.cyclic ? longest : std::min(longest, beliefs.periods - 1 - t);
+                       (device.first + 1.0 * device.segments * t / markov.periods) / fleet.width);
+      const int steps = markov.cyclic ? longest : std::min(longest, markov.periods - 1 - t);
       if (steps == 0) break;
       table.clear();
       for (int ahead = 1; ahead <= steps; ++ahead)
-        add_terms(table, wind.forecast(t, ahead), price.forecast(t, ahead), device.max_charge / charging);
-      solve({.devices = {device}}, table, beliefs, {wind.identity(), price.identity()}, backend, plan);
+        add_supply(table, wind.forecast(t, ahead), price.forecast(t, ahead), device.max_charge / charging);
+      solve({.devices = {device}}, table, markov, {wind.identity(), price.identity()}, backend, plan);
       set_slopes(policy, device, t * states, states, plan.value.data());
       // Once a plan of a known future reaches the end, the later plans are its tails.
-      if (states == 1 && !beliefs.cyclic && t + steps + 1 == beliefs.periods) {
+      if (states == 1 && !markov.cyclic && t + steps + 1 == markov.periods) {
         set_slopes(policy, device, t + 1, steps, plan.expected.data());
         break;
       }
@@ -244,30 +245,30 @@ ValuePolicy plan_mpc(const Fleet& fleet, const Beliefs& beliefs, int lookahead, 
   return policy;
 }
 
-std::optional<double> evaluate_exactly(const ValuePolicy& policy, const Beliefs& beliefs, Backend& backend) {
-  const std::vector<Device>& devices = policy.fleet.devices;
-  const auto on_mesh = [&](const Device& device) { return stays_on_mesh(device, beliefs); };
-  if (!beliefs.exact || devices.size() > (has_surplus(beliefs) ? 1 : kMaxEvaluated) ||
+std::optional<double> evaluate_exactly(const ValuePolicy& policy, const MarkovModel& markov,
+                                       Backend& backend) {
+  const std::vector<StorageDevice>& devices = policy.fleet.devices;
+  const auto on_mesh = [&](const StorageDevice& device) { return stays_on_mesh(device, markov); };
+  if (!markov.exact || devices.size() > (has_surplus(markov) ? 1 : kMaxEvaluated) ||
       !std::ranges::all_of(devices, on_mesh))
     return std::nullopt;
-  const Table slopes = policy.table();
+  const ValueTable slopes = policy.table();
   double value = 0;
   chains::Solution solution;
-  for (const Device& device : devices) {
-    require_memory(sizeof(double) * (device.segments + 15.0) * beliefs.periods * beliefs.states(),
-                   kTableSize);
+  for (const StorageDevice& device : devices) {
+    require_memory(sizeof(double) * (device.segments + 15.0) * markov.periods * markov.states(), kTableSize);
     std::vector<double> table;
-    for (int t = 0; t < beliefs.periods; ++t) {
-      for (const double net : values_at(beliefs.net_wind.chain, t)) {
-        for (const double price : values_at(beliefs.price.chain, t)) {
-          add_terms(table, {&net, 1}, {&price, 1});
+    for (int t = 0; t < markov.periods; ++t) {
+      for (const double net : values_at(markov.net_wind.chain, t)) {
+        for (const double price : values_at(markov.price.chain, t)) {
+          add_supply(table, {&net, 1}, {&price, 1});
           const auto up_to = thresholds_of(device, row_of(slopes, t % policy.periods, net, price), price);
           table.insert(table.end(), {up_to.kept, up_to.bought, up_to.free});
         }
       }
     }
-    solve({.backing = Backing::given, .devices = {device}}, table, beliefs, backend, solution);
-    value += value_at_start(device, first_row(solution, beliefs));
+    solve({.kind = BackupKind::given, .devices = {device}}, table, markov, backend, solution);
+    value += value_at_start(device, first_row(solution, markov));
   }
   return value;
 }
