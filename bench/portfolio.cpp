@@ -22,7 +22,7 @@ Fleet varied_fleet(std::int64_t count) {
     const double efficiency = 0.87 + 0.1 * spread(5);
     kinds[m].device = {capacity, efficiency, efficiency, power, power};
   }
-  return pooled_fleet(kinds, nullptr, 0);
+  return pooled_fleet(kinds, {}, nullptr, 0);
 }
 
 ExogenousModel windy_model(std::int64_t devices) {

@@ -28,7 +28,7 @@ Fleet trial_fleet(int count, int segments) {
   std::vector<DeviceKind> kinds;
   kinds.reserve(count);
   for (int m = 0; m < count; ++m) kinds.push_back({"", {4.0 + m, 0.95, 0.9 - 0.01 * m, 2.2, 2, 0.01}});
-  return pooled_fleet(kinds, nullptr, segments);
+  return pooled_fleet(kinds, {}, nullptr, segments);
 }
 
 template <int Devices>

@@ -1,6 +1,6 @@
-// Figure 2 of the paper, for any number of devices. The forward pass follows the present slopes and notes
-// what a little more or less energy would have changed; the backward pass adds those changes up into observed
-// slopes.
+// Figure 2 of Salas and Powell, for any number of devices. The forward pass follows the present slopes and
+// notes what a little more or less energy would have changed; the backward pass adds those changes up into
+// observed slopes.
 #include <algorithm>
 
 #include "core/memory.hpp"
@@ -10,12 +10,13 @@
 namespace windkeel::portfolio {
 namespace {
 
-/// In segments. A shorter perturbation would measure only rounding, so the other side stands in for it.
+/// A perturbation of fewer segments than this would measure only rounding, so the other side stands in for
+/// it.
 constexpr double kShortestPerturbation = 1e-4;
-/// In the second half of training.
+/// The slopes are averaged over this many snapshots from the second half of training.
 constexpr int kSnapshots = 32;
 
-/// One side of one device at one step.
+/// What a little more or less energy in one device changes at one step.
 struct Margin {
   double extra;  ///< 0 at a bound
   double profit;
@@ -32,7 +33,10 @@ class DoublePass {
         order_(devices_),
         learning_(policy.rows.size() / policy.width * devices_.size()),
         observed_(2 * devices_.size()),
-        earlier_(observed_.size()) {}
+        earlier_(observed_.size()),
+        rested_(devices_.size()) {
+    for (const StorageDevice& device : devices_) retentions_.push_back(concave_device(device).retention);
+  }
 
   /// Row i of `path` is in period (first + i) % periods.
   void learn(std::span<const PortfolioStep<double>> path, std::size_t first) {
@@ -49,7 +53,8 @@ class DoublePass {
       if (is_gap(path[i])) continue;
       const double net = path[i].wind - path[i].demand;
       const SlopeRow<double> slopes = row_of(table, (first + i) % table.periods, net, path[i].price);
-      step_forward(supply_of(net, path[i].price), slopes.table - table.rows + to_index(slopes.row));
+      step_forward(supply_of(policy_.fleet.line, net, path[i].price),
+                   slopes.table - table.rows + to_index(slopes.row));
     }
     if (rows_.empty()) return;
     observe_end();
@@ -91,10 +96,11 @@ class DoublePass {
     const std::size_t now = levels_.size() - count;
     levels_.resize(levels_.size() + count);
     rows_.push_back(row);
-    order_.clear(supply, &policy_.rows[row], {&levels_[now], count});
+    for (std::size_t m = 0; m < count; ++m) rested_[m] = after_self_discharge(devices_[m], levels_[now + m]);
+    order_.clear(supply, &policy_.rows[row], rested_);
     for (int m = 0; m < std::ssize(devices_); ++m) {
       const StorageDevice& device = devices_[m];
-      const double stored = levels_[now + m];
+      const double stored = rested_[m];
       levels_[now + count + m] = stored_after(device, stored, order_.flows(m));
       for (const double extra :
            {-std::min(device.mesh, stored), std::min(device.mesh, device.capacity - stored)}) {
@@ -119,7 +125,7 @@ class DoublePass {
     }
   }
 
-  /// Equation (19): from the slopes observed after a step to those before it.
+  /// Equation (19) takes the slopes observed after a step to those before it, and before its self-discharge.
   void step_back(std::size_t step) {
     const Margin* const margins = &margins_[step * observed_.size()];
     for (std::size_t i = 0; i < observed_.size(); ++i) {
@@ -129,7 +135,7 @@ class DoublePass {
         const Shift& shift = shifts_[k];
         gain += shift.energy * observed_[2 * shift.device + (shift.energy > 0 ? kRight : kLeft)];
       }
-      earlier_[i] = gain / margin.extra;
+      earlier_[i] = gain / margin.extra * retentions_[i / 2];
     }
     std::swap(observed_, earlier_);
   }
@@ -155,12 +161,14 @@ class DoublePass {
   Stepsize stepsize_;
   MeritOrder order_;
   std::vector<StepsizeState> learning_;  ///< rows of the table x devices
-  // Of one pass:
+  std::vector<double> retentions_;  ///< the share of a little more energy that each device keeps for a step
+  // The rest describes one pass.
   std::vector<std::size_t> rows_;  ///< where each step's slopes start
   std::vector<double> levels_;     ///< (steps + 1) x devices
   std::vector<Margin> margins_;    ///< steps x devices x sides
   std::vector<Shift> shifts_;
   std::vector<double> observed_, earlier_;  ///< devices x sides
+  std::vector<double> rested_;              ///< each level after the self-discharge of the present step
 };
 
 }  // namespace
@@ -173,7 +181,7 @@ ValuePolicy train_adp(const Fleet& fleet, const ExogenousModel& model, const Adp
   if (fleet.devices.empty()) return policy;
   const double functions = 1.0 * policy.rows.size() / policy.width * fleet.devices.size();
   require_memory(2.0 * sizeof(double) * policy.rows.size() + sizeof(StepsizeState) * functions,
-                 "this many devices, --levels and bins");
+                 "this many devices, levels and bins");
   DoublePass pass(policy, model, settings.stepsize);
   const SeriesSampler sampler = model.sampler(settings.seed, Purpose::tuning);
   const std::size_t history = model.sample.size();

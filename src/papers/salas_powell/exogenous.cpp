@@ -123,6 +123,16 @@ PortfolioPath draw_path(const SeriesSampler& sampler, std::int64_t number, int s
   return path;
 }
 
+ExogenousModel known_model(const PortfolioPath& path) {
+  ExogenousModel model{.periods = static_cast<int>(path.size())};
+  for (const PortfolioStep<double>& row : path) {
+    model.wind.values.push_back(row.wind);
+    model.demand.values.push_back(row.demand);
+    model.price.values.push_back(row.price);
+  }
+  return model;
+}
+
 void draw_sample(ExogenousModel& model, std::uint64_t seed) {
   if (model.wind.states > 0 && model.price.states > 0) return;
   for (int number = 0; number < kSamplePaths; ++number) {
@@ -158,15 +168,12 @@ MarkovModel markov_model_of(const ExogenousModel& model, int states) {
           binned(Factor::net_wind), binned(Factor::price)};
 }
 
-bool has_surplus(const MarkovModel& markov) {
-  return std::ranges::any_of(markov.net_wind.chain.values, [](double net) { return net > 0; });
-}
-
-double expected_base_profit(const ExogenousModel& model) {
+double expected_base_profit(const ExogenousModel& model, const GridLine& line) {
   const std::vector<double> prices =
       expectations(model.price, model.periods, [](double price, int) { return std::max(price, 0.0); });
-  const std::vector<double> used = expectations(
-      model.wind, model.periods, [&](double wind, int t) { return std::min(wind, model.demand.values[t]); });
+  const std::vector<double> used = expectations(model.wind, model.periods, [&](double wind, int t) {
+    return base_profit<double>(line, {wind, model.demand.values[t], 1});
+  });
   double profit = 0;
   for (int t = 0; t < model.periods; ++t) {
     if (is_number(prices[t] + used[t] + model.demand.values[t])) profit += prices[t] * used[t];

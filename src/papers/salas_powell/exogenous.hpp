@@ -1,4 +1,4 @@
-// The wind, demand and prices that a portfolio meets, and what its policies believe of them.
+// The wind, demand and prices that a portfolio meets, and the Markov chains that its policies plan on.
 #pragma once
 
 #include <span>
@@ -14,7 +14,7 @@ inline bool is_gap(const PortfolioStep<double>& seen) {
   return !is_number(seen.wind + seen.demand + seen.price);
 }
 
-/// What a SeriesView points to.
+/// A Markov chain or an autoregression for one series. It owns what a SeriesView points to.
 struct SeriesModel {
   int states = 1;  ///< 0 for an autoregression
   double start = 0;
@@ -38,11 +38,14 @@ struct ExogenousModel {
   bool is_deterministic() const {
     return !cyclic && wind.states == 1 && demand.states == 1 && price.states == 1;
   }
-  /// Refers to this object.
+  /// The sampler points into this object.
   SeriesSampler sampler(std::uint64_t seed, Purpose purpose) const;
 };
 
 PortfolioPath draw_path(const SeriesSampler& sampler, std::int64_t number, int steps);
+
+/// The model under which `path` is certain.
+ExogenousModel known_model(const PortfolioPath& path);
 
 inline constexpr int kSamplePaths = 512;
 
@@ -52,14 +55,14 @@ void draw_sample(ExogenousModel& model, std::uint64_t seed);
 /// Decisions depend on wind and demand only through their difference.
 enum class Factor { net_wind, price };
 
-/// What Bins points to.
+/// The edges of the bins of each period. It owns what Bins points to.
 struct Binning {
   int count = 1;
   std::vector<double> edges;
 };
 
-/// Bins of equal width for a parametric chain, as the paper aggregates; otherwise each period's quantiles. A
-/// series that is known in each period gets one bin.
+/// Bins of equal width for a parametric chain, as Salas and Powell aggregate; otherwise each period's
+/// quantiles. A series that is known in each period gets one bin.
 Binning bins_of(const ExogenousModel& model, Factor factor, int count);
 
 /// Whether the factor follows a parametric chain, as opposed to being known only by a sample.
@@ -71,11 +74,11 @@ struct BinnedChain {
   Binning bins;
 };
 
-/// Two independent chains.
+/// Independent chains for wind less demand and for the price.
 struct MarkovModel {
   int periods = 1;
   bool cyclic = false;
-  bool exact = false;  ///< they are the model itself
+  bool exact = false;  ///< the chains are the parametric model itself, and not a fit to it
   BinnedChain net_wind, price;
 
   int states() const { return net_wind.chain.states * price.chain.states; }
@@ -84,10 +87,7 @@ struct MarkovModel {
 /// A chain that has to be fitted gets `states` quantile bins, each with its mean in each period.
 MarkovModel markov_model_of(const ExogenousModel& model, int states);
 
-/// Whether devices could ever compete for surplus wind.
-bool has_surplus(const MarkovModel& markov);
-
 /// The expected profit with no storage, for a parametric model of chains.
-double expected_base_profit(const ExogenousModel& model);
+double expected_base_profit(const ExogenousModel& model, const GridLine& line);
 
 }  // namespace windkeel::portfolio

@@ -12,24 +12,44 @@ struct DeviceKind {
   std::string name;
   StorageDevice device;
   double count = 1;
-  double investment = 0;  ///< of each
+  double investment = 0;  ///< of each device
   int number = 0;         ///< its place in the list, from 1, which kinds that are left out do not change
 };
 
+/// One device for each kind, behind one connection.
 struct Fleet {
   std::vector<StorageDevice> devices;
-  int width = 0;  ///< the segments of all
+  int width = 0;  ///< the segments of all devices
+  GridLine line = {};
 };
 
-/// Devices that are alike and start alike do best to act alike, as the problem is concave. So each kind is
-/// one large device here. It gets `segments` segments. If that is 0, it gets the coarsest mesh on which the
-/// programme is exact, or failing that one which resolves a step's move.
-Fleet pooled_fleet(std::span<const DeviceKind> kinds, const MarkovModel* markov, int segments);
+/// Devices of one kind act alike, which is best where the problem is concave. So each kind is one large
+/// device here. It gets `segments` segments. If that is 0, it gets the coarsest mesh on which the programme
+/// is exact under `markov`, or failing that one which resolves a step's move.
+Fleet pooled_fleet(std::span<const DeviceKind> kinds, const GridLine& line, const MarkovModel* markov,
+                   int segments);
 
-/// Whether a policy with slopes on this device's mesh never leaves that mesh.
-bool stays_on_mesh(const StorageDevice& device, const MarkovModel& markov);
+/// Whether a policy with slopes on the devices' meshes never leaves those meshes.
+bool stays_on_mesh(const Fleet& fleet, const MarkovModel& markov);
 
 bool starts_on_mesh(const StorageDevice& device);
+
+/// The most that all devices can deliver in a step.
+double max_delivery(std::span<const StorageDevice> devices);
+
+/// Whether devices that can deliver `delivery` in all may have to share a step's surplus or its line.
+bool is_scarce(const SupplyCurve<double>& supply, double delivery);
+
+/// Whether the devices could ever compete for surplus wind or for the line.
+bool is_coupled(const Fleet& fleet, const MarkovModel& markov);
+
+/// Whether a device has both self-discharge and a floor. It then loses nothing at the floor but a fixed
+/// amount just above it, so the value of its energy is not concave.
+inline bool leaks_to_floor(const StorageDevice& device) { return device.leak > 0; }
+
+/// The device that policies plan with, whose value is concave. It loses a constant share of its energy, which
+/// is the true loss when it is empty or full.
+StorageDevice concave_device(StorageDevice device);
 
 /// The steps that the slowest device takes to fill and empty.
 double longest_cycle(const Fleet& fleet);

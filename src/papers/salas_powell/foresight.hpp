@@ -1,22 +1,36 @@
-// The best schedule on a path that is known in advance.
+// The best flows on a path that is known in advance.
 #pragma once
 
-#include "papers/salas_powell/exogenous.hpp"
+#include "papers/salas_powell/fleet.hpp"
 
 namespace windkeel::portfolio {
 
-/// Steps x devices. Nothing flows in a gap.
+/// The flows of each step and device, as steps x devices. Nothing flows in a gap.
 using FlowPlan = std::vector<Flows<double>>;
 
-/// Exact. It needs a linear programme only for several devices that meet a surplus at a positive price.
-FlowPlan best_schedule(std::span<const StorageDevice> devices, std::span<const PortfolioStep<double>> path);
+/// A step that is not a gap.
+struct KnownStep {
+  SupplyCurve<double> supply;
+  int elapsed = 1;  ///< the steps of self-discharge since the last one: itself, and any gaps before it
+};
 
-/// That programme, by COIN-OR's CLP. Refuses one that is too large.
-FlowPlan solve_schedule_lp(std::span<const StorageDevice> devices,
-                           std::span<const SupplyCurve<double>> steps);
+std::vector<KnownStep> known_steps(const GridLine& line, std::span<const PortfolioStep<double>> path);
 
-/// Writes a path's results as a PortfolioBatch has them, to results[row x stride].
-void simulate_schedule(std::span<const StorageDevice> devices, std::span<const PortfolioStep<double>> path,
-                       const FlowPlan& schedule, bool traced, double* results, std::ptrdiff_t stride);
+/// The self-discharge of a device over `elapsed` steps.
+Store self_discharge_over(const StorageDevice& device, int elapsed);
+
+/// The exact optimum. It needs a linear programme only for several devices that compete for the supply.
+/// Refuses such devices if one of them `leaks_to_floor`, which would make it a mixed-integer programme.
+FlowPlan best_flows(const Fleet& fleet, std::span<const PortfolioStep<double>> path);
+
+/// The optimum of a device that has the supply to itself, by backward recursion.
+FlowPlan solve_flows_alone(const StorageDevice& device, std::span<const KnownStep> steps);
+
+/// The optimum of any devices, by COIN-OR's CLP. Refuses a programme that is too large.
+FlowPlan solve_flows_lp(std::span<const StorageDevice> devices, std::span<const KnownStep> steps);
+
+/// Follows a plan, and writes the path's results to results[row x stride] as a PortfolioBatch has them.
+void simulate_flows(const Fleet& fleet, std::span<const PortfolioStep<double>> path, const FlowPlan& plan,
+                    bool traced, double* results, std::ptrdiff_t stride);
 
 }  // namespace windkeel::portfolio

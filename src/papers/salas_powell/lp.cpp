@@ -1,5 +1,5 @@
-// Perfect foresight for devices that share a surplus. CLP brings LAPACK and a Fortran runtime with it, so it
-// is loaded on first use, and no other command pays for that at start-up.
+// Perfect foresight for devices that share a surplus or a grid line. CLP brings LAPACK and a Fortran runtime
+// with it, so it is loaded on first use, and no other command pays for that at start-up.
 #include <coin/Clp_C_Interface.h>
 #include <dlfcn.h>
 
@@ -13,9 +13,9 @@
 namespace windkeel::portfolio {
 namespace {
 
-/// Devices x steps. The simplex method takes minutes there.
+/// The simplex method takes minutes at this many devices x steps.
 constexpr std::size_t kMaxDeviceSteps = 500'000;
-/// In steps. A window looks half as far again beyond those that it settles.
+/// A window settles this many steps, and looks half as far again.
 constexpr std::size_t kWindow = 96;
 
 void* clp_function(const char* name) {
@@ -27,7 +27,7 @@ void* clp_function(const char* name) {
   if (function == nullptr) {
     throw std::runtime_error(
         "optimal needs COIN-OR's CLP for several devices, and libClp.so.1 was not found; install it (on "
-        "Debian, coinor-libclp1), or leave optimal out of --policies");
+        "Debian, coinor-libclp1), or leave optimal out of the policies");
   }
   return function;
 }
@@ -45,11 +45,11 @@ struct LinearProgramme {
   std::vector<int> rows;
   std::vector<double> entries, most, cost, row_low, row_high;
 
-  /// An entry in a row beyond the last is left out.
+  /// An entry that is 0, or in a row beyond the last, is left out.
   void add_column(double limit, double unit_cost,
                   std::initializer_list<std::pair<std::size_t, double>> column) {
     for (const auto& [row, entry] : column) {
-      if (row >= row_low.size()) continue;
+      if (row >= row_low.size() || entry == 0) continue;
       rows.push_back(static_cast<int>(row));
       entries.push_back(entry);
     }
@@ -86,65 +86,76 @@ struct LinearProgramme {
 };
 
 /// A step has three columns for each device: its charge, its withdrawal, and what that leaves, which cannot
-/// be negative by equation (3). One more is the energy bought. It has a row for the surplus, then two for
-/// each device: its balance, and equation (1).
-FlowPlan solve_steps(std::span<const StorageDevice> devices, std::span<const SupplyCurve<double>> steps,
+/// be negative by equation (3). One more is the energy bought, or with a line the net draw beyond the least
+/// that is free. A step has a row for the supply, then two for each device: its balance, and equation (1).
+FlowPlan solve_steps(std::span<const StorageDevice> devices, std::span<const KnownStep> steps,
                      SimplexBasis& basis) {
   const std::size_t count = devices.size();
   double unit = 0;  // of energy, so that the tolerances mean the same for a house as for a grid
   for (const StorageDevice& device : devices)
     unit = std::max({unit, device.max_charge, 1e-6 * device.capacity});
+  const double delivery = max_delivery(devices);
+  const auto headroom = [&](const SupplyCurve<double>& supply) {
+    return supply.line ? std::min(supply.headroom, delivery) / unit : 0;
+  };
   const std::size_t height = 1 + 2 * count;
   LinearProgramme lp;
   for (std::size_t t = 0; t < steps.size(); ++t) {
-    lp.row_low.push_back(-DBL_MAX);
-    lp.row_high.push_back(steps[t].surplus / unit);
+    const SupplyCurve<double>& supply = steps[t].supply;
+    lp.row_low.push_back(supply.line ? -headroom(supply) : -DBL_MAX);
+    lp.row_high.push_back(supply.surplus / unit - headroom(supply));
     for (const StorageDevice& device : devices) {
-      const double held = t == 0 ? device.initial / unit : 0;
+      const double held =
+          t == 0 ? self_discharge_over(device, steps[0].elapsed).retention * device.initial / unit : 0;
       lp.row_low.insert(lp.row_low.end(), {held, -DBL_MAX});
       lp.row_high.insert(lp.row_high.end(), {held, device.capacity / unit});
     }
   }
   for (std::size_t t = 0; t < steps.size(); ++t) {
-    const double price = steps[t].price;
+    const SupplyCurve<double>& supply = steps[t].supply;
+    const double charge_cost = supply.line ? 0 : std::min(supply.price, 0.0);
     for (std::size_t m = 0; m < count; ++m) {
       const StorageDevice& device = devices[m];
       const std::size_t row = t * height + 1 + 2 * m;
-      lp.add_column(device.max_charge / unit,
-                    std::min(price, 0.0) + device.charge_efficiency * device.holding_cost,
-                    {{t * height, 1}, {row + 1, 1}, {row + height, -device.charge_efficiency}});
-      lp.add_column(device.max_withdrawal / unit, -price * device.discharge_efficiency,
-                    {{row, 1}, {row + 1, 1}});
+      const double retention =
+          self_discharge_over(device, t + 1 < steps.size() ? steps[t + 1].elapsed : 1).retention;
+      lp.add_column(device.max_charge / unit, charge_cost + device.charge_efficiency * device.holding_cost,
+                    {{t * height, 1}, {row + 1, 1}, {row + height, -retention * device.charge_efficiency}});
+      lp.add_column(device.max_withdrawal / unit,
+                    supply.line ? 0 : -supply.price * device.discharge_efficiency,
+                    {{t * height, supply.line ? -device.discharge_efficiency : 0}, {row, 1}, {row + 1, 1}});
       lp.add_column(device.capacity / unit, device.holding_cost,
-                    {{row, 1}, {row + 1, 1}, {row + height, -1}});
+                    {{row, 1}, {row + 1, 1}, {row + height, -retention}});
     }
-    lp.add_column(static_cast<double>(count), std::max(price, 0.0), {{t * height, -1}});
+    lp.add_column(static_cast<double>(count) + headroom(supply), supply.price - charge_cost,
+                  {{t * height, -1}});
   }
   const std::vector<double> solution = lp.solve(basis);
-  FlowPlan schedule;
+  FlowPlan plan;
   for (std::size_t t = 0; t < steps.size(); ++t) {
     const double* const columns = &solution[t * (1 + 3 * count)];
     for (std::size_t m = 0; m < count; ++m)
-      schedule.push_back({columns[3 * m] * unit, columns[3 * m + 1] * unit});
+      plan.push_back({columns[3 * m] * unit, columns[3 * m + 1] * unit});
   }
-  return schedule;
+  return plan;
 }
 
 /// From nothing, the simplex method's time grows as the square of the steps. The bases of overlapping
 /// windows, joined, are nearly the optimal one.
-SimplexBasis joined_basis(std::vector<StorageDevice> devices, std::span<const SupplyCurve<double>> steps) {
+SimplexBasis joined_basis(std::vector<StorageDevice> devices, std::span<const KnownStep> steps) {
   const std::size_t count = devices.size();
   SimplexBasis joined;
   for (std::size_t first = 0; first < steps.size(); first += kWindow) {
     const std::size_t settled = std::min(kWindow, steps.size() - first);
     SimplexBasis basis;
-    const FlowPlan schedule =
+    const FlowPlan plan =
         solve_steps(devices, steps.subspan(first, std::min(kWindow * 3 / 2, steps.size() - first)), basis);
     std::copy_n(basis.columns.begin(), settled * (1 + 3 * count), std::back_inserter(joined.columns));
     std::copy_n(basis.rows.begin(), settled * (1 + 2 * count), std::back_inserter(joined.rows));
     for (std::size_t i = 0; i < settled * count; ++i) {
       StorageDevice& device = devices[i % count];
-      device.initial = stored_after(device, device.initial, schedule[i]);
+      const Store store = self_discharge_over(device, steps[first + i / count].elapsed);
+      device.initial = stored_after(device, windkeel::after_self_discharge(store, device.initial), plan[i]);
     }
   }
   return joined;
@@ -152,12 +163,11 @@ SimplexBasis joined_basis(std::vector<StorageDevice> devices, std::span<const Su
 
 }  // namespace
 
-FlowPlan solve_schedule_lp(std::span<const StorageDevice> devices,
-                           std::span<const SupplyCurve<double>> steps) {
+FlowPlan solve_flows_lp(std::span<const StorageDevice> devices, std::span<const KnownStep> steps) {
   if (devices.size() * steps.size() > kMaxDeviceSteps) {
     refuse(
         "optimal would be a linear programme of {} kinds of device over {} steps, which is too large; "
-        "leave it out of --policies",
+        "leave it out of the policies",
         devices.size(), steps.size());
   }
   SimplexBasis basis =

@@ -19,22 +19,23 @@ struct ValuePolicy {
   std::vector<double> rows;
   std::optional<double> value;  ///< what storage adds to the expected profit, if the fit finds that
 
-  /// Refers to this object.
+  /// The table points into this object.
   ValueTable table() const {
     return {periods,    {wind.count, wind.edges.data()}, {price.count, price.edges.data()}, width, joint,
             rows.data()};
   }
 };
 
-/// All slopes 0, which is `myopic`. Refuses a table too large for memory.
+/// A table whose slopes are all 0, which is `myopic`. Refuses a table too large for memory.
 ValuePolicy blank_policy(Fleet fleet, int periods = 1, Binning wind = {}, Binning price = {});
 
-/// The exact programme of one device, of two, or of any number that never meet a surplus. Refuses others.
+/// The exact programme of one device, of two, or of any number that never compete for the supply.
+/// Refuses others. It has no `value` if a device `leaks_to_floor`, since it then plans on a simpler loss.
 ValuePolicy solve_mdp(const Fleet& fleet, const MarkovModel& markov, Backend& backend,
                       const Monitor& monitor);
 
 /// Plans `lookahead` steps on the expected wind and price, from every state of every period. Each device
-/// plans alone, with a share of the surplus in proportion to its charging limit.
+/// plans alone, with shares of the surplus and of the line in proportion to its power limits.
 ValuePolicy plan_mpc(const Fleet& fleet, const MarkovModel& markov, int lookahead, Backend& backend,
                      const Monitor& monitor);
 

@@ -11,20 +11,37 @@
 namespace windkeel::portfolio {
 namespace {
 
-/// Minutes of work on one core.
+/// This many moves take minutes on one core.
 constexpr double kMaxPairMoves = 1e11;
 constexpr std::size_t kMaxEvaluated = 16;
 constexpr const char* kTableSize = "this many devices, --levels and states";
 
-/// Adds the SupplyCurve of every joint state, from each chain's values.
-void add_supply(std::vector<double>& table, std::span<const double> net_wind, std::span<const double> prices,
-                double share = 1) {
+/// The parts of the surplus and of the headroom that a device plans on.
+struct SupplyShare {
+  double surplus = 1;
+  double headroom = 1;
+};
+
+/// Adds the SupplyCurve of every joint state to a backup's table, from each chain's values.
+void add_supply(std::vector<double>& table, const GridLine& line, std::span<const double> net_wind,
+                std::span<const double> prices, SupplyShare share = {}) {
   for (const double net : net_wind) {
     for (const double price : prices) {
+      const SupplyCurve<double> supply = supply_of(line, net, price);
       table.push_back(is_number(net) ? price : kMissing);
-      table.push_back(share * supply_of(net, price).surplus);
+      table.push_back(share.surplus * supply.surplus);
+      table.push_back(share.headroom * supply.headroom);
     }
   }
+}
+
+Backup backup_of(BackupKind kind, const GridLine& line, const StorageDevice& first,
+                 const StorageDevice& second) {
+  return {.kind = kind, .devices = {concave_device(first), concave_device(second)}, .line = line.exists};
+}
+
+Backup backup_of(BackupKind kind, const GridLine& line, const StorageDevice& device) {
+  return backup_of(kind, line, device, device);
 }
 
 std::span<const double> values_at(const SeriesModel& chain, int period) {
@@ -59,9 +76,7 @@ const double* first_row(const chains::Solution& solution, const MarkovModel& mar
 }
 
 double value_at_start(const StorageDevice& device, const double* row) {
-  const double place = device.initial / device.mesh;
-  const int below = std::min(to_index(place), device.segments - 1);
-  return std::lerp(row[below], row[below + 1], place - below);
+  return value_between(row, 0.0, device.segments, device.initial / device.mesh);
 }
 
 /// Sets one device's slopes in `count` rows from `first` on, from rows of values, which may be the same rows.
@@ -105,7 +120,7 @@ ValuePolicy solve_pair(const Fleet& fleet, const MarkovModel& markov, std::span<
   for (const StorageDevice& device : fleet.devices) {
     const int rise = reach_of(device, device.charge_efficiency * device.max_charge);
     const int fall = reach_of(device, device.max_withdrawal);
-    if (!starts_on_mesh(device) || rise == 0 || fall == 0)
+    if ((device.retention == 1 && !starts_on_mesh(device)) || rise == 0 || fall == 0)
       refuse(
           "mdp needs each of two devices to start on its mesh, and to cross a segment in a step; change "
           "--levels");
@@ -116,9 +131,9 @@ ValuePolicy solve_pair(const Fleet& fleet, const MarkovModel& markov, std::span<
   const double levels = (a.segments + 1.0) * (b.segments + 1);
   require_memory(sizeof(double) * rows * levels, kTableSize);
   chains::Solution solution;
-  solve({.kind = BackupKind::pair, .devices = {a, b}}, table, markov, backend, solution);
-  const double start = nearest_level(a, a.initial) * (b.segments + 1) + nearest_level(b, b.initial);
-  const double value = first_row(solution, markov)[to_index(start)];
+  solve(backup_of(BackupKind::pair, fleet.line, a, b), table, markov, backend, solution);
+  const double value = pair_value(fleet.devices.data(), first_row(solution, markov), 0.0,
+                                  mesh_level(a, a.initial), mesh_level(b, b.initial));
   ValuePolicy policy = policy_from(fleet, markov, solution, value);
   policy.joint = true;
   return policy;
@@ -129,14 +144,32 @@ ValuePolicy solve_alone(const Fleet& fleet, const MarkovModel& markov, std::span
                         Backend& backend) {
   const StorageDevice& device = fleet.devices[0];
   chains::Solution solution;
-  solve({.devices = {device}}, table, markov, backend, solution);
+  solve(backup_of(BackupKind::best, fleet.line, device), table, markov, backend, solution);
   ValuePolicy policy =
       policy_from(fleet, markov, solution, value_at_start(device, first_row(solution, markov)));
   set_slopes(policy, device, 0, std::size_t{1} * markov.periods * markov.states(), policy.rows.data());
   return policy;
 }
 
-/// Equation (10) by powers of the transition matrix, since bounds keep the chains from being martingales.
+/// Devices that never compete each have a programme of their own.
+ValuePolicy solve_apart(const Fleet& fleet, const MarkovModel& markov, std::span<const double> table,
+                        Backend& backend, const Monitor& monitor) {
+  ValuePolicy policy = blank_policy(fleet, markov.periods, markov.net_wind.bins, markov.price.bins);
+  double value = 0;
+  chains::Solution solution;
+  for (const StorageDevice& device : fleet.devices) {
+    monitor.progress("solving mdp", static_cast<double>(device.first) / fleet.width);
+    solve(backup_of(BackupKind::best, fleet.line, device), table, markov, backend, solution);
+    set_slopes(policy, device, 0, std::size_t{1} * markov.periods * markov.states(),
+               solution.expected.data());
+    value += value_at_start(device, first_row(solution, markov));
+  }
+  policy.value = value;
+  return policy;
+}
+
+/// The forecasts of equation (10), by powers of the transition matrix, since bounds keep the chains from
+/// being martingales.
 class ChainMeans {
  public:
   ChainMeans(const SeriesModel& chain, int periods, int max_steps) : chain_(chain), periods_(periods) {
@@ -183,32 +216,26 @@ ValuePolicy blank_policy(Fleet fleet, int periods, Binning wind, Binning price) 
 
 ValuePolicy solve_mdp(const Fleet& fleet, const MarkovModel& markov, Backend& backend,
                       const Monitor& monitor) {
-  const bool coupled = fleet.devices.size() > 1 && has_surplus(markov);
+  const bool coupled = is_coupled(fleet, markov);
   if (coupled && fleet.devices.size() > 2) {
-    refuse("mdp can solve at most two kinds of device that share surplus wind, and there are {}; use adp",
-           fleet.devices.size());
+    refuse(
+        "mdp can solve at most two kinds of device that share surplus wind or a grid line, and there are {}; "
+        "use adp",
+        fleet.devices.size());
   }
   const int periods = periods_to_solve(fleet, markov);
   for (const StorageDevice& device : fleet.devices)
     require_memory(sizeof(double) * (device.segments + 10.0) * periods * markov.states(), kTableSize);
   std::vector<double> table;
-  table.reserve(std::size_t{2} * periods * markov.states());
+  table.reserve(std::size_t{1} * entry_size(BackupKind::best) * periods * markov.states());
   for (int t = 0; t < periods; ++t) {
-    add_supply(table, values_at(markov.net_wind.chain, t % markov.periods),
+    add_supply(table, fleet.line, values_at(markov.net_wind.chain, t % markov.periods),
                values_at(markov.price.chain, t % markov.periods));
   }
-  if (coupled) return solve_pair(fleet, markov, table, backend);
-  if (fleet.devices.size() == 1) return solve_alone(fleet, markov, table, backend);
-  ValuePolicy policy = blank_policy(fleet, markov.periods, markov.net_wind.bins, markov.price.bins);
-  policy.value = 0;
-  chains::Solution solution;
-  for (const StorageDevice& device : fleet.devices) {
-    monitor.progress("solving mdp", static_cast<double>(device.first) / fleet.width);
-    solve({.devices = {device}}, table, markov, backend, solution);
-    set_slopes(policy, device, 0, std::size_t{1} * markov.periods * markov.states(),
-               solution.expected.data());
-    *policy.value += value_at_start(device, first_row(solution, markov));
-  }
+  ValuePolicy policy = coupled                     ? solve_pair(fleet, markov, table, backend)
+                       : fleet.devices.size() == 1 ? solve_alone(fleet, markov, table, backend)
+                                                   : solve_apart(fleet, markov, table, backend, monitor);
+  if (std::ranges::any_of(fleet.devices, leaks_to_floor)) policy.value.reset();
   return policy;
 }
 
@@ -221,9 +248,11 @@ ValuePolicy plan_mpc(const Fleet& fleet, const MarkovModel& markov, int lookahea
   const std::size_t states = markov.states();
   double charging = DBL_MIN;
   for (const StorageDevice& device : fleet.devices) charging += device.max_charge;
+  const double delivery = DBL_MIN + max_delivery(fleet.devices);
   chains::Solution plan;
   std::vector<double> table;
   for (const StorageDevice& device : fleet.devices) {
+    const SupplyShare share{device.max_charge / charging, max_delivery({&device, 1}) / delivery};
     require_memory(sizeof(double) * (device.segments + 10.0) * longest * states, "--lookahead");
     for (int t = 0; t < markov.periods; ++t) {
       monitor.progress("planning mpc",
@@ -232,8 +261,9 @@ ValuePolicy plan_mpc(const Fleet& fleet, const MarkovModel& markov, int lookahea
       if (steps == 0) break;
       table.clear();
       for (int ahead = 1; ahead <= steps; ++ahead)
-        add_supply(table, wind.forecast(t, ahead), price.forecast(t, ahead), device.max_charge / charging);
-      solve({.devices = {device}}, table, markov, {wind.identity(), price.identity()}, backend, plan);
+        add_supply(table, fleet.line, wind.forecast(t, ahead), price.forecast(t, ahead), share);
+      solve(backup_of(BackupKind::best, fleet.line, device), table, markov,
+            {wind.identity(), price.identity()}, backend, plan);
       set_slopes(policy, device, t * states, states, plan.value.data());
       // Once a plan of a known future reaches the end, the later plans are its tails.
       if (states == 1 && !markov.cyclic && t + steps + 1 == markov.periods) {
@@ -248,9 +278,8 @@ ValuePolicy plan_mpc(const Fleet& fleet, const MarkovModel& markov, int lookahea
 std::optional<double> evaluate_exactly(const ValuePolicy& policy, const MarkovModel& markov,
                                        Backend& backend) {
   const std::vector<StorageDevice>& devices = policy.fleet.devices;
-  const auto on_mesh = [&](const StorageDevice& device) { return stays_on_mesh(device, markov); };
-  if (!markov.exact || devices.size() > (has_surplus(markov) ? 1 : kMaxEvaluated) ||
-      !std::ranges::all_of(devices, on_mesh))
+  if (!markov.exact || devices.size() > kMaxEvaluated || is_coupled(policy.fleet, markov) ||
+      !stays_on_mesh(policy.fleet, markov))
     return std::nullopt;
   const ValueTable slopes = policy.table();
   double value = 0;
@@ -261,13 +290,13 @@ std::optional<double> evaluate_exactly(const ValuePolicy& policy, const MarkovMo
     for (int t = 0; t < markov.periods; ++t) {
       for (const double net : values_at(markov.net_wind.chain, t)) {
         for (const double price : values_at(markov.price.chain, t)) {
-          add_supply(table, {&net, 1}, {&price, 1});
+          add_supply(table, policy.fleet.line, {&net, 1}, {&price, 1});
           const auto up_to = thresholds_of(device, row_of(slopes, t % policy.periods, net, price), price);
           table.insert(table.end(), {up_to.kept, up_to.bought, up_to.free});
         }
       }
     }
-    solve({.kind = BackupKind::given, .devices = {device}}, table, markov, backend, solution);
+    solve(backup_of(BackupKind::given, policy.fleet.line, device), table, markov, backend, solution);
     value += value_at_start(device, first_row(solution, markov));
   }
   return value;

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <random>
 
+#include "backends/choose.hpp"
+#include "core/error.hpp"
 #include "papers/salas_powell/cave.hpp"
 #include "papers/salas_powell/foresight.hpp"
 #include "papers/salas_powell/margins.hpp"
@@ -28,13 +30,36 @@ std::vector<StorageDevice> random_devices(Dice& dice, int count) {
     kind.device = {capacity,   dice(0.5, 1), dice(0.5, 1),     dice(0.5, 2.5),
                    dice(0, 2), dice(0, 0.5), dice(0, capacity)};
   }
-  return pooled_fleet(kinds, nullptr, 4).devices;
+  return pooled_fleet(kinds, {}, nullptr, 4).devices;
+}
+
+GridLine random_line(Dice& dice, int trial) {
+  return trial % 4 < 2 ? GridLine{} : GridLine{true, dice(0, 2)};
+}
+
+PortfolioPath random_path(Dice& dice, int steps) {
+  PortfolioPath path;
+  for (int t = 0; t < steps; ++t)
+    path.push_back({t % 11 == 7 ? kMissing : dice(0, 3), dice(0, 2), dice(-4, 12)});
+  return path;
+}
+
+double profit_of(const Fleet& fleet, const PortfolioPath& path, const FlowPlan& plan) {
+  std::vector<double> results(kStored + fleet.devices.size());
+  simulate_flows(fleet, path, plan, false, results.data(), 1);
+  return results[kProfit];
+}
+
+void add_self_discharge(StorageDevice& device, double retention, double floor) {
+  device.retention = retention;
+  device.floor = floor;
+  device.leak = (1 - retention) * floor;
 }
 
 std::vector<double> concave_slopes(Dice& dice, std::span<const StorageDevice> devices) {
   std::vector<double> slopes;
   for (const StorageDevice& device : devices) {
-    for (int k = 0; k < device.segments; ++k) slopes.push_back(dice(-2, 14));
+    for (int k = 0; k < device.segments; ++k) slopes.push_back(dice(-6, 14));
     std::sort(slopes.begin() + device.first, slopes.end(), std::greater());
   }
   return slopes;
@@ -68,19 +93,20 @@ double worth_of(std::span<const StorageDevice> devices, std::span<const double> 
 double best_worth(std::span<const StorageDevice> devices, std::vector<double> stored, const double* table,
                   const SupplyCurve<double>& supply) {
   const SlopeRow<double> slopes{table, 0};
-  Clearing<double> clearing = clear_surplus<double>(
+  Clearing<double> clearing = clear_supply<double>(
       {devices.data(), static_cast<int>(devices.size()), stored.data(), 1}, slopes, supply);
   return worth_of(devices, stored, table, supply,
-                  [&](int m) { return take_share(devices[m], stored[m], slopes, supply.price, clearing); });
+                  [&](int m) { return take_share(devices[m], stored[m], slopes, supply, clearing); });
 }
 
 TEST(Portfolio, MarginsAreThoseOfSolvingEachPerturbedStepAgain) {
   Dice dice{std::mt19937(1)};  // NOLINT(bugprone-random-generator-seed)
-  for (int trial = 0; trial < 4000; ++trial) {
+  for (int trial = 0; trial < 8000; ++trial) {
     dice.coarse = trial % 2 == 0;
     const std::vector<StorageDevice> devices = random_devices(dice, 1 + trial % 7);
     const std::vector<double> slopes = concave_slopes(dice, devices);
-    const SupplyCurve<double> supply = supply_of(dice(-1, 1.5 * devices.size()), dice(-4, 12));
+    const SupplyCurve<double> supply =
+        supply_of(random_line(dice, trial), dice(-1, 1.5 * devices.size()), dice(-4, 12));
     std::vector<double> stored(devices.size());
     std::ranges::transform(devices, stored.begin(), &StorageDevice::initial);
     MeritOrder order(devices);
@@ -112,22 +138,108 @@ TEST(Portfolio, MarginsAreThoseOfSolvingEachPerturbedStepAgain) {
 
 TEST(Portfolio, OneDevicesRecursionFindsTheOptimumOfTheLinearProgramme) {
   Dice dice{std::mt19937(2)};  // NOLINT(bugprone-random-generator-seed)
-  for (int trial = 0; trial < 300; ++trial) {
+  for (int trial = 0; trial < 600; ++trial) {
     dice.coarse = trial % 2 == 0;
-    const std::vector<StorageDevice> devices = random_devices(dice, 1);
-    PortfolioPath path;
-    std::vector<SupplyCurve<double>> steps;
-    for (int t = 0; t <= trial % 40; ++t) {
-      path.push_back({dice(0, 3), dice(0, 2), dice(-4, 12)});
-      steps.push_back(supply_of(path[t].wind - path[t].demand, path[t].price));
+    Fleet fleet{.devices = random_devices(dice, 1), .line = random_line(dice, trial)};
+    if (trial % 3 == 0) add_self_discharge(fleet.devices[0], dice(0.8, 1), 0);
+    const PortfolioPath path = random_path(dice, 1 + trial % 40);
+    const FlowPlan dense = solve_flows_lp(fleet.devices, known_steps(fleet.line, path));
+    FlowPlan plan;
+    for (auto next = dense.begin(); const PortfolioStep<double>& seen : path)
+      plan.push_back(is_gap(seen) ? Flows<double>{} : *next++);
+    ASSERT_NEAR(profit_of(fleet, path, best_flows(fleet, path)), profit_of(fleet, path, plan), 1e-7) << trial;
+  }
+}
+
+/// The best profit of a lossless device on prices alone, by trying every level that is a multiple of 1 /
+/// `fine`.
+double best_on_grid(const StorageDevice& device, const PortfolioPath& path, int fine) {
+  const int top = static_cast<int>(device.capacity) * fine;
+  std::vector<double> value(top + 1);
+  for (std::size_t t = path.size(); t-- > 0;) {
+    const std::vector<double> next = value;
+    for (int from = 0; from <= top; ++from) {
+      const double rested =
+          std::max(device.retention * (1.0 * from / fine + device.floor) - device.floor, 0.0);
+      value[from] = -kInfinity;
+      for (int to = 0; to <= top; ++to) {
+        const double move = 1.0 * to / fine - rested;
+        if (move <= device.max_charge && -move <= device.max_withdrawal)
+          value[from] = std::max(value[from], next[to] - path[t].price * move);
+      }
     }
-    const auto profit = [&](const FlowPlan& schedule) {
-      std::array<double, kStored + 1> results{};
-      simulate_schedule(devices, path, schedule, false, results.data(), 1);
-      return results[kProfit];
-    };
-    ASSERT_NEAR(profit(best_schedule(devices, path)), profit(solve_schedule_lp(devices, steps)), 1e-7)
+  }
+  return value[0];
+}
+
+TEST(Portfolio, SelfDischargeThatStopsAtAFloorIsSolvedExactly) {
+  Dice dice{std::mt19937(4), true};  // NOLINT(bugprone-random-generator-seed)
+  for (int trial = 0; trial < 60; ++trial) {
+    // Halving a whole number four times, forward or backward, keeps every kink on a grid of 1 / 32.
+    Fleet fleet{{{.capacity = 4, .max_charge = dice(1, 5), .max_withdrawal = dice(1, 5)}}};
+    add_self_discharge(fleet.devices[0], 0.5, dice(0, 4));
+    PortfolioPath path;
+    for (int t = 0; t < 5; ++t) path.push_back({0, 0, dice(-4, 4) * dice(1, 9)});
+    ASSERT_NEAR(profit_of(fleet, path, best_flows(fleet, path)), best_on_grid(fleet.devices[0], path, 32),
+                1e-9)
         << trial;
+  }
+}
+
+TEST(Portfolio, OptimalRefusesDevicesThatCompeteAndLeakToAFloor) {
+  Dice dice{std::mt19937(5)};  // NOLINT(bugprone-random-generator-seed)
+  Fleet fleet{.devices = random_devices(dice, 2)};
+  add_self_discharge(fleet.devices[1], 0.99, 1);
+  EXPECT_THROW(best_flows(fleet, random_path(dice, 30)), InputError);
+}
+
+TEST(Portfolio, BehindALargeLineStorageSavesWhatItWouldOnThePricesAlone) {
+  Dice dice{std::mt19937(6)};  // NOLINT(bugprone-random-generator-seed)
+  for (int trial = 0; trial < 30; ++trial) {
+    Fleet fleet{.devices = random_devices(dice, 1 + trial % 3)};
+    for (StorageDevice& device : fleet.devices) add_self_discharge(device, dice(0.9, 1), dice(0, 1));
+    const PortfolioPath path = random_path(dice, 200);
+    PortfolioPath prices = path;
+    for (PortfolioStep<double>& seen : prices) seen = {0 * seen.wind, 0, seen.price};
+    const double alone = profit_of(fleet, prices, best_flows(fleet, prices));
+    fleet.line = {true, 1000};
+    const double saving =
+        profit_of(fleet, path, best_flows(fleet, path)) - profit_of({.line = fleet.line}, path, {});
+    ASSERT_NEAR(saving, alone, 1e-7) << trial;
+  }
+}
+
+TEST(Portfolio, PoliciesThatKnowThePathComeCloseToOptimalAndNeverBeatIt) {
+  Dice dice{std::mt19937(7)};  // NOLINT(bugprone-random-generator-seed)
+  const auto backend = choose_backend({"cpu"});
+  for (int trial = 0; trial < 12; ++trial) {
+    std::vector<DeviceKind> kinds(1 + trial % 2);
+    for (DeviceKind& kind : kinds) {
+      kind.device = {dice(3, 6), dice(0.8, 1), dice(0.8, 1), dice(0.5, 1.5), dice(0.5, 1.5), 0.01};
+      if (trial % 3 > 0) add_self_discharge(kind.device, 0.98, kinds.size() == 1 ? 0.5 : 0);
+    }
+    const Fleet fleet = pooled_fleet(kinds, {true, dice(0.5, 1.5)}, nullptr, 40);
+    const PortfolioPath path = random_path(dice, 48);
+    const ExogenousModel model = known_model(path);
+    const MarkovModel markov = markov_model_of(model, 1);
+    const double base = profit_of({.line = fleet.line}, path, {});
+    const double best = profit_of(fleet, path, best_flows(fleet, path)) - base;
+    const auto share = [&](const ValuePolicy& policy) {
+      const PortfolioBatch batch{.devices = fleet.devices.data(),
+                                 .device_count = static_cast<int>(kinds.size()),
+                                 .table = policy.table(),
+                                 .steps = model.periods,
+                                 .count = 1,
+                                 .sampler = model.sampler(1, Purpose::scenario_model),
+                                 .line = fleet.line};
+      return (backend->roll_out_portfolio(batch)[kProfit] - base) / best;
+    };
+    for (const double found :
+         {share(solve_mdp(fleet, markov, *backend, {})), share(plan_mpc(fleet, markov, 48, *backend, {})),
+          share(train_adp(fleet, model, {.iterations = 500}, {}))}) {
+      EXPECT_GT(found, 0.95) << trial;
+      EXPECT_LT(found, 1 + 1e-9) << trial;
+    }
   }
 }
 
