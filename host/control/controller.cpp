@@ -43,7 +43,7 @@ void Controller::equip(Context context) {
   const History& history = *context.history;
   const Problem& problem = problem_of(context.options);
   recipes_ = problem.recipes(context.options, history.sources, history.frame.clock.step);
-  battery_ = installed_battery(context.options);
+  battery_ = problem.battery(context.options);
   battery_.fade = 0;
   context.policies = {&spec};
   context.live = true;
@@ -112,6 +112,12 @@ Controller::Controller(Dataset model, const std::filesystem::path& file, const M
 
 Line Controller::read(const Json& json) const {
   Line line = read_line(json, recipes_, recent_, fitted_.setup().step);
+  if (!state_.devices.empty() && is_number(line.soc)) line.device_soc = {std::exchange(line.soc, kMissing)};
+  if (!line.device_soc.empty()) {
+    if (state_.devices.empty()) refuse("soc_mwh needs a number below 1e12, or null for a gap");
+    State trial = state_;
+    fitted_.setup().dynamics->measure_devices(line.device_soc, trial);
+  }
   const double capacity = battery_.capacity;
   if (line.soc < -kSlack * capacity || line.soc > capacity * (1 + kSlack))
     refuse("soc_mwh is {}, and needs to be from 0 to the capacity of {} MWh", line.soc, capacity);
@@ -164,6 +170,7 @@ Json Controller::answer(const Line& line, std::int64_t time) {
   const Setup& setup = fitted_.setup();
   const double floor = setup.dynamics->battery.floor;
   if (is_number(line.soc)) state_.stored = line.soc - floor;
+  if (!line.device_soc.empty()) setup.dynamics->measure_devices(line.device_soc, state_);
   const bool steered = is_outside_band();
   const Trace trace = advance(line, time, true);
   const StepRecord& step = trace.steps[0];

@@ -129,7 +129,12 @@ Line line_of(const Json& line, const Recipes& recipes, std::span<const double> r
       ahead.push_back(k < recipe.lag ? recent[k] : made.values[0]);
   }
   derive_row(recipes, made.values);
-  if (line.contains("soc_mwh")) made.soc = number_of(line["soc_mwh"], "soc_mwh");
+  if (!line.contains("soc_mwh")) return made;
+  if (const Json& soc = line["soc_mwh"]; soc.is_array() && !soc.empty()) {
+    for (const Json& level : soc) made.device_soc.push_back(number_of(level, "soc_mwh"));
+  } else {
+    made.soc = number_of(soc, "soc_mwh");
+  }
   return made;
 }
 

@@ -17,7 +17,8 @@ Json parse_line(const std::string& text);
 struct Line {
   std::vector<double> values;  ///< those that have just come in; a late series gives an earlier step's
   std::vector<std::vector<double>> ahead;
-  double soc = kMissing;  ///< MWh, if it was measured
+  double soc = kMissing;           ///< MWh, if it was measured
+  std::vector<double> device_soc;  ///< in its place, for each of several devices
 };
 
 /// `recent` is the first column's last values, oldest first, for a column that repeats them. Refuses a line

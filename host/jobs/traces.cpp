@@ -35,7 +35,7 @@ std::vector<Variable> trace_variables(std::span<const Trace* const> traces, cons
         [&](const Trace& trace, std::size_t t) { return trace.steps[t].*energy / hours; });
   };
   add("soc", "MWh", "stored energy at the end of the step",
-      [&](const Trace& trace, std::size_t t) { return dynamics.battery.floor + trace.steps[t].stored; });
+      [&](const Trace& trace, std::size_t t) { return trace.floor + trace.steps[t].stored; });
   add_power("charge", "power into the terminals", &StepRecord::charge);
   add_power("discharge", "power out of the terminals", &StepRecord::discharge);
   if (!curtailed.empty()) add_power("curtailed", curtailed, &StepRecord::curtailed);

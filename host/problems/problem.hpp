@@ -6,6 +6,7 @@
 #include "finance/trials.hpp"
 #include "jobs/recipes.hpp"
 #include "jobs/scores.hpp"
+#include "jobs/settings.hpp"
 #include "print/json.hpp"
 
 namespace windkeel {
@@ -60,6 +61,11 @@ class Instance {
     return {};
   }
 
+  /// Adds what needs all of the policies, once a backtest is scored. A sweep has not scored its paths by
+  /// then. With `details`, `scores.details` is filled in and may be added to.
+  virtual void conclude(Scores& /*scores*/, std::span<FittedPolicy* const> /*policies*/,
+                        bool /*details*/) const {}
+
   /// For sizing: the MWh around which a search starts, or 0 if the data does not suggest any.
   virtual double typical_capacity() const { return 0; }
   virtual sizing::CostEstimate cost_estimate() const { return {}; }
@@ -98,6 +104,8 @@ struct Problem {
   std::unique_ptr<Instance> (*instance)(Context context) = nullptr;
   /// Takes out the options that would make batteries of different sizes hard to compare.
   void (*prepare_sizing)(Options& options, const Monitor& monitor) = nullptr;
+  /// The battery of a run or a fit, from the options.
+  BatterySpec (*battery)(const Options& options) = installed_battery;
 };
 
 template <class Own>

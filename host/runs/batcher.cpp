@@ -60,6 +60,8 @@ std::string paths_key(const Options& options) {
 
 std::string history_key(const Options& options) {
   return text_of(options, [&](const std::string& key) {
+    if (key == "horizon")
+      return options.given("data");  // a model with nothing random is a history of that length
     return key == "seed" ? !commits_by_lstm(options) : leaves_paths(options, key) || shapes_only_paths(key);
   });
 }
@@ -105,7 +107,7 @@ Run Batcher::unfitted(const Options& cell) {
     history_ = std::make_shared<const History>(problem_of(cell).read_history(cell, machine_.monitor, false));
     history_key_ = key;
   }
-  const BatterySpec battery = installed_battery(cell);
+  const BatterySpec battery = problem_of(cell).battery(cell);
   if (const std::string key = paths_key(cell); key != paths_key_) {
     paths_ = paths_of(cell, *history_, machine_.monitor);
     paths_key_ = key;

@@ -15,8 +15,7 @@ std::shared_ptr<const PathSource> paths_of(const Options& options, const History
   return nullptr;
 }
 
-Run::Run(Context context, const BatterySpec& battery)
-    : problem(problem_of(context.options)), capacity(battery.capacity) {
+Run::Run(Context context, const BatterySpec& battery) : problem(problem_of(context.options)) {
   const std::vector<AskedPolicy> asked = asked_policies(context.options);
   for (const AskedPolicy& policy : asked) context.policies.push_back(policy.spec);
   if (context.paths && battery.fade > 0)
@@ -41,6 +40,8 @@ Run::Run(Context context, const BatterySpec& battery)
 void Run::describe(const BatterySpec& battery) {
   const History& history = *experiment.history;
   const Frame& frame = history.frame;
+  const std::shared_ptr<const Dynamics> dynamics = instance->setup(battery).dynamics;
+  capacity = dynamics->battery.nameplate;
   const Backend& backend = *instance->context.machine.backend;
   outline = {.problem = std::string(problem.name),
              .backend = backend.name(),
@@ -52,7 +53,7 @@ void Run::describe(const BatterySpec& battery) {
              .metrics = history.metrics,
              .notes = history.notes,
              .gap_from = std::string(problem.gap_from),
-             .money_discount = instance->setup(battery).dynamics->discount};
+             .money_discount = dynamics->discount};
   if (const PathSource* source = experiment.paths.get()) {
     paths = source->count;
     outline.steps = source->steps;
@@ -79,6 +80,14 @@ PathResults Run::score(std::size_t policy, std::int64_t first, std::int64_t coun
                             : backtest(*experiment.history, *fitted).results;
   instance->add_metrics(fitted->setup(), first, results);
   return results;
+}
+
+void Run::conclude(Scores& scores, bool with_details) {
+  if (with_details) scores.details = details();
+  std::vector<FittedPolicy*> each;
+  each.reserve(policies.size());
+  for (const std::shared_ptr<FittedPolicy>& fitted : policies) each.push_back(fitted.get());
+  instance->conclude(scores, each, with_details);
 }
 
 std::vector<Variable> Run::details() {

@@ -20,8 +20,8 @@ class Run {
   /// One policy on paths [first, first + count). A backtest is the one path 0.
   PathResults score(std::size_t policy, std::int64_t first, std::int64_t count);
 
-  /// For a results file: what the policies have learned, and the steps of a backtest that has been scored.
-  std::vector<Variable> details();
+  /// Completes the scores, once a backtest is scored. `with_details` adds the arrays for a results file.
+  void conclude(Scores& scores, bool with_details);
 
   /// Some Monte Carlo paths step by step, as arrays over "traced_path".
   std::vector<Variable> trace(std::span<const std::int64_t> numbers) const;
@@ -38,6 +38,8 @@ class Run {
 
  private:
   void describe(const BatterySpec& battery);
+  /// What the policies have learned, and the steps of a backtest.
+  std::vector<Variable> details();
 };
 
 }  // namespace windkeel

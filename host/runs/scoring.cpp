@@ -49,7 +49,7 @@ Scores score_run(const Options& options, const Machine& machine, bool details) {
   Run run = std::move(Batcher(machine).prepare({&options, 1})[0]);
   Scores scores = run.outline;
   for (std::size_t i = 0; i < scores.policies.size(); ++i) score_policy(scores.policies[i], run, i, machine);
-  if (details) scores.details = run.details();
+  run.conclude(scores, details);
   if (details && scores.monte_carlo)
     append(scores.details, trace_fan(scores, std::bind_front(&Run::trace, &run), machine.monitor));
   add_statistics(scores.policies, *machine.backend);

@@ -85,7 +85,7 @@ void Worker::open(Reply& reply) {
       reply.task.scored = reply.task.cells;
       reply.task.count = 1;
     }
-    if (saving) scores.details = run.details();
+    run.conclude(scores, saving);
     if (options.text("traces") == "none") {
       std::erase_if(scores.details, [](const Variable& variable) {
         return std::ranges::count(variable.dimensions, "time") > 0;

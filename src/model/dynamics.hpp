@@ -61,9 +61,14 @@ class Dynamics {
   /// Applies self-discharge and takes in the step's news. Returns whether there is anything to decide.
   virtual bool begin_step(const Observation& now, const Outturn& outturn, State& state) const = 0;
 
-  /// Carries out as much of the decision as is feasible, and bills it. Writes a number for each of `outputs`.
+  /// Carries out as much of the decision as is feasible, and bills it. Writes a number for each of `outputs`,
+  /// and then `trace_only` more.
   virtual StepRecord settle(const Observation& now, const Outturn& outturn, const Decision& decision,
                             State& state, std::span<double> outputs) const = 0;
+
+  /// Where there are several devices: takes the measured MWh in each, or NaN. Refuses a list that does not
+  /// fit them.
+  virtual void measure_devices(std::span<const double> /*levels*/, State& /*state*/) const {}
 
   /// The same with no charge band. Live control uses it to steer a battery back into its band.
   virtual std::unique_ptr<Dynamics> without_band() const = 0;
@@ -73,6 +78,7 @@ class Dynamics {
   double discount = 1;        ///< of money, for each step
   double terminal_price = 0;  ///< the worth of each MWh more in store at the end than at the start
   std::vector<Output> outputs;
+  std::size_t trace_only = 0;  ///< how many further numbers of each step only a trace keeps
 };
 
 }  // namespace windkeel

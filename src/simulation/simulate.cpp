@@ -25,7 +25,7 @@ void Simulation::decide(Policy& policy) { policy.decide_batch(observations, stat
 
 void Simulation::end_step(const Dynamics& dynamics) {
   const std::size_t width = dynamics.outputs.size();
-  outputs_.resize(width);
+  outputs_.resize(width + dynamics.trace_only);
   output_sums_.resize(width * states.size());
   for (std::size_t i = 0; i < states.size(); ++i) {
     StepRecord step = dynamics.settle(observations[i], outturns[i], decisions[i], states[i], outputs_);
@@ -40,6 +40,7 @@ void Simulation::end_step(const Dynamics& dynamics) {
     total.overload += step.overload;
     for (std::size_t k = 0; k < width; ++k) output_sums_[i * width + k] += weight_ * outputs_[k];
     if (traces.empty()) continue;
+    traces[i].floor = dynamics.battery.floor;
     traces[i].steps.push_back(step);
     traces[i].outputs.insert(traces[i].outputs.end(), outputs_.begin(), outputs_.end());
   }

@@ -8,7 +8,8 @@ namespace windkeel {
 /// One policy on one path, step by step. Money is discounted.
 struct Trace {
   std::vector<StepRecord> steps;
-  std::vector<double> outputs;  ///< steps x the dynamics' outputs
+  std::vector<double> outputs;  ///< steps x the numbers that Dynamics::settle writes
+  double floor = 0;             ///< of the charge band, which the steps' stored energy is counted from
 };
 
 /// Some paths that advance together under one policy.
