@@ -3,7 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include "backends/choose.hpp"
-#include "papers/salas_powell/policy.hpp"
+#include "papers/salas_powell/value_policy.hpp"
 
 namespace windkeel::portfolio {
 namespace {

@@ -6,6 +6,7 @@ namespace windkeel {
 namespace {
 
 constexpr std::string_view kScoring = "run sweep size";
+constexpr std::string_view kFitting = "run fit sweep size";
 
 Amount parse_stepsize(std::string_view text) {
   const bool bakf = text.starts_with("bakf:");
@@ -17,22 +18,22 @@ Amount parse_stepsize(std::string_view text) {
 }
 
 constexpr Option kPortfolio[] = {
-    {"devices", "FILE", "", kScoring, "A table with a row for each kind of device; --capacity adds one more",
+    {"devices", "FILE", "", kFitting, "A table with a row for each kind of device; --capacity adds one more",
      nullptr, Form::path},
-    {"device_counts", "N,...", "", kScoring,
+    {"device_counts", "N,...", "", kFitting,
      "How many there are of each row of --devices, in place of its counts", parse_each<parse_whole>,
      Form::list},
-    {"holding_cost", "PRICE", "0", kScoring, "The cost of keeping a MWh in store for an hour", parse_price},
+    {"holding_cost", "PRICE", "0", kFitting, "The cost of keeping a MWh in store for an hour", parse_price},
     {"deterministic", "", "false", kScoring,
-     "Let every policy know all of the data in advance, as in the paper's deterministic problems",
+     "Let every policy know all of the data in advance, as in Salas and Powell's deterministic problems",
      parse_switch},
-    {"iterations", "N", "", kScoring, "The paths that adp learns from: 7000, or 1000 if nothing is random",
+    {"iterations", "N", "", kFitting, "The paths that adp learns from: 7000, or 1000 if nothing is random",
      parse_whole},
-    {"stepsize", "RULE:NUMBER", "bakf:0.1", kScoring, "How adp smooths its slopes: bakf:TARGET or harmonic:A",
+    {"stepsize", "RULE:NUMBER", "bakf:0.1", kFitting, "How adp smooths its slopes: bakf:TARGET or harmonic:A",
      parse_stepsize},
-    {"wind_bins", "N", "", kScoring,
+    {"wind_bins", "N", "", kFitting,
      "The ranges of wind that adp tells apart: 7 for a parametric chain, and else 3", parse_count},
-    {"price_bins", "N", "7", kScoring, "The ranges of price that it tells apart", parse_count},
+    {"price_bins", "N", "7", kFitting, "The ranges of price that adp tells apart", parse_count},
 };
 
 constexpr Option kModel[] = {

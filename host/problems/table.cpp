@@ -8,7 +8,7 @@
 
 namespace windkeel {
 
-extern const Problem kSiteProblem, kCommitmentProblem, kMarketProblem, kConsumerProblem;
+extern const Problem kSiteProblem, kCommitmentProblem, kMarketProblem, kConsumerProblem, kPortfolioProblem;
 
 namespace {
 
@@ -18,6 +18,7 @@ constexpr std::array kProblems{
     &kCommitmentProblem,
     &kMarketProblem,
     &kConsumerProblem,
+    &kPortfolioProblem,
 };
 // clang-format on
 

@@ -27,6 +27,7 @@ struct StorageDevice {
   double floor = 0;      ///< of the charge band
   double retention = 1;  ///< as in Store
   double leak = 0;       ///< as in Store
+  double nameplate = 0;  ///< the whole capacity, with what lies outside the band
 };
 
 /// The site's connection for selling wind. Without one, devices may still sell as much as they like.

@@ -55,126 +55,137 @@ struct PortfolioBatch {
   GridLine line = {};
 };
 
-/// The rows of the results: three totals, what each device holds at the end, and then any trace.
+/// The rows of the results: five totals, what each device holds at the end, and then any trace.
 inline constexpr int kProfit = 0;
 inline constexpr int kWithdrawn = 1;
 inline constexpr int kCurtailed = 2;
-inline constexpr int kStored = 3;
-/// The rows of a step's trace: kProfit, two sums at the terminals, then each device's level and withdrawal.
+inline constexpr int kBilledSteps = 3;     ///< those that are not gaps
+inline constexpr int kFirstWithdrawn = 4;  ///< from the first device, which is the one that sizing varies
+inline constexpr int kStored = 5;
+/// The rows of a step's trace: its profit, two sums at the terminals, the last two totals so far, then each
+/// device's level.
 inline constexpr int kCharged = 1;
 inline constexpr int kDelivered = 2;
 
 WINDKEEL_STEP std::ptrdiff_t trace_row(int devices, int t) {
-  return kStored + devices + t * (kStored + 2L * devices);
+  return kStored + devices + t * (std::ptrdiff_t{kStored} + devices);
 }
 
 WINDKEEL_STEP std::ptrdiff_t result_rows(const PortfolioBatch& batch) {
   return trace_row(batch.device_count, batch.traced ? batch.steps : 0);
 }
 
-/// Applies flows to the devices along one path, and keeps its levels, totals and trace in results[row x
-/// stride].
+/// The bill of one step, to which each device's flows are added in turn. In a gap nothing flows and nothing
+/// is paid.
 template <class R>
-class PathRecorder {
- public:
-  WINDKEEL_STEP PathRecorder(const StorageDevice* devices, int count, const GridLine& line, bool traced,
-                             R* results, std::ptrdiff_t stride)
-      : levels{devices, count, results + kStored * stride, stride},
-        line_(line),
-        results_(results),
-        traced_(traced) {
-    for (int m = 0; m < count; ++m) levels.stored[m * stride] = R(devices[m].initial);
+struct PortfolioBill {
+  WINDKEEL_STEP PortfolioBill(const GridLine& line, const PortfolioStep<R>& row)
+      : live(select(is_number(row.wind + row.demand + row.price), R(1), R(0))),
+        seen{select(live > R(0), row.wind, R(0)), select(live > R(0), row.demand, R(0)),
+             select(live > R(0), row.price, R(0))},
+        supply(supply_of(line, seen.wind - seen.demand, seen.price)),
+        base(base_profit(line, seen)) {}
+
+  /// Carries out as much of the flows as the device's limits allow, and gives those.
+  WINDKEEL_STEP Flows<R> add(const StorageDevice& device, R& stored, const Flows<R>& wanted) {
+    const Flows<R> most = limits_of(device, stored);
+    const Flows<R> flows{clamp(wanted.charge, R(0), most.charge) * live,
+                         clamp(wanted.withdrawal, R(0), most.withdrawal) * live};
+    stored = stored_after(device, stored, flows);
+    charged = charged + flows.charge;
+    delivered = delivered + flows.withdrawal * R(device.discharge_efficiency);
+    withdrawn = withdrawn + flows.withdrawal;
+    holding = holding + holding_cost_of(device, stored);
+    return flows;
   }
 
-  /// Starts step t with its self-discharge. In a gap nothing else flows, and nothing is paid.
-  WINDKEEL_STEP SupplyCurve<R> open(int t, const PortfolioStep<R>& row) {
-    const auto known = is_number(row.wind + row.demand + row.price);
-    seen = {select(known, row.wind, R(0)), select(known, row.demand, R(0)), select(known, row.price, R(0))};
-    live_ = select(known, R(1), R(0));
-    charged_ = delivered_ = holding_ = R(0);
-    if (traced_) trace_ = results_ + trace_row(levels.count, t) * levels.stride;
-    for (int m = 0; m < levels.count; ++m)
-      levels.stored[m * levels.stride] = after_self_discharge(levels.devices[m], stored(m));
-    return supply_of(line_, seen.wind - seen.demand, seen.price);
-  }
+  WINDKEEL_STEP R profit() const { return base + trade_profit(supply, charged, delivered) - holding * live; }
+  WINDKEEL_STEP R curtailed() const { return curtailed_wind(supply, seen.wind, charged, delivered); }
 
-  WINDKEEL_STEP R stored(int m) const { return levels.stored[m * levels.stride]; }
-
-  WINDKEEL_STEP void move(int m, const Flows<R>& wanted) {
-    const StorageDevice& device = levels.devices[m];
-    const Flows<R> flows{wanted.charge * live_, wanted.withdrawal * live_};
-    const R after = stored_after(device, stored(m), flows);
-    levels.stored[m * levels.stride] = after;
-    charged_ = charged_ + flows.charge;
-    delivered_ = delivered_ + flows.withdrawal * R(device.discharge_efficiency);
-    holding_ = holding_ + holding_cost_of(device, after);
-    withdrawn_ = withdrawn_ + flows.withdrawal;
-    if (!traced_) return;
-    trace_[(kStored + 2 * m) * levels.stride] = after;
-    trace_[(kStored + 2 * m + 1) * levels.stride] = flows.withdrawal;
-  }
-
-  WINDKEEL_STEP void close(const SupplyCurve<R>& supply) {
-    const R profit = base_profit(line_, seen) + trade_profit(supply, charged_, delivered_) - holding_ * live_;
-    profit_ = profit_ + profit;
-    curtailed_ = curtailed_ + curtailed_wind(supply, seen.wind, charged_, delivered_);
-    if (!traced_) return;
-    trace_[kProfit * levels.stride] = profit;
-    trace_[kCharged * levels.stride] = charged_;
-    trace_[kDelivered * levels.stride] = delivered_;
-  }
-
-  WINDKEEL_STEP void finish() {
-    results_[kProfit * levels.stride] = profit_;
-    results_[kWithdrawn * levels.stride] = withdrawn_;
-    results_[kCurtailed * levels.stride] = curtailed_;
-  }
-
-  DeviceLevels<R> levels;
-  PortfolioStep<R> seen{R(0), R(0), R(0)};
-
- private:
-  GridLine line_;
-  R* results_;
-  R* trace_ = nullptr;
-  bool traced_;
-  R live_{0}, charged_{0}, delivered_{0}, holding_{0};
-  R profit_{0}, withdrawn_{0}, curtailed_{0};
+  R live;  ///< 0 in a gap, and otherwise 1
+  PortfolioStep<R> seen;
+  SupplyCurve<R> supply;
+  R base;
+  R charged{0}, delivered{0}, withdrawn{0}, holding{0};
 };
 
-/// `place` is the path's place in the batch, and `path` its number.
+/// The best step under a table. Calls `take(m, flows)` for each device in order, which may change its level.
+template <class R, class Take>
+WINDKEEL_STEP void decide_by_table(const ValueTable& table, int period, const DeviceLevels<R>& levels,
+                                   R net_wind, const SupplyCurve<R>& supply, Take&& take) {
+  const SlopeRow<R> slopes = row_of(table, period, net_wind, supply.price);
+  const StorageDevice* const devices = levels.devices;
+  if (table.joint) {
+    const PairChoice<R> choice =
+        decide_pair(devices, mesh_level(devices[0], levels.stored[0]),
+                    mesh_level(devices[1], levels.stored[levels.stride]), supply, slopes.table, slopes.row);
+    take(0, choice.flows[0]);
+    take(1, choice.flows[1]);
+    return;
+  }
+  Clearing<R> clearing = clear_supply(levels, slopes, supply);
+  for (int m = 0; m < levels.count; ++m)
+    take(m, take_share(devices[m], levels.stored[m * levels.stride], slopes, supply, clearing));
+}
+
+/// Adds each device's flows to a step's bill, and to its trace unless that is null.
+template <class R>
+struct FlowRecorder {
+  const DeviceLevels<R>& levels;
+  PortfolioBill<R>& bill;
+  R& first_withdrawn;
+  R* trace;
+
+  WINDKEEL_STEP void operator()(int m, const Flows<R>& flows) const {
+    R& stored = levels.stored[m * levels.stride];
+    const R withdrawal = bill.add(levels.devices[m], stored, flows).withdrawal;
+    if (m == 0) first_withdrawn = first_withdrawn + withdrawal;
+    if (trace != nullptr) trace[(kStored + m) * levels.stride] = stored;
+  }
+};
+
+/// Writes a path's results to results[row x stride]. `place` is its place in the batch, and `path` its
+/// number.
 template <class R>
 WINDKEEL_STEP void roll_out_path(const PortfolioBatch& batch, R place, BitsOf<R> path, R* results,
                                  std::ptrdiff_t stride) {
-  PathRecorder<R> recorder(batch.devices, batch.device_count, batch.line, batch.traced, results, stride);
+  const DeviceLevels<R> levels{batch.devices, batch.device_count, results + kStored * stride, stride};
+  for (int m = 0; m < levels.count; ++m) levels.stored[m * stride] = R(batch.devices[m].initial);
   PortfolioStep<R> states{R(0), R(0), R(0)};
+  R profit(0), withdrawn(0), curtailed(0), billed(0), first_withdrawn(0);
   for (int t = 0, period = batch.first_period; t < batch.steps; ++t) {
-    PortfolioStep<R> seen = states;
+    PortfolioStep<R> row = states;
     if (batch.recorded != nullptr) {
       const IndexOf<R> at = to_index((place * R(batch.steps) + R(t)) * R(kSeries));
-      seen = {lookup(batch.recorded, INT32_MAX, at), lookup(batch.recorded + 1, INT32_MAX, at),
-              lookup(batch.recorded + 2, INT32_MAX, at)};
+      row = {lookup(batch.recorded, INT32_MAX, at), lookup(batch.recorded + 1, INT32_MAX, at),
+             lookup(batch.recorded + 2, INT32_MAX, at)};
     } else {
-      seen = draw_step(batch.sampler, path, t, states);
+      row = draw_step(batch.sampler, path, t, states);
     }
-    const SupplyCurve<R> supply = recorder.open(t, seen);
-    const SlopeRow<R> slopes =
-        row_of(batch.table, period, recorder.seen.wind - recorder.seen.demand, supply.price);
-    if (batch.table.joint) {
-      const PairChoice<R> choice =
-          decide_pair(batch.devices, mesh_level(batch.devices[0], recorder.stored(0)),
-                      mesh_level(batch.devices[1], recorder.stored(1)), supply, slopes.table, slopes.row);
-      recorder.move(0, choice.flows[0]);
-      recorder.move(1, choice.flows[1]);
-    } else {
-      Clearing<R> clearing = clear_supply(recorder.levels, slopes, supply);
-      for (int m = 0; m < batch.device_count; ++m)
-        recorder.move(m, take_share(batch.devices[m], recorder.stored(m), slopes, supply, clearing));
+    for (int m = 0; m < levels.count; ++m)
+      levels.stored[m * stride] = after_self_discharge(batch.devices[m], levels.stored[m * stride]);
+    PortfolioBill<R> bill(batch.line, row);
+    R* const trace = batch.traced ? results + trace_row(levels.count, t) * stride : nullptr;
+    decide_by_table(batch.table, period, levels, bill.seen.wind - bill.seen.demand, bill.supply,
+                    FlowRecorder<R>{levels, bill, first_withdrawn, trace});
+    profit = profit + bill.profit();
+    withdrawn = withdrawn + bill.withdrawn;
+    curtailed = curtailed + bill.curtailed();
+    billed = billed + bill.live;
+    if (trace != nullptr) {
+      trace[kProfit * stride] = bill.profit();
+      trace[kCharged * stride] = bill.charged;
+      trace[kDelivered * stride] = bill.delivered;
+      trace[kBilledSteps * stride] = billed;
+      trace[kFirstWithdrawn * stride] = first_withdrawn;
     }
-    recorder.close(supply);
     period = period + 1 < batch.table.periods ? period + 1 : 0;
   }
-  recorder.finish();
+  results[kProfit * stride] = profit;
+  results[kWithdrawn * stride] = withdrawn;
+  results[kCurtailed * stride] = curtailed;
+  results[kBilledSteps * stride] = billed;
+  results[kFirstWithdrawn * stride] = first_withdrawn;
 }
 
 }  // namespace windkeel::portfolio

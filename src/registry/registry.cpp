@@ -33,7 +33,13 @@
   X(kMarketCempc)            \
   X(kMarketSmpc)             \
   X(kMarketMdp)              \
-  X(kMarketClairvoyant)
+  X(kMarketClairvoyant)      \
+  X(kPortfolioNone)          \
+  X(kPortfolioMyopic)        \
+  X(kPortfolioMpc)           \
+  X(kPortfolioAdp)           \
+  X(kPortfolioMdp)           \
+  X(kPortfolioOptimal)
 // clang-format on
 
 namespace windkeel {

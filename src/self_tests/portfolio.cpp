@@ -1,5 +1,5 @@
 // The portfolio: its exact programme for one device and for two, and rollouts by the merit order.
-#include "papers/salas_powell/policy.hpp"
+#include "papers/salas_powell/value_policy.hpp"
 #include "self_tests/sample.hpp"
 
 namespace windkeel::self_tests {

@@ -41,7 +41,7 @@ def profits(found):
 
 
 def six_flow_optimum(devices, wind, demand, price, hours=1.0):
-    """The paper's own linear programme, (1) to (8), by HiGHS."""
+    """Salas and Powell's own linear programme, (1) to (8), by HiGHS."""
     n, count = len(price), len(devices)
     eye, lag, none = sparse.eye(n), sparse.eye(n, k=-1), np.zeros(n)
     first = np.arange(n) == 0
@@ -79,7 +79,7 @@ def six_flow_optimum(devices, wind, demand, price, hours=1.0):
 
 @pytest.fixture
 def instance(request, tmp_path):
-    """The arguments that run a reference instance. Four need the series traced from the paper."""
+    """The arguments that run a reference instance. Four need the series traced from Salas and Powell."""
 
     def arguments(name):
         if (STUDIES / f"{name}.toml").exists():
@@ -320,7 +320,7 @@ def test_size_counts_no_free_energy_and_knows_that_mdp_is_causal(windkeel):
 
 def test_adp_stores_in_bins_that_training_never_met(windkeel, tmp_path):
     gust = np.random.default_rng(1).uniform(1, 2, 480)
-    price = np.where(np.arange(480) < 120, 60 - 10 * gust, 60)  # windy and dear only after training
+    price = np.where(np.arange(480) < 120, 60 - 10 * gust, 60)  # windy and expensive only after training
     data = write_series(tmp_path / "a.csv", wind=gust, price=price)
     found = windkeel.json(
         "run", data, *PORTFOLIO, "--capacity", "4MWh", "--wind-bins", 3, "--iterations", 300
@@ -365,6 +365,9 @@ def test_shares_in_a_device_list_may_be_percentages(windkeel, site, tmp_path):
         ("capacity,capacity_kwh\n1,1000\n", "two columns"),
         ("capacity_kw,power\n1,1\n", "needs an energy"),
         ("capacity,power\n", "list.csv"),
+        ("capacity,soc_min,soc_max\n1,0.6,0.5\n", "row 2: soc_min"),
+        ("capacity,soc_min,initial\n1,0.6,0.5\n", "outside the band"),
+        ("capacity,self_discharge\n1,0.01\n", "row 2: self_discharge"),
     ],
 )
 def test_a_bad_device_list_is_refused(windkeel, site, tmp_path, text, words):
@@ -395,12 +398,11 @@ def test_a_bad_model_is_refused(windkeel, tmp_path, model, words):
 
 
 def test_what_does_not_apply_is_refused(windkeel, site, sample):
-    assert "its policies are" in windkeel.refuses("run", *site, "--policies", "osc")
-    assert "does not apply" in windkeel.refuses("run", *site, "--self-discharge", "1%/h")
+    assert "policies are none, myopic" in windkeel.refuses("run", *site, "--policies", "osc")
+    assert "does not apply" in windkeel.refuses("run", *site, "--discount", 0.9)
     assert "two days" in windkeel.refuses("run", *site, "--train", "1d")
     assert "each of the 2 rows" in windkeel.refuses("run", *site, "--device-counts", "1,2,3")
     assert "bakf:TARGET" in windkeel.refuses("run", *site, "--stepsize", "0.1")
     assert "--devices FILE" in windkeel.refuses("run", site[0], *PORTFOLIO)
     assert "use adp" in windkeel.refuses("run", STUDIES / "five_devices.toml", "--policies", "adp,mdp")
     assert "--problem portfolio" in windkeel.refuses("run", sample, "--capacity", "1MWh", "--iterations", 5)
-    assert "has no model" in windkeel.refuses("fit", site[0], *PORTFOLIO, "--capacity", "1MWh")

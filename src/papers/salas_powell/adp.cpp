@@ -6,6 +6,7 @@
 #include "core/memory.hpp"
 #include "papers/salas_powell/cave.hpp"
 #include "papers/salas_powell/margins.hpp"
+#include "step/expect.hpp"
 
 namespace windkeel::portfolio {
 namespace {
@@ -175,13 +176,14 @@ class DoublePass {
 
 ValuePolicy train_adp(const Fleet& fleet, const ExogenousModel& model, const AdpSettings& settings,
                       const Monitor& monitor) {
+  WINDKEEL_EXPECT(settings.iterations >= 0 && settings.wind_bins > 0 && settings.price_bins > 0);
   ValuePolicy policy =
       blank_policy(fleet, model.periods, bins_of(model, Factor::net_wind, settings.wind_bins),
                    bins_of(model, Factor::price, settings.price_bins));
   if (fleet.devices.empty()) return policy;
   const double functions = 1.0 * policy.rows.size() / policy.width * fleet.devices.size();
   require_memory(2.0 * sizeof(double) * policy.rows.size() + sizeof(StepsizeState) * functions,
-                 "this many devices, levels and bins");
+                 "the table of adp", {Setting::levels, Setting::wind_bins, Setting::price_bins});
   DoublePass pass(policy, model, settings.stepsize);
   const SeriesSampler sampler = model.sampler(settings.seed, Purpose::tuning);
   const std::size_t history = model.sample.size();

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <span>
 
-#include "papers/salas_powell/policy.hpp"
+#include "papers/salas_powell/value_policy.hpp"
 
 namespace windkeel::portfolio {
 

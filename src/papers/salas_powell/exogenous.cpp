@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
+#include "core/memory.hpp"
 #include "step/portfolio_rollout.hpp"
 
 namespace windkeel::portfolio {
@@ -22,7 +23,7 @@ std::vector<double> period_sample(const ExogenousModel& model, Factor factor, in
       if (const double x = factor_of(model.sample[i], factor); is_number(x)) numbers.push_back(x);
     }
   }
-  if (numbers.empty()) refuse("no training step has wind, demand and a price; give more --train");
+  if (numbers.empty()) refuse({Setting::training}, "no training step has wind, demand and a price");
   std::ranges::sort(numbers);
   return numbers;
 }
@@ -123,6 +124,11 @@ PortfolioPath draw_path(const SeriesSampler& sampler, std::int64_t number, int s
   return path;
 }
 
+PortfolioPath certain_path(const ExogenousModel& model) {
+  WINDKEEL_EXPECT(model.is_deterministic());
+  return draw_path(model.sampler(0, Purpose::scenario_model), 0, model.periods);
+}
+
 ExogenousModel known_model(const PortfolioPath& path) {
   ExogenousModel model{.periods = static_cast<int>(path.size())};
   for (const PortfolioStep<double>& row : path) {
@@ -135,6 +141,8 @@ ExogenousModel known_model(const PortfolioPath& path) {
 
 void draw_sample(ExogenousModel& model, std::uint64_t seed) {
   if (model.wind.states > 0 && model.price.states > 0) return;
+  require_memory(2.0 * kSamplePaths * sizeof(PortfolioStep<double>) * model.periods,
+                 "a model of this horizon", {Setting::horizon});
   for (int number = 0; number < kSamplePaths; ++number) {
     const PortfolioPath path = draw_path(model.sampler(seed, Purpose::tuning), number, model.periods);
     model.sample.insert(model.sample.end(), path.begin(), path.end());

@@ -44,6 +44,9 @@ struct ExogenousModel {
 
 PortfolioPath draw_path(const SeriesSampler& sampler, std::int64_t number, int steps);
 
+/// The one path of a model with nothing random.
+PortfolioPath certain_path(const ExogenousModel& model);
+
 /// The model under which `path` is certain.
 ExogenousModel known_model(const PortfolioPath& path);
 

@@ -66,8 +66,8 @@ Fleet pooled_fleet(std::span<const DeviceKind> kinds, const GridLine& line, cons
   std::vector<StorageDevice> pools;
   for (const DeviceKind& kind : kinds) {
     StorageDevice& pool = pools.emplace_back(kind.device);
-    for (double* energy :
-         {&pool.capacity, &pool.max_charge, &pool.max_withdrawal, &pool.initial, &pool.floor, &pool.leak})
+    for (double* energy : {&pool.capacity, &pool.max_charge, &pool.max_withdrawal, &pool.initial, &pool.floor,
+                           &pool.leak, &pool.nameplate})
       *energy *= kind.count;
   }
   const bool exact = markov != nullptr && markov->exact && !pools.empty();

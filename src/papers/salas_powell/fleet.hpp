@@ -12,8 +12,9 @@ struct DeviceKind {
   std::string name;
   StorageDevice device;
   double count = 1;
-  double investment = 0;  ///< of each device
-  int number = 0;         ///< its place in the list, from 1, which kinds that are left out do not change
+  double investment = 0;     ///< in each device, if it is amortised
+  double standing_cost = 0;  ///< the part of that which each step is charged
+  int number = 0;            ///< its place in the list, from 1, which kinds that are left out do not change
 };
 
 /// One device for each kind, behind one connection.

@@ -4,9 +4,15 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "step/portfolio_rollout.hpp"
 
 namespace windkeel::portfolio {
+
+namespace {
+
+/// The simplex method takes minutes at this many devices x steps.
+constexpr std::size_t kMaxDeviceSteps = 500'000;
+
+}  // namespace
 
 std::vector<KnownStep> known_steps(const GridLine& line, std::span<const PortfolioStep<double>> path) {
   std::vector<KnownStep> steps;
@@ -25,20 +31,34 @@ Store self_discharge_over(const StorageDevice& device, int elapsed) {
   return {device.capacity, retention, (1 - retention) * device.floor};
 }
 
+bool compete_on(const Fleet& fleet, std::span<const KnownStep> steps) {
+  const double delivery = max_delivery(fleet.devices);
+  return fleet.devices.size() > 1 &&
+         std::ranges::any_of(steps, [&](const KnownStep& step) { return is_scarce(step.supply, delivery); });
+}
+
+void check_foresight(const Fleet& fleet, std::span<const KnownStep> steps) {
+  if (!compete_on(fleet, steps)) return;
+  if (std::ranges::any_of(fleet.devices, leaks_to_floor)) {
+    refuse({Setting::policies, Setting::self_discharge},
+           "optimal cannot be solved exactly for several kinds of device that share wind or a grid line, "
+           "when one has "
+           "both self-discharge and a floor to its charge band; drop one of those two, or leave optimal out");
+  }
+  if (fleet.devices.size() * steps.size() > kMaxDeviceSteps) {
+    refuse({Setting::policies},
+           "optimal would be a linear programme of {} kinds of device over {} steps, which is too large; "
+           "leave it out",
+           fleet.devices.size(), steps.size());
+  }
+}
+
 FlowPlan best_flows(const Fleet& fleet, std::span<const PortfolioStep<double>> path) {
   const std::vector<KnownStep> steps = known_steps(fleet.line, path);
   const std::size_t count = fleet.devices.size();
-  const double delivery = max_delivery(fleet.devices);
-  const auto shared = [&](const KnownStep& step) { return is_scarce(step.supply, delivery); };
+  check_foresight(fleet, steps);
   FlowPlan dense(steps.size() * count);
-  if (count > 1 && std::ranges::any_of(steps, shared)) {
-    if (std::ranges::any_of(fleet.devices, leaks_to_floor)) {
-      refuse(
-          "optimal cannot be solved exactly for several kinds of device that share wind or a grid line, when "
-          "one "
-          "has both self-discharge and a floor to its charge band; drop one of those two, or leave optimal "
-          "out");
-    }
+  if (compete_on(fleet, steps)) {
     dense = solve_flows_lp(fleet.devices, steps);
   } else {
     for (std::size_t m = 0; m < count; ++m) {
@@ -51,23 +71,6 @@ FlowPlan best_flows(const Fleet& fleet, std::span<const PortfolioStep<double>> p
     if (!is_gap(path[t])) std::copy_n(dense.data() + count * step++, count, plan.data() + count * t);
   }
   return plan;
-}
-
-void simulate_flows(const Fleet& fleet, std::span<const PortfolioStep<double>> path, const FlowPlan& plan,
-                    bool traced, double* results, std::ptrdiff_t stride) {
-  const int count = static_cast<int>(fleet.devices.size());
-  PathRecorder<double> recorder(fleet.devices.data(), count, fleet.line, traced, results, stride);
-  for (int t = 0; t < std::ssize(path); ++t) {
-    const SupplyCurve<double> supply = recorder.open(t, path[t]);
-    for (int m = 0; m < count; ++m) {  // an LP keeps its limits only to a tolerance
-      const Flows<double>& flows = plan[t * fleet.devices.size() + m];
-      const Flows<double> most = limits_of(fleet.devices[m], recorder.stored(m));
-      recorder.move(m, {std::clamp(flows.charge, 0.0, most.charge),
-                        std::clamp(flows.withdrawal, 0.0, most.withdrawal)});
-    }
-    recorder.close(supply);
-  }
-  recorder.finish();
 }
 
 }  // namespace windkeel::portfolio

@@ -19,18 +19,21 @@ std::vector<KnownStep> known_steps(const GridLine& line, std::span<const Portfol
 /// The self-discharge of a device over `elapsed` steps.
 Store self_discharge_over(const StorageDevice& device, int elapsed);
 
+/// Whether several devices compete for the supply at some step, so that they cannot be solved one by one.
+bool compete_on(const Fleet& fleet, std::span<const KnownStep> steps);
+
+/// Refuses what `best_flows` would, at once.
+void check_foresight(const Fleet& fleet, std::span<const KnownStep> steps);
+
 /// The exact optimum. It needs a linear programme only for several devices that compete for the supply.
-/// Refuses such devices if one of them `leaks_to_floor`, which would make it a mixed-integer programme.
+/// Refuses such devices if one of them `leaks_to_floor`, which would make it a mixed-integer programme, and
+/// refuses a programme that is too large.
 FlowPlan best_flows(const Fleet& fleet, std::span<const PortfolioStep<double>> path);
 
 /// The optimum of a device that has the supply to itself, by backward recursion.
 FlowPlan solve_flows_alone(const StorageDevice& device, std::span<const KnownStep> steps);
 
-/// The optimum of any devices, by COIN-OR's CLP. Refuses a programme that is too large.
+/// The optimum of any devices, by COIN-OR's CLP. None may leak to a floor.
 FlowPlan solve_flows_lp(std::span<const StorageDevice> devices, std::span<const KnownStep> steps);
-
-/// Follows a plan, and writes the path's results to results[row x stride] as a PortfolioBatch has them.
-void simulate_flows(const Fleet& fleet, std::span<const PortfolioStep<double>> path, const FlowPlan& plan,
-                    bool traced, double* results, std::ptrdiff_t stride);
 
 }  // namespace windkeel::portfolio

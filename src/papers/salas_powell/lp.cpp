@@ -9,12 +9,11 @@
 
 #include "core/error.hpp"
 #include "papers/salas_powell/foresight.hpp"
+#include "step/expect.hpp"
 
 namespace windkeel::portfolio {
 namespace {
 
-/// The simplex method takes minutes at this many devices x steps.
-constexpr std::size_t kMaxDeviceSteps = 500'000;
 /// A window settles this many steps, and looks half as far again.
 constexpr std::size_t kWindow = 96;
 
@@ -164,12 +163,7 @@ SimplexBasis joined_basis(std::vector<StorageDevice> devices, std::span<const Kn
 }  // namespace
 
 FlowPlan solve_flows_lp(std::span<const StorageDevice> devices, std::span<const KnownStep> steps) {
-  if (devices.size() * steps.size() > kMaxDeviceSteps) {
-    refuse(
-        "optimal would be a linear programme of {} kinds of device over {} steps, which is too large; "
-        "leave it out of the policies",
-        devices.size(), steps.size());
-  }
+  WINDKEEL_EXPECT(std::ranges::none_of(devices, leaks_to_floor));
   SimplexBasis basis =
       steps.size() > 2 * kWindow ? joined_basis({devices.begin(), devices.end()}, steps) : SimplexBasis{};
   return solve_steps(devices, steps, basis);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "step/expect.hpp"
+
 namespace windkeel::portfolio {
 namespace {
 
@@ -96,6 +98,7 @@ void MeritOrder::fill_bids(double left) {
 
 void MeritOrder::clear(const SupplyCurve<double>& supply, const double* slopes,
                        std::span<const double> stored) {
+  WINDKEEL_EXPECT(stored.size() == devices_.size());
   supply_ = supply;
   slopes_ = {slopes, 0};
   stored_ = stored;

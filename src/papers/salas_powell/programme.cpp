@@ -4,7 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/memory.hpp"
-#include "papers/salas_powell/policy.hpp"
+#include "papers/salas_powell/value_policy.hpp"
 #include "step/chains.hpp"
 #include "step/portfolio_backup.hpp"
 
@@ -14,7 +14,16 @@ namespace {
 /// This many moves take minutes on one core.
 constexpr double kMaxPairMoves = 1e11;
 constexpr std::size_t kMaxEvaluated = 16;
-constexpr const char* kTableSize = "this many devices, --levels and states";
+
+void require_table_memory(double numbers) {
+  require_memory(sizeof(double) * numbers, "the table of values", {Setting::levels, Setting::states});
+}
+
+/// The kernels find a number within a period by a 32-bit index.
+void check_period_size(double numbers) {
+  if (numbers > INT32_MAX)
+    refuse({Setting::levels, Setting::states}, "this many devices, levels and states make too large a table");
+}
 
 /// The parts of the surplus and of the headroom that a device plans on.
 struct SupplyShare {
@@ -101,7 +110,7 @@ int periods_to_solve(const Fleet& fleet, const MarkovModel& markov) {
 /// Takes the solution's expected values as its rows.
 ValuePolicy policy_from(const Fleet& fleet, const MarkovModel& markov, chains::Solution& solution,
                         double value) {
-  if (solution.value.size() > INT32_MAX) refuse("{} make too large a table", kTableSize);
+  check_period_size(static_cast<double>(solution.value.size()));
   return {.fleet = fleet,
           .periods = markov.periods,
           .wind = markov.net_wind.bins,
@@ -121,15 +130,15 @@ ValuePolicy solve_pair(const Fleet& fleet, const MarkovModel& markov, std::span<
     const int rise = reach_of(device, device.charge_efficiency * device.max_charge);
     const int fall = reach_of(device, device.max_withdrawal);
     if ((device.retention == 1 && !starts_on_mesh(device)) || rise == 0 || fall == 0)
-      refuse(
-          "mdp needs each of two devices to start on its mesh, and to cross a segment in a step; change "
-          "--levels");
+      refuse({Setting::levels},
+             "mdp needs each of two devices to start on its mesh, and to cross a segment in a step");
     moves *= (device.segments + 1.0) * (rise + fall + 1);
   }
   if (moves > kMaxPairMoves)
-    refuse("mdp would try {:.1g} moves of the two devices; give fewer --levels, or use adp", moves);
+    refuse({Setting::levels}, "mdp would try {:.1g} moves of the two devices; give fewer levels, or use adp",
+           moves);
   const double levels = (a.segments + 1.0) * (b.segments + 1);
-  require_memory(sizeof(double) * rows * levels, kTableSize);
+  require_table_memory(rows * levels);
   chains::Solution solution;
   solve(backup_of(BackupKind::pair, fleet.line, a, b), table, markov, backend, solution);
   const double value = pair_value(fleet.devices.data(), first_row(solution, markov), 0.0,
@@ -174,7 +183,7 @@ class ChainMeans {
  public:
   ChainMeans(const SeriesModel& chain, int periods, int max_steps) : chain_(chain), periods_(periods) {
     const std::size_t n = chain.states;
-    require_memory(sizeof(double) * (max_steps + 1.0) * n * n, "--lookahead");
+    require_memory(sizeof(double) * (max_steps + 1.0) * n * n, "this look-ahead", {Setting::lookahead});
     powers_.resize((max_steps + 1) * n * n);
     for (std::size_t i = 0; i < n; ++i) powers_[i * n + i] = 1;
     for (std::size_t row = n; row < powers_.size() / n; ++row) {
@@ -208,8 +217,8 @@ class ChainMeans {
 ValuePolicy blank_policy(Fleet fleet, int periods, Binning wind, Binning price) {
   const int width = fleet.width;
   const double period = 1.0 * wind.count * price.count * width;
-  require_memory(3 * sizeof(double) * period * periods, kTableSize);  // a fit needs up to two more
-  if (period > INT32_MAX) refuse("{} make too large a table", kTableSize);
+  require_table_memory(3 * period * periods);  // a fit needs up to two more
+  check_period_size(period);
   std::vector<double> rows(static_cast<std::size_t>(period) * periods);
   return {std::move(fleet), periods, std::move(wind), std::move(price), width, false, std::move(rows), {}};
 }
@@ -225,7 +234,7 @@ ValuePolicy solve_mdp(const Fleet& fleet, const MarkovModel& markov, Backend& ba
   }
   const int periods = periods_to_solve(fleet, markov);
   for (const StorageDevice& device : fleet.devices)
-    require_memory(sizeof(double) * (device.segments + 10.0) * periods * markov.states(), kTableSize);
+    require_table_memory((device.segments + 10.0) * periods * markov.states());
   std::vector<double> table;
   table.reserve(std::size_t{1} * entry_size(BackupKind::best) * periods * markov.states());
   for (int t = 0; t < periods; ++t) {
@@ -253,7 +262,8 @@ ValuePolicy plan_mpc(const Fleet& fleet, const MarkovModel& markov, int lookahea
   std::vector<double> table;
   for (const StorageDevice& device : fleet.devices) {
     const SupplyShare share{device.max_charge / charging, max_delivery({&device, 1}) / delivery};
-    require_memory(sizeof(double) * (device.segments + 10.0) * longest * states, "--lookahead");
+    require_memory(sizeof(double) * (device.segments + 10.0) * longest * states, "this look-ahead",
+                   {Setting::lookahead});
     for (int t = 0; t < markov.periods; ++t) {
       monitor.progress("planning mpc",
                        (device.first + 1.0 * device.segments * t / markov.periods) / fleet.width);
@@ -285,7 +295,7 @@ std::optional<double> evaluate_exactly(const ValuePolicy& policy, const MarkovMo
   double value = 0;
   chains::Solution solution;
   for (const StorageDevice& device : devices) {
-    require_memory(sizeof(double) * (device.segments + 15.0) * markov.periods * markov.states(), kTableSize);
+    require_table_memory((device.segments + 15.0) * markov.periods * markov.states());
     std::vector<double> table;
     for (int t = 0; t < markov.periods; ++t) {
       for (const double net : values_at(markov.net_wind.chain, t)) {

@@ -176,8 +176,7 @@ TEST_P(Conformance, EveryPortfolioStepIsTheBestUnderItsTable) {
         const double best = is_number(seen[0])
                                 ? best_worth(devices, line, levels, {seen[0], seen[1], seen[2]}, after)
                                 : after(levels);
-        for (int m = 0; m < count; ++m)
-          levels[m] = static_cast<int>(at(trace_row(count, t) + kStored + 2L * m));
+        for (int m = 0; m < count; ++m) levels[m] = static_cast<int>(at(trace_row(count, t) + kStored + m));
         ASSERT_NEAR(at(trace_row(count, t) + kProfit) + after(levels), best, 1e-12)
             << trial << " " << path << " " << t;
         total += at(trace_row(count, t) + kProfit);
@@ -223,7 +222,7 @@ TEST_P(Conformance, LossyPortfolioStepsWithBandsAndSelfDischargeMeetTheirDualBou
         double profit = site_profit(line, seen, at(kCharged), at(kDelivered));
         double worth = profit;
         for (int m = 0; m < count; ++m) {
-          levels[m] = at(kStored + 2L * m);
+          levels[m] = at(kStored + m);
           worth += net_value(devices[m], row.data(), levels[m]);
           profit -= devices[m].holding_cost * (devices[m].floor + levels[m]);
         }

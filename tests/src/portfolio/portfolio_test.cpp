@@ -7,6 +7,7 @@
 #include "backends/choose.hpp"
 #include "core/error.hpp"
 #include "papers/salas_powell/cave.hpp"
+#include "papers/salas_powell/dynamics.hpp"
 #include "papers/salas_powell/foresight.hpp"
 #include "papers/salas_powell/margins.hpp"
 
@@ -45,9 +46,18 @@ PortfolioPath random_path(Dice& dice, int steps) {
 }
 
 double profit_of(const Fleet& fleet, const PortfolioPath& path, const FlowPlan& plan) {
-  std::vector<double> results(kStored + fleet.devices.size());
-  simulate_flows(fleet, path, plan, false, results.data(), 1);
-  return results[kProfit];
+  const PortfolioDynamics dynamics(fleet, 0);
+  State state = dynamics.initial;
+  std::vector<double> numbers(dynamics.trace_only);
+  double profit = 0;
+  for (auto flows = plan.begin(); const PortfolioStep<double>& seen : path) {
+    Decision decision;
+    for (const StorageDevice& device : fleet.devices) add_flows(decision, device, *flows++);
+    const std::array values{seen.wind, seen.demand, seen.price};
+    dynamics.begin_step({}, {values}, state);
+    profit -= dynamics.settle({}, {values}, decision, state, numbers).cost;
+  }
+  return profit;
 }
 
 void add_self_discharge(StorageDevice& device, double retention, double floor) {
@@ -241,6 +251,15 @@ TEST(Portfolio, PoliciesThatKnowThePathComeCloseToOptimalAndNeverBeatIt) {
       EXPECT_LT(found, 1 + 1e-9) << trial;
     }
   }
+}
+
+TEST(Portfolio, TheDynamicsCutWithdrawalsToWhatTheLineHasRoomFor) {
+  const StorageDevice full{.capacity = 4, .discharge_efficiency = 0.5, .max_withdrawal = 2, .initial = 4};
+  const Fleet fleet{.devices = {full, full}, .line = {true, 3}};
+  const FlowPlan greedy{{0, 9}, {0, 9}};
+  EXPECT_DOUBLE_EQ(profit_of(fleet, {{0, 0, 10}}, greedy), 20);
+  EXPECT_DOUBLE_EQ(profit_of(fleet, {{2.5, 0, 10}}, greedy), 30);
+  EXPECT_DOUBLE_EQ(profit_of(fleet, {{5, 0, -10}}, greedy), 0);
 }
 
 TEST(Portfolio, UpdatesKeepSlopesConcave) {
