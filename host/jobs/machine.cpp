@@ -17,7 +17,7 @@ Machine machine_of(const Options& options, const Monitor& monitor) {
                              static_cast<int>(std::min(options.number("device"), 1e9)),
                              static_cast<int>(threads)};
   Monitor advising = monitor;
-  advising.advise = [warn = monitor.warn](const Settings& settings, const std::string& message) {
+  advising.advise = [warn = monitor.warn](const SettingList& settings, const std::string& message) {
     warn(with_flags(message, settings));
   };
   return {choose_backend(choice, advising), choice.threads, advising};

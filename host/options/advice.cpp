@@ -40,7 +40,7 @@ std::string key_of(Setting setting) {
   return keys.at(setting);
 }
 
-std::string with_flags(const std::string& message, const Settings& settings) {
+std::string with_flags(const std::string& message, const SettingList& settings) {
   std::string flags;
   for (const Setting setting : settings)
     flags += (flags.empty() ? " (see " : ", ") + flag_of(key_of(setting));

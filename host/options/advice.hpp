@@ -12,7 +12,7 @@ namespace windkeel {
 std::string key_of(Setting setting);
 
 /// A message of the engine, followed by the flags that could cure it.
-std::string with_flags(const std::string& message, const Settings& settings);
+std::string with_flags(const std::string& message, const SettingList& settings);
 
 /// What the user is told of an exception.
 std::string message_of(const std::exception& error);

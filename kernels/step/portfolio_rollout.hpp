@@ -15,7 +15,7 @@ struct Bins {
 
 /// The value of stored energy after a decision, by period, by wind less demand, and by price. Every policy
 /// but perfect foresight is such a table.
-struct Table {
+struct ValueTable {
   int periods = 1;  ///< they repeat
   Bins wind;
   Bins price;
@@ -24,7 +24,7 @@ struct Table {
   const double* rows = nullptr;  ///< periods x wind bins x price bins x width
 };
 
-WINDKEEL_STEP std::ptrdiff_t period_size(const Table& table) {
+WINDKEEL_STEP std::ptrdiff_t period_size(const ValueTable& table) {
   return std::ptrdiff_t{table.wind.count} * table.price.count * table.width;
 }
 
@@ -34,139 +34,158 @@ WINDKEEL_STEP R bin_of(const Bins& bins, int period, R x) {
 }
 
 template <class R>
-WINDKEEL_STEP Slopes<R> row_of(const Table& table, int period, R net_wind, R price) {
+WINDKEEL_STEP SlopeRow<R> row_of(const ValueTable& table, int period, R net_wind, R price) {
   const R bin =
       bin_of(table.wind, period, net_wind) * R(table.price.count) + bin_of(table.price, period, price);
   return {table.rows + period * period_size(table), bin * R(table.width)};
 }
 
 /// One policy on paths `first` to `first` + `count` - 1. The results are result_rows x count.
-struct Batch {
-  const Device* devices = nullptr;
+struct PortfolioBatch {
+  const StorageDevice* devices = nullptr;
   int device_count = 0;
-  Table table;
+  ValueTable table;
   int first_period = 0;
   int steps = 0;
   std::int64_t first = 0;
   std::int64_t count = 0;
-  Draws draws;
-  const double* recorded = nullptr;  ///< in place of `draws`: count x steps x kSeries
+  SeriesSampler sampler;
+  const double* recorded = nullptr;  ///< in place of `sampler`: count x steps x kSeries
   bool traced = false;
+  GridLine line = {};
 };
 
-/// The rows of the results: three totals, what each device holds at the end, and then any trace.
+/// The rows of the results: five totals, what each device holds at the end, and then any trace.
 inline constexpr int kProfit = 0;
 inline constexpr int kWithdrawn = 1;
-inline constexpr int kSpilt = 2;
-inline constexpr int kStored = 3;
-/// The rows of a step's trace: kProfit, two sums at the terminals, then each device's level and withdrawal.
+inline constexpr int kCurtailed = 2;
+inline constexpr int kBilledSteps = 3;     ///< those that are not gaps
+inline constexpr int kFirstWithdrawn = 4;  ///< from the first device, which is the one that sizing varies
+inline constexpr int kStored = 5;
+/// The rows of a step's trace: its profit, two sums at the terminals, the last two totals so far, then each
+/// device's level.
 inline constexpr int kCharged = 1;
 inline constexpr int kDelivered = 2;
 
 WINDKEEL_STEP std::ptrdiff_t trace_row(int devices, int t) {
-  return kStored + devices + t * (kStored + 2L * devices);
+  return kStored + devices + t * (std::ptrdiff_t{kStored} + devices);
 }
 
-WINDKEEL_STEP std::ptrdiff_t result_rows(const Batch& batch) {
+WINDKEEL_STEP std::ptrdiff_t result_rows(const PortfolioBatch& batch) {
   return trace_row(batch.device_count, batch.traced ? batch.steps : 0);
 }
 
-/// Keeps the accounts of a path in results[row x stride].
+/// The bill of one step, to which each device's flows are added in turn. In a gap nothing flows and nothing
+/// is paid.
 template <class R>
-class Accounts {
- public:
-  WINDKEEL_STEP Accounts(const Device* devices, int count, bool traced, R* results, std::ptrdiff_t stride)
-      : stores{devices, count, results + kStored * stride, stride}, results_(results), traced_(traced) {
-    for (int m = 0; m < count; ++m) stores.stored[m * stride] = R(devices[m].initial);
+struct PortfolioBill {
+  WINDKEEL_STEP PortfolioBill(const GridLine& line, const PortfolioStep<R>& row)
+      : live(select(is_number(row.wind + row.demand + row.price), R(1), R(0))),
+        seen{select(live > R(0), row.wind, R(0)), select(live > R(0), row.demand, R(0)),
+             select(live > R(0), row.price, R(0))},
+        supply(supply_of(line, seen.wind - seen.demand, seen.price)),
+        base(base_profit(line, seen)) {}
+
+  /// Carries out as much of the flows as the device's limits allow, and gives those.
+  WINDKEEL_STEP Flows<R> add(const StorageDevice& device, R& stored, const Flows<R>& wanted) {
+    const Flows<R> most = limits_of(device, stored);
+    const Flows<R> flows{clamp(wanted.charge, R(0), most.charge) * live,
+                         clamp(wanted.withdrawal, R(0), most.withdrawal) * live};
+    stored = stored_after(device, stored, flows);
+    charged = charged + flows.charge;
+    delivered = delivered + flows.withdrawal * R(device.discharge_efficiency);
+    withdrawn = withdrawn + flows.withdrawal;
+    holding = holding + holding_cost_of(device, stored);
+    return flows;
   }
 
-  /// Starts step t. In a gap nothing flows and nothing is paid.
-  WINDKEEL_STEP Terms<R> open(int t, const PortfolioStep<R>& seen) {
-    const auto known = is_number(seen.wind + seen.demand + seen.price);
-    outside = {select(known, seen.wind, R(0)), select(known, seen.demand, R(0)),
-               select(known, seen.price, R(0))};
-    live_ = select(known, R(1), R(0));
-    charged_ = delivered_ = holding_ = R(0);
-    if (traced_) trace_ = results_ + trace_row(stores.count, t) * stores.stride;
-    return terms_of(outside.wind - outside.demand, outside.price);
-  }
+  WINDKEEL_STEP R profit() const { return base + trade_profit(supply, charged, delivered) - holding * live; }
+  WINDKEEL_STEP R curtailed() const { return curtailed_wind(supply, seen.wind, charged, delivered); }
 
-  WINDKEEL_STEP R stored(int m) const { return stores.stored[m * stores.stride]; }
-
-  WINDKEEL_STEP void move(int m, const Flows<R>& wanted) {
-    const Device& device = stores.devices[m];
-    const Flows<R> flows{wanted.charge * live_, wanted.withdrawal * live_};
-    const R after = stored_after(device, stored(m), flows);
-    stores.stored[m * stores.stride] = after;
-    charged_ = charged_ + flows.charge;
-    delivered_ = delivered_ + flows.withdrawal * R(device.discharge_efficiency);
-    holding_ = holding_ + after * R(device.holding_cost);
-    withdrawn_ = withdrawn_ + flows.withdrawal;
-    if (!traced_) return;
-    trace_[(kStored + 2 * m) * stores.stride] = after;
-    trace_[(kStored + 2 * m + 1) * stores.stride] = flows.withdrawal;
-  }
-
-  WINDKEEL_STEP void close(const Terms<R>& terms) {
-    const R profit = base_profit(outside) + trade_profit(terms, charged_, delivered_) - holding_ * live_;
-    profit_ = profit_ + profit;
-    spilt_ = spilt_ + select(terms.price < R(0), outside.wind, positive_part(terms.surplus - charged_));
-    if (!traced_) return;
-    trace_[kProfit * stores.stride] = profit;
-    trace_[kCharged * stores.stride] = charged_;
-    trace_[kDelivered * stores.stride] = delivered_;
-  }
-
-  WINDKEEL_STEP void finish() {
-    results_[kProfit * stores.stride] = profit_;
-    results_[kWithdrawn * stores.stride] = withdrawn_;
-    results_[kSpilt * stores.stride] = spilt_;
-  }
-
-  Stores<R> stores;
-  PortfolioStep<R> outside{R(0), R(0), R(0)};
-
- private:
-  R* results_;
-  R* trace_ = nullptr;
-  bool traced_;
-  R live_{0}, charged_{0}, delivered_{0}, holding_{0};
-  R profit_{0}, withdrawn_{0}, spilt_{0};
+  R live;  ///< 0 in a gap, and otherwise 1
+  PortfolioStep<R> seen;
+  SupplyCurve<R> supply;
+  R base;
+  R charged{0}, delivered{0}, withdrawn{0}, holding{0};
 };
 
-/// `place` is the path's place in the batch, and `path` its number.
+/// The best step under a table. Calls `take(m, flows)` for each device in order, which may change its level.
+template <class R, class Take>
+WINDKEEL_STEP void decide_by_table(const ValueTable& table, int period, const DeviceLevels<R>& levels,
+                                   R net_wind, const SupplyCurve<R>& supply, Take&& take) {
+  const SlopeRow<R> slopes = row_of(table, period, net_wind, supply.price);
+  const StorageDevice* const devices = levels.devices;
+  if (table.joint) {
+    const PairChoice<R> choice =
+        decide_pair(devices, mesh_level(devices[0], levels.stored[0]),
+                    mesh_level(devices[1], levels.stored[levels.stride]), supply, slopes.table, slopes.row);
+    take(0, choice.flows[0]);
+    take(1, choice.flows[1]);
+    return;
+  }
+  Clearing<R> clearing = clear_supply(levels, slopes, supply);
+  for (int m = 0; m < levels.count; ++m)
+    take(m, take_share(devices[m], levels.stored[m * levels.stride], slopes, supply, clearing));
+}
+
+/// Adds each device's flows to a step's bill, and to its trace unless that is null.
 template <class R>
-WINDKEEL_STEP void roll_out_path(const Batch& batch, R place, BitsOf<R> path, R* results,
+struct FlowRecorder {
+  const DeviceLevels<R>& levels;
+  PortfolioBill<R>& bill;
+  R& first_withdrawn;
+  R* trace;
+
+  WINDKEEL_STEP void operator()(int m, const Flows<R>& flows) const {
+    R& stored = levels.stored[m * levels.stride];
+    const R withdrawal = bill.add(levels.devices[m], stored, flows).withdrawal;
+    if (m == 0) first_withdrawn = first_withdrawn + withdrawal;
+    if (trace != nullptr) trace[(kStored + m) * levels.stride] = stored;
+  }
+};
+
+/// Writes a path's results to results[row x stride]. `place` is its place in the batch, and `path` its
+/// number.
+template <class R>
+WINDKEEL_STEP void roll_out_path(const PortfolioBatch& batch, R place, BitsOf<R> path, R* results,
                                  std::ptrdiff_t stride) {
-  Accounts<R> accounts(batch.devices, batch.device_count, batch.traced, results, stride);
+  const DeviceLevels<R> levels{batch.devices, batch.device_count, results + kStored * stride, stride};
+  for (int m = 0; m < levels.count; ++m) levels.stored[m * stride] = R(batch.devices[m].initial);
   PortfolioStep<R> states{R(0), R(0), R(0)};
+  R profit(0), withdrawn(0), curtailed(0), billed(0), first_withdrawn(0);
   for (int t = 0, period = batch.first_period; t < batch.steps; ++t) {
-    PortfolioStep<R> seen = states;
+    PortfolioStep<R> row = states;
     if (batch.recorded != nullptr) {
       const IndexOf<R> at = to_index((place * R(batch.steps) + R(t)) * R(kSeries));
-      seen = {lookup(batch.recorded, INT32_MAX, at), lookup(batch.recorded + 1, INT32_MAX, at),
-              lookup(batch.recorded + 2, INT32_MAX, at)};
+      row = {lookup(batch.recorded, INT32_MAX, at), lookup(batch.recorded + 1, INT32_MAX, at),
+             lookup(batch.recorded + 2, INT32_MAX, at)};
     } else {
-      seen = draw_step(batch.draws, path, t, states);
+      row = draw_step(batch.sampler, path, t, states);
     }
-    const Terms<R> terms = accounts.open(t, seen);
-    const Slopes<R> slopes =
-        row_of(batch.table, period, accounts.outside.wind - accounts.outside.demand, terms.price);
-    if (batch.table.joint) {
-      const PairChoice<R> choice =
-          decide_pair(batch.devices, nearest_level(batch.devices[0], accounts.stored(0)),
-                      nearest_level(batch.devices[1], accounts.stored(1)), terms, slopes.table, slopes.row);
-      accounts.move(0, choice.flows[0]);
-      accounts.move(1, choice.flows[1]);
-    } else {
-      Clearing<R> clearing = clear_surplus(accounts.stores, slopes, terms);
-      for (int m = 0; m < batch.device_count; ++m)
-        accounts.move(m, take_share(batch.devices[m], accounts.stored(m), slopes, terms.price, clearing));
+    for (int m = 0; m < levels.count; ++m)
+      levels.stored[m * stride] = after_self_discharge(batch.devices[m], levels.stored[m * stride]);
+    PortfolioBill<R> bill(batch.line, row);
+    R* const trace = batch.traced ? results + trace_row(levels.count, t) * stride : nullptr;
+    decide_by_table(batch.table, period, levels, bill.seen.wind - bill.seen.demand, bill.supply,
+                    FlowRecorder<R>{levels, bill, first_withdrawn, trace});
+    profit = profit + bill.profit();
+    withdrawn = withdrawn + bill.withdrawn;
+    curtailed = curtailed + bill.curtailed();
+    billed = billed + bill.live;
+    if (trace != nullptr) {
+      trace[kProfit * stride] = bill.profit();
+      trace[kCharged * stride] = bill.charged;
+      trace[kDelivered * stride] = bill.delivered;
+      trace[kBilledSteps * stride] = billed;
+      trace[kFirstWithdrawn * stride] = first_withdrawn;
     }
-    accounts.close(terms);
     period = period + 1 < batch.table.periods ? period + 1 : 0;
   }
-  accounts.finish();
+  results[kProfit * stride] = profit;
+  results[kWithdrawn * stride] = withdrawn;
+  results[kCurtailed * stride] = curtailed;
+  results[kBilledSteps * stride] = billed;
+  results[kFirstWithdrawn * stride] = first_withdrawn;
 }
 
 }  // namespace windkeel::portfolio

@@ -39,7 +39,7 @@ double memory_limit() {
   return control_group_limit(limit);
 }
 
-void require_memory(double bytes, std::string_view what, const Settings& settings) {
+void require_memory(double bytes, std::string_view what, const SettingList& settings) {
   static const double limit = memory_limit();
   if (bytes > limit) {
     refuse(settings, "{} would need {:.1f} GB of memory, and this machine allows {:.1f} GB; ask for less",

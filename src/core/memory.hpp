@@ -10,6 +10,6 @@ namespace windkeel {
 double memory_limit();
 
 /// Refuses work that needs more than that. `what` names the work, and `settings` are those that set its size.
-void require_memory(double bytes, std::string_view what, const Settings& settings = {});
+void require_memory(double bytes, std::string_view what, const SettingList& settings = {});
 
 }  // namespace windkeel

@@ -14,8 +14,8 @@ struct Monitor {
   std::function<void(std::string_view task, double done)> progress = [](std::string_view, double) {};
   std::function<void(const std::string& message)> warn = [](const std::string&) {};
   /// A warning that these settings could cure.
-  std::function<void(const Settings&, const std::string& message)> advise = [](const Settings&,
-                                                                               const std::string&) {};
+  std::function<void(const SettingList&, const std::string& message)> advise = [](const SettingList&,
+                                                                                  const std::string&) {};
 };
 
 }  // namespace windkeel

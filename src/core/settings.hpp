@@ -36,6 +36,6 @@ enum class Setting {
   wind_bins,
 };
 
-using Settings = std::vector<Setting>;
+using SettingList = std::vector<Setting>;
 
 }  // namespace windkeel

@@ -110,7 +110,7 @@ struct PolicySpec {
   std::string_view name;
   std::vector<std::string_view> aliases = {};
   ProblemKind problem = ProblemKind::site;  ///< a site's policy also serves the consumer
-  Settings reads = {};                      ///< those that change its results, beside the seed
+  SettingList reads = {};                   ///< those that change its results, beside the seed
   bool needs_training = false;
   bool is_base = false;       ///< it never uses the battery, and savings are counted from it
   bool runs_on_host = false;  ///< it uses the CPU on Monte Carlo paths, whatever the back end

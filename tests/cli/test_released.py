@@ -40,8 +40,10 @@ def assert_keeps(released, found):
             assert any(known[: len(path)] == path for known in found), path
         elif MAY_CHANGE & set(path):
             assert path in found
-        else:
+        elif isinstance(value, float):
             assert found[path] == pytest.approx(value, rel=1e-7, abs=1e-7), path
+        else:
+            assert found[path] == value, path
 
 
 def json_lines(text):

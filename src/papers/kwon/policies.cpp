@@ -130,7 +130,7 @@ class ChainPolicy final : public Policy {
 };
 
 template <Kind Which>
-PolicySpec spec_of(std::string_view name, Settings reads = {}) {
+PolicySpec spec_of(std::string_view name, SettingList reads = {}) {
   reads.insert(reads.end(), {Setting::discount, Setting::states});
   return {.name = name,
           .problem = ProblemKind::consumer,
