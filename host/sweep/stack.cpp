@@ -5,7 +5,7 @@
 #include <set>
 
 #include "core/memory.hpp"
-#include "step/site.hpp"
+#include "step/lanes.hpp"
 
 namespace windkeel::sweep {
 namespace {

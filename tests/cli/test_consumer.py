@@ -46,32 +46,31 @@ def home(tmp_path_factory):
 
 
 def least_bill(net, price, keep=1.0, cyclic=False):
-    """HOME's optimum as a MILP, in kWh. A surplus is stored until the battery is full, and a battery never
-    delivers more than the demand. Binaries say whether it charges, and whether it ends the step full."""
+    """HOME's optimum as a MILP, in kWh. Binaries say whether it charges, and whether the home imports."""
     n = len(net)
     eye, none = np.eye(n), np.zeros((n, n))
     before = keep * (np.roll(eye, -1, axis=1) if cyclic else np.eye(n, k=-1))
     start = np.r_[0 if cyclic else keep * 3, np.zeros(n - 1)]
-    free, useful = np.clip(-net, 0, 1.5), np.clip(net, 0, 1.5)
-    # Columns: surplus stored, bought for the battery, delivered, level, is charging, is full.
+    most = np.abs(net) + 1.5
+    # Columns: charged, delivered, level, bought, discarded, is charging, is importing.
     rows = [
-        ([-0.9 * eye, -0.9 * eye, eye / 0.8, eye - before, none, none], start, start),
-        ([none, eye, none, none, -np.diag(1.5 - free), none], -np.inf, 0),
-        ([none, none, eye, none, np.diag(useful), none], -np.inf, useful),
-        ([eye, none, none, none, none, np.diag(free)], free, np.inf),
-        ([none, none, none, eye, none, -6 * eye], 0, np.inf),
-        ([eye, none, none, none, -np.diag(free), none], 0, np.inf),
+        ([-0.9 * eye, eye / 0.8, eye - before, none, none, none, none], start, start),
+        ([-eye, eye, none, eye, -eye, none, none], net, net),
+        ([eye, none, none, none, none, -1.5 * eye, none], -np.inf, 0),
+        ([none, eye, none, none, none, 1.5 * eye, none], -np.inf, 1.5),
+        ([none, none, none, eye, none, none, -np.diag(most)], -np.inf, 0),
+        ([none, none, none, none, eye, none, np.diag(most)], -np.inf, most),
     ]
     zero, one = np.zeros(n), np.ones(n)
     found = optimize.milp(
-        np.r_[zero, price, -price, zero, zero, zero],
+        np.r_[zero, zero, zero, price, zero, zero, zero],
         constraints=[optimize.LinearConstraint(np.hstack(blocks), low, high) for blocks, low, high in rows],
-        bounds=optimize.Bounds(0, np.r_[free, 9 * one, useful, 6 * one, one, one]),
-        integrality=np.r_[np.zeros(4 * n), one, one],
+        bounds=optimize.Bounds(0, np.r_[1.5 * one, 1.5 * one, 6 * one, most, most, one, one]),
+        integrality=np.r_[np.zeros(5 * n), one, one],
         options={"mip_rel_gap": 1e-10},
     )
     assert found.success, found.message
-    return (found.fun + price @ np.maximum(net, 0)) / 1000
+    return found.fun / 1000
 
 
 @pytest.mark.parametrize(("instance", "levels"), [("fast", 7), ("slow", 9)])
@@ -292,14 +291,14 @@ def test_a_battery_that_can_do_nothing_saves_nothing(windkeel, home, flags):
     ("flags", "words"),
     [
         (["--policies", "mpd"], "mdp"),
-        (["--train", "1d"], "give more --train"),
+        (["--train", "1d"], "train on more"),
         (["--train", "42d"], "leaves nothing to score"),
         (["--states", 1], "from 2 to 100"),
         (["--states", 100, "--levels", 100000], "--states"),
         (["--actions", 1], "from 2 to 1000"),
         (["--discount", 1], "--discount"),
         (["--pv", "roof"], "roof"),
-        (["--price-sell", 50], "does not apply to the consumer"),
+        (["--import-limit", "5kW"], "does not apply to the consumer"),
         (["--lead", "2h"], "--problem market"),
         (["--paths", 5, "--scenario-model", "autoregressive"], "model of wind"),
         (["--paths", 5, "--scenario-model", "markov", "--horizon", 3_000_000_000], "--horizon"),
@@ -339,8 +338,11 @@ def test_every_policy_runs_on_a_real_home(windkeel, real_data, name):
     assert found["mdp"] < found["greedy"] < found["none"]
 
 
-def test_fit_says_that_there_is_no_model_to_save(windkeel, home):
-    assert "no model to save" in windkeel.refuses("fit", home, *HOME)
+def test_the_sites_policies_learn_from_a_parametric_model_too(windkeel):
+    flags = ["--policies", "none,osc,adaptive,mdp,optimal", "--paths", 8, "--horizon", 96]
+    found = costs(windkeel.json("run", STUDIES / "slow.toml", *flags))
+    assert found["optimal"] < found["adaptive"] < (found["none"] + found["mdp"]) / 2
+    assert found["optimal"] < found["osc"]
 
 
 def test_no_policy_beats_optimal_where_emptying_the_battery_pays_before_a_negative_price(windkeel, tmp_path):

@@ -22,6 +22,7 @@ class Problem:
     flags: str = ""
     late: tuple[str, ...] = ()  # the columns that come one step late
     foresight: str = "optimal"
+    parametric: tuple[str, ...] = ()  # the policies that cannot be fitted to data
     last_steps: int = 0  # in which a backtest, which knows that it ends, may differ from live control
 
 
@@ -41,8 +42,9 @@ PROBLEMS = {
         ["wind", "price_forward", "price_buy", "price_sell"],
         {"contract-limit": 8},
         {"wear-cost": 2},
-        "--lead 3 --lookahead 8 --scenarios 8 --levels 5",
+        "--lead 3 --lookahead 8 --scenarios 8",
         foresight="clairvoyant",
+        parametric=("mdp",),
         last_steps=3,
     ),
     "portfolio": Problem(["wind", "demand", "price"], {"export-limit": 4}, {}, "--iterations 50"),
@@ -79,6 +81,7 @@ class Case:
         self.windkeel, self.folder, self.name, self.problem = windkeel, folder, name, PROBLEMS[name]
         self.rows = seeded_rows()[self.problem.columns]
         self.policies = listed_in(windkeel.refuses("run", *self.arguments(), "--policies", "unheard_of"))
+        self.policies = [policy for policy in self.policies if policy not in self.problem.parametric]
         self.online = [policy for policy in self.policies if policy != self.problem.foresight]
         self.results = self.run()
 
@@ -136,6 +139,14 @@ def test_nothing_beats_perfect_foresight_on_any_path(case):
     cost = case.run("--paths", 3, "--horizon", 20).cost
     excess = (cost - cost.sel(policy=case.problem.foresight)).min("path")
     assert excess.where(excess < -1e-6, drop=True).to_series().to_dict() == {}
+
+
+@pytest.mark.parametrize("study", ["market/tiny", "consumer/slow"])
+def test_nothing_beats_perfect_foresight_on_a_parametric_model(windkeel, root, tmp_path, study):
+    flags = ["--policies", "none,greedy,mdp,optimal", "--paths", 8, "--horizon", 40, "-o", tmp_path / "out.h5"]
+    windkeel.ok("run", root / "data" / "studies" / f"{study}.toml", *flags)
+    cost = with_costs(xr.load_dataset(tmp_path / "out.h5")).cost
+    assert (cost >= cost.sel(policy="optimal") - 1e-6).all()
 
 
 def test_limits_hold_and_energy_is_kept(case):

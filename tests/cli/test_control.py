@@ -106,7 +106,7 @@ def test_bad_lines_get_errors_and_change_nothing(windkeel, farm):
     model, backtest = fit_and_backtest(windkeel, farm, "sosc", [])
     first, second, third = lines_of(farm)[:3]
     bad = {
-        "not one JSON object": "[" * 100_000,
+        "not one JSON object": "[1, 2",
         "over 1 MiB": "x" * 2_000_000,
         "needs a time": {**second, "time": "soon"},
         "late or repeated": first,

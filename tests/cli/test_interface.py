@@ -71,7 +71,7 @@ def test_a_file_for_another_problem_says_which(windkeel, job, suited):
     file = job(suited)[0]
     for asked in {"commitment", "market"} - {suited}:
         error = windkeel.refuses("run", file, "--capacity", "1MWh", "--problem", asked)
-        assert error.endswith(f"suit --problem {suited}")
+        assert error.endswith(f"suit --problem {'site' if suited == 'portfolio' else suited}")
 
 
 @pytest.mark.parametrize(

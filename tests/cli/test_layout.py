@@ -39,6 +39,6 @@ def test_the_engine_names_no_flag(windkeel, sources):
 
 
 def test_the_host_reaches_no_solver_or_kernel(sources):
-    numerical = re.compile(r'#include [<"](Eigen|solvers/|neural/|cpu/|random>|step/(?!battery|lanes))')
+    numerical = re.compile(r'#include [<"](Eigen|solvers/|neural/|cpu/|random>|step/(?!battery|lanes|site))')
     host = {str(path): text for path, text in sources.items() if path.parts[0] == "host"}
     assert [path for path, text in host.items() if numerical.search(text)] == []

@@ -1,7 +1,6 @@
 """The market problem. market_reference.csv holds answers from independent solvers."""
 
 import json
-import os
 import sys
 from pathlib import Path
 
@@ -107,16 +106,18 @@ def test_gains_match_the_reference(on_reference_paths, row):
     policy = next(
         p for p in ["small_battery", "lq", "cempc", "smpc", "clairvoyant"] if f"gain_{p}" in row.quantity
     )
-    usual = (row.instance, row.capacity, row.quantity) == ("cycle4", 25, "gain_smpc_stratified")
-    if policy == "smpc" and not usual and "WINDKEEL_SLOW" not in os.environ:
-        pytest.skip("set WINDKEEL_SLOW to run every row of stochastic MPC")
     flags = ["--sampling", "stratified" if "stratified" in row.quantity else "independent"]
     flags += LOSSY if "lossy" in row.quantity else ["--ramp", row.quantity.partition("ramp")[2] or 1]
     found = on_reference_paths(row.instance, row.capacity, f"none,{policy}", *flags)
     assert round(found["none"]["profit"], 2) == reference(row.instance, "profit_no_storage", 0)  # in cents
     gain = found[policy]["saving"]["none"]
     print(row.instance, row.capacity, row.quantity, gain)
-    allowed = 4 * np.hypot(gain["stderr"], row.standard_error) if "mpc" in policy else 1e-6 * abs(row.value)
+    # The paths are the reference's own, so only the scenarios of smpc can make a difference.
+    allowed = 2 * np.hypot(gain["stderr"], row.standard_error) if policy == "smpc" else 1e-6 * abs(row.value)
+    if policy == "smpc":
+        # A gain of 0 would fail. Where it is the right answer, the loss of independent samples would.
+        telling = reference(row.instance, "gain_smpc", 0) if row.capacity == 0 else row.value
+        assert allowed < abs(telling)
     assert abs(gain["mean"] - row.value) <= allowed
 
 
@@ -189,7 +190,7 @@ def random_case(seed):
 
 
 def test_plans_match_highs(solver, monkeypatch):
-    cases = [random_case(seed) for seed in range(3000 if "WINDKEEL_SLOW" in os.environ else 200)]
+    cases = [random_case(seed) for seed in range(600)]
     found = peer.solve_ours(solver, cases)
     for seed, case in enumerate(cases):
         assert found[seed][1] == pytest.approx(peer.solve_highs(case)[0], rel=1e-8), seed

@@ -15,7 +15,6 @@ PORTFOLIO = ["--problem", "portfolio"]
 COLUMNS = ["capacity", "charge_power", "discharge_power", "charge_efficiency", "discharge_efficiency"]
 COLUMNS += ["holding_cost", "initial"]
 TWO = [[8, 1, 0.9, 0.85, 0.8, 0.01, 0.5], [2, 1.5, 2, 0.97, 0.95, 0, 0]]
-slow = pytest.mark.skipif("WINDKEEL_SLOW" not in os.environ, reason="set WINDKEEL_SLOW to run it")
 
 
 def write_series(path, step="1h", **series):
@@ -123,7 +122,7 @@ def test_adp_nears_the_stochastic_optimum(windkeel, number):
     assert 0.99 <= found["policies"]["adp"]["value"] / REFERENCE.optimal_value[f"sto{number}"] < 1
 
 
-@pytest.mark.parametrize("number", [n if n in (2, 9) else pytest.param(n, marks=slow) for n in range(1, 11)])
+@pytest.mark.parametrize("number", range(1, 11))
 def test_adp_nears_the_deterministic_optimum(windkeel, instance, number):
     found = windkeel.json("run", *instance(f"det{number}"), "--policies", "adp")
     assert 0.999 <= profits(found)["adp"] / REFERENCE.optimal_value[f"det{number}"] <= 1 + 1e-8

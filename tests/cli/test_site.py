@@ -75,8 +75,8 @@ def test_a_file_of_prices_is_a_battery_alone_on_the_grid(windkeel, data):
     assert "warning" not in done.stderr
     for note in (
         "this is --problem site",
-        "Not used: 'frequency'",
-        "price_buy 1h late",
+        'Not used: "frequency"',
+        "price_buy 1 h late",
         "price_day_ahead from 13:00",
     ):
         assert note in done.stderr
