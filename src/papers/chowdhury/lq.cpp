@@ -13,6 +13,8 @@ constexpr double kTolerance = 1e-13;
 /// Of the recursion, counted in matrix entries. Only a huge store under no discount converges more slowly.
 constexpr double kMaxWork = 3e8;
 constexpr int kMinCycles = 8;
+/// The paper adds 1 MWh to the capacity, beside a contract limit of 600. As a share it suits any unit.
+constexpr double kLeastStore = 1.0 / 600;
 
 /// Adds weight x (the sum of `terms`)^2 to a quadratic form.
 void add_square(MatrixXd& form, double weight, std::initializer_list<std::pair<Index, double>> terms) {
@@ -54,7 +56,8 @@ MatrixXd action_cost(const Market& market, std::int64_t clock, const MatrixXd& n
   const std::initializer_list<std::pair<Index, double>> shortfall{{1, 1}, {level, 1}, {0, -1}, {wind, -1}};
   add_square(form, spread / (2 * range), shortfall);
   for (const auto& [i, sign] : shortfall) add_linear(i, sign * middle);
-  add_square(form, spread / (4 * (capacity + 1)), {{level, 1}, {one, -capacity / 2}});
+  const double least_store = kLeastStore * market.producer.max_contract + 1e-12;
+  add_square(form, spread / (4 * (capacity + least_store)), {{level, 1}, {one, -capacity / 2}});
   for (int k = 0; k < offered; ++k) {
     const int ahead = market.lead + k;
     add_linear(level + 1 + k, -std::pow(market.discount, ahead) * mean_contract_worth(market, clock + ahead));
@@ -157,6 +160,7 @@ std::vector<double> regulator_action(const Regulator& regulator, std::int64_t cl
 
 namespace windkeel {
 
-extern const PolicySpec kMarketLq = market::market_spec<market::make>({.name = "lq", .runs_on_host = true});
+extern constexpr PolicySpec kMarketLq =
+    market::market_spec<market::make>({.name = "lq", .runs_on_host = true});
 
 }  // namespace windkeel

@@ -85,9 +85,9 @@ TEST(Market, RegulatorOffersTheNewsvendorsBlockWithoutStorage) {
   for (Phase& phase : market.process.phases)
     phase.wind = {0, 1e7};  // so wide that the store's parabola holds it still
   for (Phase& phase : market.process.phases) phase.mean.wind = 5e6;
-  market.producer.max_contract = 1e7;
   const State state = opening_state(market, 5, 0, true);
   const std::vector<double> action = regulator_action(solve_regulator(market), 5, state, 0);
+  market.producer.max_contract = 1e7;
   const std::vector<double> offers = newsvendor_offers(market, 5, state, 0);
   ASSERT_EQ(action.size(), 9);
   for (int k = 0; k < 8; ++k) EXPECT_NEAR(action[1 + k] / offers[k], 1, 1e-5);
