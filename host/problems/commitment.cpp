@@ -10,6 +10,7 @@
 #include "jobs/sources.hpp"
 #include "papers/lu/sizing_estimate.hpp"
 #include "problems/site_instance.hpp"
+#include "read/words.hpp"
 
 namespace windkeel {
 namespace {
@@ -90,6 +91,13 @@ History read_history(const Options& options, const Monitor& monitor, bool train_
     refuse("{}: no column committed; name it with --committed, or make one with --commit persistence:3h{}",
            source_of(options, "actual").file.string(), other_problem_hint(options));
   }
+  for (const UnusedColumn& column : data.unused) {
+    if (options.given("problem") || !reading::mentions(column.name, "demand load consumption")) continue;
+    monitor.warn(
+        fmt::format("the column {} is not used, as the commitment problem has no demand; to count it, give "
+                    "--problem site",
+                    reading::shown(column.name)));
+  }
   const Commit commit = commit_of(options, data.step);
   if (commit.lead >= data.series.at("actual").size())
     options.reject("commit", "needs a lead shorter than the data");
@@ -117,15 +125,9 @@ Recipes recipes_for_file(const Options& options, const History& history, const S
 std::optional<PathSource> paths(const Options& options, const History& history, const Monitor& /*monitor*/) {
   if (!wants_paths(options)) return std::nullopt;
   const SiteColumns columns(history.frame);
-  PathSource source;
-  if (options.given("scenario_file")) {
-    const ScenarioFile file(options);
-    source = file_paths(options, file, recipes_for_file(options, history, file), history, 0, &columns);
-  } else {
-    source = history_paths(options, history, &columns);
-  }
-  add_diagnostics(source, options, history);
-  return source;
+  if (!options.given("scenario_file")) return history_paths(options, history, &columns);
+  const ScenarioFile file(options);
+  return file_paths(options, file, recipes_for_file(options, history, file), history, 0, &columns);
 }
 
 class Commitment final : public SiteInstance {
@@ -146,13 +148,13 @@ class Commitment final : public SiteInstance {
 
 }  // namespace
 
-extern const Problem kCommitmentProblem{.name = "commitment",
-                                        .gap_from = "greedy",
-                                        .curtailed = "wind curtailed",
-                                        .set_defaults = [](Options& /*options*/) {},
-                                        .recipes = recipes,
-                                        .read_history = read_history,
-                                        .paths = paths,
-                                        .instance = make_instance<Commitment>};
+extern constexpr Problem kCommitmentProblem{.name = "commitment",
+                                            .gap_from = "greedy",
+                                            .curtailed = "wind curtailed",
+                                            .set_defaults = [](Options& /*options*/) {},
+                                            .recipes = recipes,
+                                            .read_history = read_history,
+                                            .paths = paths,
+                                            .instance = make_instance<Commitment>};
 
 }  // namespace windkeel

@@ -242,7 +242,7 @@ void set_defaults(Options& options) {
 
 namespace windkeel {
 
-extern const Problem kConsumerProblem{
+extern constexpr Problem kConsumerProblem{
     .name = "consumer",
     .kind = ProblemKind::consumer,
     .curtailed = "surplus discarded",

@@ -227,15 +227,15 @@ void prepare_sizing(Options& options, const Monitor& monitor) {
 
 namespace windkeel {
 
-extern const Problem kMarketProblem{.name = "market",
-                                    .kind = ProblemKind::market,
-                                    .profit = true,
-                                    .shared_reads = {Setting::discount, Setting::lookahead},
-                                    .set_defaults = market::set_defaults,
-                                    .recipes = market::recipes,
-                                    .read_history = market::read_history,
-                                    .paths = market::paths,
-                                    .instance = make_instance<market::MarketInstance>,
-                                    .prepare_sizing = market::prepare_sizing};
+extern constexpr Problem kMarketProblem{.name = "market",
+                                        .kind = ProblemKind::market,
+                                        .profit = true,
+                                        .shared_reads = {Setting::discount, Setting::lookahead},
+                                        .set_defaults = market::set_defaults,
+                                        .recipes = market::recipes,
+                                        .read_history = market::read_history,
+                                        .paths = market::paths,
+                                        .instance = make_instance<market::MarketInstance>,
+                                        .prepare_sizing = market::prepare_sizing};
 
 }  // namespace windkeel

@@ -316,17 +316,17 @@ void prepare_sizing(Options& options, const Monitor& monitor) {
 
 namespace windkeel {
 
-extern const Problem kPortfolioProblem{.name = "portfolio",
-                                       .kind = ProblemKind::portfolio,
-                                       .profit = true,
-                                       .gap_from = "myopic",
-                                       .curtailed = "wind that is neither used, sold nor stored",
-                                       .set_defaults = portfolio::set_defaults,
-                                       .recipes = portfolio::recipes,
-                                       .read_history = portfolio::read_history,
-                                       .paths = portfolio::paths,
-                                       .instance = make_instance<portfolio::PortfolioInstance>,
-                                       .prepare_sizing = portfolio::prepare_sizing,
-                                       .battery = portfolio::own_battery};
+extern constexpr Problem kPortfolioProblem{.name = "portfolio",
+                                           .kind = ProblemKind::portfolio,
+                                           .profit = true,
+                                           .gap_from = "myopic",
+                                           .curtailed = "wind that is neither used, sold nor stored",
+                                           .set_defaults = portfolio::set_defaults,
+                                           .recipes = portfolio::recipes,
+                                           .read_history = portfolio::read_history,
+                                           .paths = portfolio::paths,
+                                           .instance = make_instance<portfolio::PortfolioInstance>,
+                                           .prepare_sizing = portfolio::prepare_sizing,
+                                           .battery = portfolio::own_battery};
 
 }  // namespace windkeel

@@ -101,7 +101,7 @@ struct Problem {
   /// Nothing for a backtest.
   std::optional<PathSource> (*paths)(const Options& options, const History& history,
                                      const Monitor& monitor) = nullptr;
-  std::unique_ptr<Instance> (*instance)(Context context) = nullptr;
+  std::unique_ptr<Instance> (*instance)(const Context& context) = nullptr;
   /// Takes out the options that would make batteries of different sizes hard to compare.
   void (*prepare_sizing)(Options& options, const Monitor& monitor) = nullptr;
   /// The battery of a run or a fit, from the options.
@@ -109,8 +109,8 @@ struct Problem {
 };
 
 template <class Own>
-std::unique_ptr<Instance> make_instance(Context context) {
-  return std::make_unique<Own>(std::move(context));
+std::unique_ptr<Instance> make_instance(const Context& context) {
+  return std::make_unique<Own>(context);
 }
 
 /// The problem that --problem names.

@@ -128,6 +128,7 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
 /// others.
 std::string unused_note(const Joined& data, const Recipes& made) {
   std::vector<std::string> names;
+  names.reserve(data.unused.size() + data.series.size());
   for (const UnusedColumn& column : data.unused) names.push_back(reading::shown(column.name));
   for (const auto& series : data.series) {
     const auto uses = [&](const Recipe& recipe) {
@@ -178,13 +179,10 @@ History read_history(const Options& options, const Monitor& monitor, bool train_
 std::optional<PathSource> paths(const Options& options, const History& history, const Monitor& /*monitor*/) {
   if (!wants_paths(options)) return std::nullopt;
   const SiteColumns columns = site_columns(history.frame, options.text("charge_from") == "grid");
-  PathSource source = options.given("scenario_file")
-                          ? file_paths(options, ScenarioFile(options),
-                                       recipes(options, history.sources, history.frame.clock.step), history,
-                                       history.train_rows, &columns)
-                          : history_paths(options, history, &columns);
-  add_diagnostics(source, options, history);
-  return source;
+  if (!options.given("scenario_file")) return history_paths(options, history, &columns);
+  return file_paths(options, ScenarioFile(options),
+                    recipes(options, history.sources, history.frame.clock.step), history, history.train_rows,
+                    &columns);
 }
 
 Site site_of(const Options& options, const History& history) {
@@ -261,14 +259,14 @@ void set_defaults(Options& options) {
 
 }  // namespace
 
-extern const Problem kSiteProblem{.name = "site",
-                                  .gap_from = "greedy",
-                                  .curtailed = "generation curtailed",
-                                  .local_time = true,
-                                  .set_defaults = set_defaults,
-                                  .recipes = recipes,
-                                  .read_history = read_history,
-                                  .paths = paths,
-                                  .instance = make_instance<GeneralSite>};
+extern constexpr Problem kSiteProblem{.name = "site",
+                                      .gap_from = "greedy",
+                                      .curtailed = "generation curtailed",
+                                      .local_time = true,
+                                      .set_defaults = set_defaults,
+                                      .recipes = recipes,
+                                      .read_history = read_history,
+                                      .paths = paths,
+                                      .instance = make_instance<GeneralSite>};
 
 }  // namespace windkeel

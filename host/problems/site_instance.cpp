@@ -53,12 +53,19 @@ Site settled_site(const Options& options, const PriceRules& prices, std::int64_t
           .curtail_cost = options.number("curtail_cost")};
 }
 
-void add_diagnostics(PathSource& source, const Options& options, const History& history) {
-  const Frame rows = source_rows(history, options.text("paths_from") == "scored");
-  // A scenario file needs no training steps.
-  source.metrics["history"] =
-      scenario_diagnostics(count_complete(rows, 0, rows.rows) > 0 ? rows : history.frame);
-  source.metrics["scenarios"] = scenario_diagnostics(source);
+/// Sets the paths beside the steps that --paths-from names. The consumer's paths have no such table.
+void SiteInstance::conclude(Scores& scores, std::span<FittedPolicy* const> /*policies*/,
+                            bool /*details*/) const {
+  const PathSource* const source = context.paths.get();
+  if (source == nullptr || problem_of(context.options).kind != ProblemKind::site) return;
+  if (source->diagnostics.empty()) {
+    const Frame rows = source_rows(*context.history, context.options.text("paths_from") == "scored");
+    // A scenario file needs no training steps.
+    source->diagnostics = {
+        {"history", scenario_diagnostics(count_complete(rows, 0, rows.rows) > 0 ? rows : frame())},
+        {"scenarios", scenario_diagnostics(*source)}};
+  }
+  scores.metrics.insert(source->diagnostics.begin(), source->diagnostics.end());
 }
 
 void warn_of_price_unit(const Options& options, const std::string& key, const Monitor& monitor) {

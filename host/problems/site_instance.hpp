@@ -14,6 +14,7 @@ class SiteInstance : public Instance {
   Setup setup(const BatterySpec& battery) const override;
   void describe(Scores& outline, const BatterySpec& battery) const override;
   std::vector<Variable> learned(std::span<const FittedPolicy* const> policies) const override;
+  void conclude(Scores& scores, std::span<FittedPolicy* const> policies, bool details) const override;
   FitSummary describe_fit(const FittedPolicy& fitted) const override;
   void describe_step(const Setup& setup, const LiveStep& step, Json& answer) const override;
 
@@ -30,9 +31,6 @@ class SiteInstance : public Instance {
 
 /// The settlement, the export limit and curtailment, as the options give them.
 Site settled_site(const Options& options, const PriceRules& prices, std::int64_t step);
-
-/// Sets `source.metrics` to the same statistics of its paths and of the steps that --paths-from names.
-void add_diagnostics(PathSource& source, const Options& options, const History& history);
 
 /// Warns of a constant price that is so low that it was most likely meant for a kWh.
 void warn_of_price_unit(const Options& options, const std::string& key, const Monitor& monitor);

@@ -57,7 +57,6 @@ void Run::describe(const BatterySpec& battery) {
     paths = source->count;
     outline.steps = source->steps;
     outline.notes.insert(outline.notes.end(), source->notes.begin(), source->notes.end());
-    outline.metrics.insert(source->metrics.begin(), source->metrics.end());
   } else {
     outline.steps = count_complete(frame, history.train_rows, frame.rows);
     outline.skipped_steps = frame.rows - history.train_rows - outline.steps;
@@ -74,9 +73,12 @@ void Run::note_fits() {
 
 PathResults Run::score(std::size_t policy, std::int64_t first, std::int64_t count) {
   FittedPolicy* const fitted = policies[policy].get();
-  PathResults results = experiment.paths
-                            ? std::move(score_on_paths(*experiment.paths, {&fitted, 1}, first, count)[0])
-                            : backtest(*experiment.history, *fitted).results;
+  PathResults results;
+  if (experiment.paths) {
+    results = std::move(score_on_paths(*experiment.paths, {&fitted, 1}, first, count)[0]);
+  } else {
+    results = backtest(*experiment.history, *fitted).results;
+  }
   instance->add_metrics(fitted->setup(), first, results);
   return results;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <vector>
+#include <algorithm>
+#include <array>
+#include <initializer_list>
 
 namespace windkeel {
 
@@ -33,9 +35,26 @@ enum class Setting {
   terminal_value,
   time_of_day,
   training,
-  wind_bins,
+  wind_bins,  ///< it must stay the last
 };
 
-using SettingList = std::vector<Setting>;
+/// A few settings. It takes no memory from the heap, so the tables of policies and problems can be constants.
+class SettingList {
+ public:
+  constexpr SettingList() = default;
+  constexpr SettingList(std::initializer_list<Setting> settings) noexcept {
+    for (const Setting setting : settings) add(setting);
+  }
+
+  constexpr void add(Setting setting) noexcept {
+    if (std::find(begin(), end(), setting) == end()) items_[size_++] = setting;
+  }
+  constexpr const Setting* begin() const noexcept { return items_.data(); }
+  constexpr const Setting* end() const noexcept { return items_.data() + size_; }
+
+ private:
+  std::array<Setting, static_cast<std::size_t>(Setting::wind_bins) + 1> items_{};
+  std::size_t size_ = 0;
+};
 
 }  // namespace windkeel

@@ -206,7 +206,7 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicySpec kAdaptive{
+extern constexpr PolicySpec kAdaptive{
     .name = "adaptive", .reads = {Setting::known_ahead}, .needs_training = true, .fit = fit, .load = load};
 
 }  // namespace windkeel

@@ -11,11 +11,11 @@ std::unique_ptr<Policy> make(const Setup& setup, const Unused& /*training or arr
 
 }  // namespace
 
-extern const PolicySpec kNone{.name = "none",
-                              .is_base = true,
-                              .fit = make<RuleKind::none, Frame>,
-                              .load = make<RuleKind::none, Arrays>};
-extern const PolicySpec kGreedy{
+extern constexpr PolicySpec kNone{.name = "none",
+                                  .is_base = true,
+                                  .fit = make<RuleKind::none, Frame>,
+                                  .load = make<RuleKind::none, Arrays>};
+extern constexpr PolicySpec kGreedy{
     .name = "greedy", .fit = make<RuleKind::greedy, Frame>, .load = make<RuleKind::greedy, Arrays>};
 
 }  // namespace windkeel

@@ -50,6 +50,6 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicySpec kLyapunov{.name = "lyapunov", .needs_training = true, .fit = fit, .load = load};
+extern constexpr PolicySpec kLyapunov{.name = "lyapunov", .needs_training = true, .fit = fit, .load = load};
 
 }  // namespace windkeel

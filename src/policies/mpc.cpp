@@ -132,11 +132,11 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicySpec kMpc{.name = "mpc",
-                             .reads = {Setting::lookahead, Setting::known_ahead},
-                             .needs_training = true,
-                             .runs_on_host = true,
-                             .fit = fit,
-                             .load = load};
+extern constexpr PolicySpec kMpc{.name = "mpc",
+                                 .reads = {Setting::lookahead, Setting::known_ahead},
+                                 .needs_training = true,
+                                 .runs_on_host = true,
+                                 .fit = fit,
+                                 .load = load};
 
 }  // namespace windkeel

@@ -62,7 +62,7 @@ std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {
 
 }  // namespace
 
-extern const PolicySpec kOptimal{
-    .name = "optimal", .aliases = {"clairvoyant"}, .runs_on_host = true, .plan = plan};
+extern constexpr PolicySpec kOptimal{
+    .name = "optimal", .alias = "clairvoyant", .runs_on_host = true, .plan = plan};
 
 }  // namespace windkeel

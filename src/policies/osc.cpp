@@ -105,7 +105,7 @@ std::vector<ValueFit> fit_osc_values(std::span<const Setup> setups, const Steps&
   return fits;
 }
 
-extern const PolicySpec kOsc{
+extern constexpr PolicySpec kOsc{
     .name = "osc",
     .reads = {Setting::levels, Setting::discount, Setting::backup, Setting::time_of_day},
     .needs_training = true,

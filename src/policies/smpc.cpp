@@ -103,11 +103,11 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
 
 namespace windkeel {
 
-extern const PolicySpec kSmpc{.name = "smpc",
-                              .reads = {Setting::levels, Setting::discount, Setting::scenarios,
-                                        Setting::lookahead, Setting::known_ahead},
-                              .needs_training = true,
-                              .fit = smpc::fit,
-                              .load = smpc::load};
+extern constexpr PolicySpec kSmpc{.name = "smpc",
+                                  .reads = {Setting::levels, Setting::discount, Setting::scenarios,
+                                            Setting::lookahead, Setting::known_ahead},
+                                  .needs_training = true,
+                                  .fit = smpc::fit,
+                                  .load = smpc::load};
 
 }  // namespace windkeel

@@ -106,7 +106,7 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicySpec kSosc{
+extern constexpr PolicySpec kSosc{
     .name = "sosc", .reads = {Setting::levels, Setting::discount, Setting::backup}, .fit = fit, .load = load};
 
 }  // namespace windkeel

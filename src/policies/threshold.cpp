@@ -39,6 +39,6 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicySpec kThreshold{.name = "threshold", .needs_training = true, .fit = fit, .load = load};
+extern constexpr PolicySpec kThreshold{.name = "threshold", .needs_training = true, .fit = fit, .load = load};
 
 }  // namespace windkeel

@@ -60,7 +60,7 @@ std::vector<const PolicySpec*> policies_for(ProblemKind problem) {
 const PolicySpec& find_policy_spec(ProblemKind problem, std::string_view name) {
   std::vector<std::string_view> names;
   for (const PolicySpec* spec : policies_for(problem)) {
-    if (spec->name == name || std::ranges::count(spec->aliases, name) > 0) return *spec;
+    if (spec->name == name || (!name.empty() && spec->alias == name)) return *spec;
     names.push_back(spec->name);
   }
   refuse("unknown policy '{}'{}; this problem's policies are {}", name, did_you_mean(name, names),

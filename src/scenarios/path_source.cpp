@@ -27,7 +27,7 @@ PathSource empty_source(const Frame& rows, const ScenarioSettings& settings) {
 }  // namespace
 
 Frame source_rows(const History& history, bool scored) {
-  const Frame training = on_local_clock(slice(history.frame, 0, history.train_rows));
+  Frame training = on_local_clock(slice(history.frame, 0, history.train_rows));
   if (!scored) return training;
   const Frame all = on_local_clock(history.frame);
   const std::size_t early = training.rows % steps_per_day(all.clock.step);

@@ -21,7 +21,9 @@ struct PathSource {
   bool keeps_weekdays = true;   ///< false if a day's rows may come from another day of the week
   Precision precision = Precision::full;
   std::vector<std::string> notes = {};
-  std::map<std::string, Metrics> metrics = {};  ///< by topic
+  /// How the paths compare with their history, by topic. It is filled in once, by the first run that reports
+  /// it.
+  mutable std::map<std::string, Metrics> diagnostics = {};
 };
 
 enum class ScenarioModelKind { bootstrap, independent, autoregressive, markov };

@@ -108,7 +108,7 @@ struct Epoch {
 /// One row of the registry.
 struct PolicySpec {
   std::string_view name;
-  std::vector<std::string_view> aliases = {};
+  std::string_view alias = {};              ///< another name that users may call it by
   ProblemKind problem = ProblemKind::site;  ///< a site's policy also serves the consumer
   SettingList reads = {};                   ///< those that change its results, beside the seed
   bool needs_training = false;

@@ -90,7 +90,8 @@ class Case:
         rows = self.rows if rows is None else rows
         scaled = rows * [money if name.startswith("price") else energy for name in rows]
         data = write_farm(self.folder / "data.csv", scaled.to_numpy(), columns=list(rows))
-        words = f"--problem {self.name} {self.problem.flags} --train {TRAINING}h --capacity {CAPACITY * energy}MWh"
+        words = f"--problem {self.name} {self.problem.flags} --train {TRAINING}h"
+        words += f" --capacity {CAPACITY * energy}MWh"
         words += (
             f" --charge-efficiency {EFFICIENCY} --discharge-efficiency {EFFICIENCY} --self-discharge 1%/d"
         )
@@ -143,7 +144,16 @@ def test_nothing_beats_perfect_foresight_on_any_path(case):
 
 @pytest.mark.parametrize("study", ["market/tiny", "consumer/slow"])
 def test_nothing_beats_perfect_foresight_on_a_parametric_model(windkeel, root, tmp_path, study):
-    flags = ["--policies", "none,greedy,mdp,optimal", "--paths", 8, "--horizon", 40, "-o", tmp_path / "out.h5"]
+    flags = [
+        "--policies",
+        "none,greedy,mdp,optimal",
+        "--paths",
+        8,
+        "--horizon",
+        40,
+        "-o",
+        tmp_path / "out.h5",
+    ]
     windkeel.ok("run", root / "data" / "studies" / f"{study}.toml", *flags)
     cost = with_costs(xr.load_dataset(tmp_path / "out.h5")).cost
     assert (cost >= cost.sel(policy="optimal") - 1e-6).all()

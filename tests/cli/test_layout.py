@@ -33,7 +33,9 @@ def test_the_engine_names_no_flag(windkeel, sources):
     flags = set(re.findall(r"--[a-z][a-z-]+", windkeel.ok("options").stdout))
     assert "--capacity" in flags
     words = re.compile(r'//.*|"(?:[^"\\\n]|\\.)*"')  # comments and text, so that --count is no flag
-    engine = {path: " ".join(words.findall(text)) for path, text in sources.items() if path.parts[0] != "host"}
+    engine = {
+        path: " ".join(words.findall(text)) for path, text in sources.items() if path.parts[0] != "host"
+    }
     named = {str(path): flags & set(re.findall(r"--[a-z][a-z-]+", text)) for path, text in engine.items()}
     assert {path: found for path, found in named.items() if found} == {}
 

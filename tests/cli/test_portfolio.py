@@ -1,6 +1,5 @@
 """The portfolio problem. portfolio_reference.csv holds answers from independent solvers."""
 
-import os
 from pathlib import Path
 
 import numpy as np

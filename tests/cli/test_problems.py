@@ -45,7 +45,7 @@ def test_a_bootstrap_says_what_it_draws_from(windkeel, tmp_path, problem):
 
 def test_another_problems_option_is_refused_unless_it_is_at_its_default(windkeel, tmp_path, problem):
     run = write_site(tmp_path / "site.csv", problem)
-    flag, owner = ("--pv-scale", "consumer") if problem == "commitment" else ("--stress-price", "commitment")
+    flag, owner = ("--pv-scale", "consumer") if problem == "commitment" else ("--stress-error", "commitment")
     assert f"not apply to the {problem} problem; it is for --problem {owner}" in windkeel.refuses(
         *run, flag, 2
     )

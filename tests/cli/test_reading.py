@@ -236,7 +236,9 @@ def test_real_clean_files_need_no_flags(windkeel, real_data):
         file for folder in ("wind", "pjm", "household") for file in (real_data / folder).glob("*.csv")
     ]:
         table, seen = pd.read_csv(file), windkeel.json("inspect", file)
-        assert (seen["rows"], seen["absent"], seen["warnings"]) == (len(table), 0, []), file
+        # `inspect` cannot tell a windy day at rated power from a stuck meter.
+        warnings = [line for line in seen["warnings"] if f"stuck at {table.iloc[:, 1].max():g} " not in line]
+        assert (seen["rows"], seen["absent"], warnings) == (len(table), 0, []), file
         assert {c["name"]: c["sum"] for c in seen["columns"]} == pytest.approx(dict(table.iloc[:, 1:].sum()))
 
 

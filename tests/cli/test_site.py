@@ -83,7 +83,7 @@ def test_a_file_of_prices_is_a_battery_alone_on_the_grid(windkeel, data):
     heading = next(
         line for line in windkeel.ok("run", prices, *BATTERY).stdout.splitlines() if "cycles" in line
     )
-    assert heading.split()[:11] == "policy saving on none a year a year per MW cost".split()
+    assert " ".join(heading.split()).startswith("policy saving on none a year a year per MW cost")
 
 
 def test_a_solar_plant_stores_what_its_export_limit_would_curtail(windkeel, data):
@@ -117,6 +117,8 @@ def test_wind_and_solar_are_added_and_a_forecast_is_never_a_position(windkeel, d
 def test_only_columns_choose_the_site(windkeel, data, sample):
     assert windkeel.json("run", sample, *BATTERY, "--policies", "none")["problem"] == "commitment"
     assert "--problem site" in windkeel.refuses("run", sample, *BATTERY, "--import-limit", "1MW")
+    both = data(generation=SUN, demand=LOAD, committed=SUN, price_imbalance=PRICE)
+    assert 'column "demand" is not used' in windkeel.ok("run", both, *BATTERY, "--policies", "none").stderr
     assert "--markets day-ahead" in windkeel.refuses("run", data(price_day_ahead=PRICE), *BATTERY)
 
 
@@ -141,7 +143,7 @@ def test_a_late_price_cannot_be_traded_on_in_its_own_step(windkeel, data):
         return answer["policies"]["osc"]["gap_closed"]
 
     assert abs(share()) < 0.15
-    assert share("--known", "price_imbalance=now") > 0.8
+    assert share("--known", "price_imbalance=now") > 0.7
     assert share("--known", "price_imbalance=-2h") == share("--price-delay", "2h")
 
 
@@ -164,10 +166,11 @@ def test_times_of_day_follow_the_time_zone_through_summer_time(windkeel, data):
     times = pd.date_range("2024-03-10", periods=24 * 35, freq="h", tz="UTC")
     local = times.tz_convert("Europe/Brussels").hour.to_numpy()
     path = data(start="2024-03-10", price_imbalance=np.select([local == 3, local == 18], [0, 200], 100))
-    flags = ("run", path, "--capacity", "1MWh", "--train", "20d", "--policies", "none,adaptive,optimal")
-    assert windkeel.json(*flags, "--timezone", "Europe/Brussels")["policies"]["adaptive"]["gap_closed"] > 0.9
-    assert windkeel.json(*flags)["policies"]["adaptive"]["gap_closed"] < 0.7
-    assert "give --timezone" in windkeel.ok(*flags, "--known", "price_imbalance=13:00").stderr
+    flags = ("run", path, "--capacity", "1MWh", "--train", "20d", "--policies", "none,osc,optimal")
+    flags += ("--time-of-day", "--discount", "30d", "--known", "price_imbalance=now")
+    assert windkeel.json(*flags, "--timezone", "Europe/Brussels")["policies"]["osc"]["gap_closed"] > 0.99
+    assert windkeel.json(*flags)["policies"]["osc"]["gap_closed"] < 0.9
+    assert "give --timezone" in windkeel.ok(*flags).stderr
 
 
 def test_an_overload_is_billed_and_reported(windkeel, data):

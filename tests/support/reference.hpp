@@ -89,7 +89,9 @@ inline std::pair<double, double> feasible_moves(const Site& site, const Step<dou
 inline std::vector<double> breakpoints(const Site& site, const Step<double>& step, int levels,
                                        double stored) {
   const double capacity = site.battery.store.capacity;
-  const auto [low, high] = feasible_moves(site, step, stored);
+  // A policy knows nothing of the step's own charge band, which cuts its move afterwards.
+  const double low = std::max(lowest_move(site, step), -stored);
+  const double high = std::min(highest_move(site, step), capacity - stored);
   std::vector<double> moves{0, low, high};
   for (const double delivered :
        {step.committed, step.committed + site.surplus.tolerance * std::abs(step.committed),

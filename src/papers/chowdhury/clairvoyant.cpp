@@ -67,10 +67,10 @@ std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& frame) 
 
 namespace windkeel {
 
-extern const PolicySpec kMarketClairvoyant{.name = "clairvoyant",
-                                           .aliases = {"optimal"},
-                                           .problem = ProblemKind::market,
-                                           .runs_on_host = true,
-                                           .plan = market::plan};
+extern constexpr PolicySpec kMarketClairvoyant{.name = "clairvoyant",
+                                               .alias = "optimal",
+                                               .problem = ProblemKind::market,
+                                               .runs_on_host = true,
+                                               .plan = market::plan};
 
 }  // namespace windkeel

@@ -70,7 +70,7 @@ inline const Preset& preset_of(const Setup& setup) { return std::any_cast<const 
 
 /// The spec of a policy that is made from the setup alone, whose market holds the fitted process.
 template <std::unique_ptr<Policy> (*Make)(const Setup&)>
-PolicySpec market_spec(PolicySpec spec) {
+constexpr PolicySpec market_spec(PolicySpec spec) noexcept {
   spec.problem = ProblemKind::market;
   spec.fit = [](const Setup& setup, const Frame& /*training*/) { return Make(setup); };
   spec.load = [](const Setup& setup, const Arrays& /*arrays*/) { return Make(setup); };

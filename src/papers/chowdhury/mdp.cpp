@@ -162,7 +162,7 @@ std::unique_ptr<Policy> make(const Setup& setup) {
 
 namespace windkeel {
 
-extern const PolicySpec kMarketMdp =
+extern constexpr PolicySpec kMarketMdp =
     market::market_spec<market::make>({.name = "mdp", .reads = {Setting::levels}, .runs_on_host = true});
 
 }  // namespace windkeel

@@ -173,9 +173,9 @@ void Plans::set_scenario(std::int64_t plan, int scenario, std::span<const Market
 
 namespace windkeel {
 
-extern const PolicySpec kMarketCempc =
+extern constexpr PolicySpec kMarketCempc =
     market::market_spec<market::make<false>>({.name = "cempc", .reads = {Setting::terminal_value}});
-extern const PolicySpec kMarketSmpc = market::market_spec<market::make<true>>(
+extern constexpr PolicySpec kMarketSmpc = market::market_spec<market::make<true>>(
     {.name = "smpc", .reads = {Setting::terminal_value, Setting::scenarios, Setting::sampling}});
 
 }  // namespace windkeel

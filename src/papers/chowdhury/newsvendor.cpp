@@ -33,9 +33,9 @@ std::unique_ptr<Policy> make(const Setup& setup) {
 
 namespace windkeel {
 
-extern const PolicySpec kMarketNone = market::market_spec<market::make<false>>(
-    {.name = "none", .aliases = {"newsvendor"}, .is_base = true, .runs_on_host = true});
-extern const PolicySpec kMarketSmallBattery = market::market_spec<market::make<true>>(
-    {.name = "small_battery", .aliases = {"greedy"}, .runs_on_host = true});
+extern constexpr PolicySpec kMarketNone = market::market_spec<market::make<false>>(
+    {.name = "none", .alias = "newsvendor", .is_base = true, .runs_on_host = true});
+extern constexpr PolicySpec kMarketSmallBattery = market::market_spec<market::make<true>>(
+    {.name = "small_battery", .alias = "greedy", .runs_on_host = true});
 
 }  // namespace windkeel

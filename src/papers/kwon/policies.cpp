@@ -130,11 +130,12 @@ class ChainPolicy final : public Policy {
 };
 
 template <Kind Which>
-PolicySpec spec_of(std::string_view name, SettingList reads = {}) {
-  reads.insert(reads.end(), {Setting::discount, Setting::states});
+constexpr PolicySpec spec_of(std::string_view name, SettingList reads = {}) noexcept {
+  reads.add(Setting::discount);
+  reads.add(Setting::states);
   return {.name = name,
           .problem = ProblemKind::consumer,
-          .reads = std::move(reads),
+          .reads = reads,
           .fit = [](const Setup& setup, const Frame& training) -> std::unique_ptr<Policy> {
             return std::make_unique<ChainPolicy>(
                 Which, setup, model_for(training, std::any_cast<const Preset&>(setup.paper).chains));
@@ -153,14 +154,14 @@ namespace windkeel {
 using consumer::Kind;
 using consumer::spec_of;
 
-extern const PolicySpec kConsumerUce = spec_of<Kind::uce>("uce");
-extern const PolicySpec kConsumerTba = spec_of<Kind::tba>("tba");
-extern const PolicySpec kConsumerTbaClipped = spec_of<Kind::tba_clipped>("tba_clipped");
-extern const PolicySpec kConsumerNoa = spec_of<Kind::noa>("noa");
-extern const PolicySpec kConsumerHwr = spec_of<Kind::hwr>("hwr");
-extern const PolicySpec kConsumerOla = spec_of<Kind::ola>("ola");
-extern const PolicySpec kConsumerOlaRateLimited = spec_of<Kind::ola_rate_limited>("ola_rate_limited");
-extern const PolicySpec kConsumerOra = spec_of<Kind::ora>("ora", {Setting::levels});
-extern const PolicySpec kConsumerMdp = spec_of<Kind::mdp>("mdp", {Setting::levels, Setting::actions});
+extern constexpr PolicySpec kConsumerUce = spec_of<Kind::uce>("uce");
+extern constexpr PolicySpec kConsumerTba = spec_of<Kind::tba>("tba");
+extern constexpr PolicySpec kConsumerTbaClipped = spec_of<Kind::tba_clipped>("tba_clipped");
+extern constexpr PolicySpec kConsumerNoa = spec_of<Kind::noa>("noa");
+extern constexpr PolicySpec kConsumerHwr = spec_of<Kind::hwr>("hwr");
+extern constexpr PolicySpec kConsumerOla = spec_of<Kind::ola>("ola");
+extern constexpr PolicySpec kConsumerOlaRateLimited = spec_of<Kind::ola_rate_limited>("ola_rate_limited");
+extern constexpr PolicySpec kConsumerOra = spec_of<Kind::ora>("ora", {Setting::levels});
+extern constexpr PolicySpec kConsumerMdp = spec_of<Kind::mdp>("mdp", {Setting::levels, Setting::actions});
 
 }  // namespace windkeel

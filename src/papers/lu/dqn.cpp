@@ -78,11 +78,11 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern const PolicySpec kDqn{.name = "dqn",
-                             .reads = {Setting::known_ahead},
-                             .needs_training = true,
-                             .runs_on_host = true,
-                             .fit = fit,
-                             .load = load};
+extern constexpr PolicySpec kDqn{.name = "dqn",
+                                 .reads = {Setting::known_ahead},
+                                 .needs_training = true,
+                                 .runs_on_host = true,
+                                 .fit = fit,
+                                 .load = load};
 
 }  // namespace windkeel

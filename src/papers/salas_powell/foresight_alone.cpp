@@ -145,7 +145,8 @@ void back_up_pieces(const StorageDevice& device, const SupplyCurve<double>& supp
     extend(piece, start, most.slope);
     do {
       extend(piece, after[k].end, after[k].slope);
-    } while (++k < after.size() && after[k].slope <= after[k - 1].slope);
+      ++k;
+    } while (k < after.size() && after[k].slope <= after[k - 1].slope);
     extend(piece, 1, least.slope);
     const Thresholds<double> up_to = thresholds_on(piece, device, supply.price);
     back_up_curve(device, supply, up_to, piece, before);

@@ -189,10 +189,11 @@ std::optional<double> expected_profit(const Setup& setup, const ValuePolicy& val
 }
 
 template <ValuePolicy (*Fit)(const Setup&, const Frame&)>
-PolicySpec table_spec(std::string_view name, SettingList reads = {}, bool is_base = false) {
+constexpr PolicySpec table_spec(std::string_view name, const SettingList& reads = {},
+                                bool is_base = false) noexcept {
   return {.name = name,
           .problem = ProblemKind::portfolio,
-          .reads = std::move(reads),
+          .reads = reads,
           .is_base = is_base,
           .fit = [](const Setup& setup, const Frame& training) -> std::unique_ptr<Policy> {
             ValuePolicy values = Fit(setup, training);
@@ -236,16 +237,16 @@ namespace windkeel {
 
 using portfolio::table_spec;
 
-extern const PolicySpec kPortfolioNone = table_spec<portfolio::fit_myopic>("none", {}, true);
-extern const PolicySpec kPortfolioMyopic = table_spec<portfolio::fit_myopic>("myopic");
-extern const PolicySpec kPortfolioMpc =
+extern constexpr PolicySpec kPortfolioNone = table_spec<portfolio::fit_myopic>("none", {}, true);
+extern constexpr PolicySpec kPortfolioMyopic = table_spec<portfolio::fit_myopic>("myopic");
+extern constexpr PolicySpec kPortfolioMpc =
     table_spec<portfolio::fit_mpc>("mpc", {Setting::levels, Setting::lookahead, Setting::states});
-extern const PolicySpec kPortfolioAdp = table_spec<portfolio::fit_adp>(
+extern constexpr PolicySpec kPortfolioAdp = table_spec<portfolio::fit_adp>(
     "adp",
     {Setting::levels, Setting::iterations, Setting::stepsize, Setting::wind_bins, Setting::price_bins});
-extern const PolicySpec kPortfolioMdp =
+extern constexpr PolicySpec kPortfolioMdp =
     table_spec<portfolio::fit_mdp>("mdp", {Setting::levels, Setting::states});
-extern const PolicySpec kPortfolioOptimal{
+extern constexpr PolicySpec kPortfolioOptimal{
     .name = "optimal",
     .problem = ProblemKind::portfolio,
     .runs_on_host = true,

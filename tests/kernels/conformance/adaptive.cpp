@@ -17,7 +17,7 @@ template <class Numbers>
 void randomise(Numbers& numbers, cases::Random& random, double low, double high) {
   std::vector<double> flat(sizeof(numbers) / sizeof(random.real(0, 1)));
   for (double& x : flat) x = random.real(low, high);
-  std::memcpy(&numbers, flat.data(), sizeof(numbers));
+  std::memcpy(static_cast<void*>(&numbers), flat.data(), sizeof(numbers));
 }
 
 /// Any of the shapes of cases::value, which the features then bend.

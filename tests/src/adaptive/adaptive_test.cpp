@@ -188,7 +188,9 @@ TEST(Adaptive, ItsRolloutIsItsBacktestBetweenRefits) {
 TEST(Adaptive, IsGreedyUntilItHasSeenEnoughAndSaysSo) {
   auto setup = setup_for(lossy_site());
   std::string warning;
-  setup.monitor.warn = [&](const std::string& message) { warning = message; };
+  setup.monitor.advise = [&](const SettingList& /*settings*/, const std::string& message) {
+    warning = message;
+  };
   EXPECT_EQ(score("adaptive", setup, windy(3), 10).moves, score("greedy", setup, windy(3), 10).moves);
   EXPECT_NE(warning.find("72 complete steps"), std::string::npos);
   EXPECT_LT(score("adaptive", setup, windy(25), 10).cost, score("greedy", setup, windy(25), 10).cost);
