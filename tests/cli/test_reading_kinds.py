@@ -80,7 +80,7 @@ def test_a_folder_or_archive_of_files_is_one_table(windkeel, tmp_path):
     [
         (b"PAR1\x15\x04", "pandas.read_parquet"),
         (b'[\n {"time": 1}]', "pandas.read_json"),
-        (gzip.compress(b"a" * 99)[:-9], "damaged"),
+        (gzip.compress(b"a" * 99, mtime=0)[:-9], "damaged"),
     ],
 )
 def test_other_formats_are_refused_with_advice(windkeel, tmp_path, content, advice):
