@@ -154,7 +154,9 @@ void record_actions(Pass& pass, double capacity) {
     if (segment.tag == tag || (tag >= 0 && segment.to - segment.from <= kSliver * capacity)) continue;
     if (tag >= 0) pass.actions.back().to = segment.from;
     tag = segment.tag;
-    pass.actions.push_back({kInfinity, pass.choices[tag].amount, pass.choices[tag].is_level});
+    // Copied whole and then changed, since reading back a struct that was just written in parts stalls.
+    pass.actions.push_back(pass.choices[tag]);
+    pass.actions.back().to = kInfinity;
   }
 }
 
