@@ -116,7 +116,7 @@ def test_gains_match_the_reference(on_reference_paths, row):
     allowed = 2 * np.hypot(gain["stderr"], row.standard_error) if policy == "smpc" else 1e-6 * abs(row.value)
     if policy == "smpc":
         # A gain of 0 would fail. Where it is the right answer, the loss of independent samples would.
-        telling = reference(row.instance, "gain_smpc", 0) if row.capacity == 0 else row.value
+        telling = reference(row.instance, "gain_smpc", 0).expected if row.capacity == 0 else row.value
         assert allowed < abs(telling)
     assert abs(gain["mean"] - row.value) <= allowed
 
