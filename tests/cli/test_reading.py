@@ -236,9 +236,10 @@ def test_real_clean_files_need_no_flags(windkeel, real_data):
         file for folder in ("wind", "pjm", "household") for file in (real_data / folder).glob("*.csv")
     ]:
         table, seen = pd.read_csv(file), windkeel.json("inspect", file)
-        # `inspect` cannot tell a windy day at rated power from a stuck meter.
-        warnings = [line for line in seen["warnings"] if f"stuck at {table.iloc[:, 1].max():g} " not in line]
-        assert (seen["rows"], seen["absent"], warnings) == (len(table), 0, []), file
+        assert (seen["rows"], seen["absent"]) == (len(table), 0), file
+        # One farm was held at exactly 50 MW for a whole day, which is below its peak and so looks stuck.
+        held = ["stuck at 50 for 24 rows" in line for line in seen["warnings"]]
+        assert held == [True] * (file.name == "turkey_eber_2024.csv"), file
         assert {c["name"]: c["sum"] for c in seen["columns"]} == pytest.approx(dict(table.iloc[:, 1:].sum()))
 
 
