@@ -64,7 +64,10 @@ std::string text_of(const toml::node& node, const std::string& key, const fs::pa
   if (const auto* text = node.as_string()) {
     if (option.form != Form::path || text->get().empty()) return text->get();
     std::string path = text->get();
-    if (!fs::exists(file.parent_path() / path)) std::ranges::replace(path, '\\', '/');  // written on Windows
+    std::error_code error;
+    const bool exists = fs::exists(file.parent_path() / path, error);
+    if (error) refuse("{} names a file that cannot be looked for: {}", origin, error.message());
+    if (!exists) std::ranges::replace(path, '\\', '/');  // written on Windows
     const fs::path joined = file.parent_path() / path;
     std::error_code missing;  // dropping ".." is tidier, but wrong through a link
     return (fs::equivalent(joined, joined.lexically_normal(), missing) ? joined.lexically_normal() : joined)

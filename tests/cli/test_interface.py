@@ -178,3 +178,8 @@ def test_results_are_never_written_over_the_data_that_they_came_from(windkeel, s
         assert target.read_bytes() == before
     for _ in range(2):
         windkeel.ok(command, results, "-o", tmp_path / "other.txt")
+
+
+def test_a_study_that_names_an_impossible_file_is_refused(windkeel, tmp_path):
+    (tmp_path / "study.toml").write_text(f'data = "{"x" * 300}"')
+    assert "line 1: data names a file that cannot" in windkeel.refuses("run", tmp_path / "study.toml")
