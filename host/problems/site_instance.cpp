@@ -26,6 +26,7 @@ void SiteInstance::describe(Scores& outline, const BatterySpec& /*battery*/) con
 
 std::vector<Variable> SiteInstance::learned(std::span<const FittedPolicy* const> policies) const {
   for (const FittedPolicy* fitted : policies) {
+    if (!context.live && fitted->spec->name != "osc") continue;  // in results, `value` is always that of osc
     const std::optional<Rule> rule = fitted->policy ? fitted->policy->rule(0) : std::nullopt;
     if (rule && rule->kind == RuleKind::value)
       return value_variables(rule->value, fitted->setup().site.battery);

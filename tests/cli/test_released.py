@@ -91,3 +91,10 @@ def test_a_model_that_was_killed_carries_on_from_its_journal(windkeel, release):
     released = json_lines((release / "stored" / "model_farm_sosc.jsonl").read_text())[answered:]
     found = windkeel.ok("control", release / "stored" / "killed.h5", input="".join(lines)).stdout
     assert_keeps(released, json_lines(found))
+
+
+def test_the_value_in_results_is_that_of_osc_whatever_else_is_scored(windkeel, release):
+    run = ("run", "farm.csv", "--capacity", "20MWh", "--train", "10d", "-o", "out.h5")
+    windkeel.ok(*run, "--policies", "sosc,osc", cwd=release)
+    values = pd.read_csv(io.StringIO(windkeel.ok("export", release / "out.h5", "--variable", "value").stdout))
+    assert values.value[0] == pytest.approx(535.1246113, rel=1e-9)
