@@ -1,59 +1,114 @@
 #!/usr/bin/env python3
-"""Prints the gap that adaptive closes on real wind sites, as Markdown. See docs/adaptive.md."""
+"""Prints what adaptive earns on real sites, as Markdown. See docs/adaptive.md."""
 
 import argparse
 import json
+import os
 import subprocess
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Literal
 
-from compare_baselines import SITES, Result, Site, gap_closed, parse_arguments, print_table
-
-TURKEY, SDWPF, CAISO, BPA, DENMARK = SITES
+from compare_baselines import SITES, parse_arguments, print_table
 
 
-def resized(site: Site, name: str, flags: str) -> Site:
-    """A later flag overrides an earlier one."""
-    return replace(site, name=f"{site.name}, {name}", flags=f"{site.flags} {flags}")
+@dataclass(frozen=True)
+class Case:
+    name: str
+    file: str
+    flags: str
+    measure: Literal["saving", "gap", "daily bill"] = "saving"
+    target: str = ""
+    group: str = ""  # the cases of a group also get a row for their mean
 
+
+NYISO = (
+    "--problem site --capacity 1MWh --power 0.5MW --efficiency 81% --wear-cost 10"
+    " --known price_day_ahead=11:00 --train 730d"
+)
+MARKET = "--problem site --capacity 2MWh --power 1MW --wear-cost 10 --timezone Europe/Berlin --train 90d"
+EBER = (
+    "--problem site --capacity 40MWh --power 20MW --timezone +03:00"
+    " --known price_day_ahead=14:00 --known committed=14:00 --train 90d"
+)
+HOME = (
+    "--problem site --capacity 10kWh --power 5kW --unit kW --price-buy price --price-sell 80"
+    " --known price_buy=always --train 90d"
+)
+BENCH = (
+    "--problem site --unit kW --capacity 8kWh --efficiency 100% --import-limit 3kW --export-limit 0kW"
+    " --price-buy price --price-sell 0 --known price_buy=always --train 151d --score-for 30d"
+)
+BENCH_DAYS = 30
+FARMS = [
+    Case(site.name, f"wind/{site.file}", f"{site.flags} {site.commitment}", "gap", group="five wind farms")
+    for site in SITES
+]
+
+IN_VIEW = [
+    Case("NYISO NYC", "market/nyiso_nyc_2017_2019.csv", NYISO, target="9,825"),
+    Case("NYISO NORTH", "market/nyiso_north_2017_2019.csv", NYISO, target="9,845"),
+    Case("Belgium", "market/belgium_2024_2025.csv", MARKET, target="225,018"),
+    Case("Germany", "market/germany_2024.csv", MARKET, target="163,263"),
+    Case("Denmark 2023-24", "wind/denmark_dk1_2023_2024.csv", MARKET, target="108,300"),
+    Case("Eber", "wind/turkey_eber_2024.csv", EBER, target="11,500,000"),
+    Case("Solar home bench", "household/solar_home_bench.csv", BENCH, "daily bill", "0.5086"),
+    *(
+        Case(f"CityLearn {n}", f"household/citylearn_home_{n}.csv", HOME, "gap", group="three homes")
+        for n in (2, 4, 8)
+    ),
+    *FARMS,
+]
+GROUP_TARGETS = {"three homes": "85%", "five wind farms": "40%"}
 
 HELD_OUT = [
-    replace(SDWPF, name="SDWPF 2020", file="sdwpf_farm_2020.csv"),
-    replace(CAISO, name="CAISO 2020", file="caiso_2020.csv"),
-    resized(TURKEY, "a quarter the battery", "--capacity 0.65MWh --power 0.325MW"),
-    resized(SDWPF, "four times the battery", "--capacity 376MWh --power 188MW"),
-    resized(CAISO, "a quarter the battery", "--capacity 800MWh --power 400MW"),
-    resized(CAISO, "four times the energy", "--capacity 12800MWh"),
-    resized(BPA, "a quarter the energy", "--capacity 625MWh"),
-    resized(DENMARK, "a quarter the battery", "--capacity 800MWh --power 400MW"),
-    resized(DENMARK, "four times the battery", "--capacity 12800MWh --power 6400MW"),
+    Case("GB hybrid", "wind/gb_hybrid_2023.csv", MARKET.replace("Berlin", "London")),
+    Case(
+        "Denmark 2022, two prices",
+        "wind/denmark_dk1_2022.csv",
+        "--problem site --capacity 400MWh --power 200MW --timezone Europe/Berlin --known committed=13:00",
+    ),
+    Case("CityLearn 1", "household/citylearn_home_2016_2017.csv", HOME, "gap"),
+    Case(
+        "Ausgrid",
+        "household/ausgrid_home_2011_2012.csv",
+        "--problem site --capacity 10kWh --power 5kW --unit kW --price-buy price --price-sell 0",
+        "gap",
+    ),
+    Case("SDWPF 2020", "wind/sdwpf_farm_2020.csv", FARMS[1].flags, "gap"),
+    Case("CAISO 2020", "wind/caiso_2020.csv", FARMS[2].flags, "gap"),
 ]
 
 
-def run(site: Site, seed: int, args: argparse.Namespace) -> Result:
-    words = f"{site.flags} {site.commitment} --policies greedy,osc,adaptive,optimal --seed {seed}".split()
-    flags = dict(zip(words[::2], words[1::2], strict=True))
-    command = [args.program, "run", args.data / "wind" / site.file, "--json"]
-    command += [word for flag in flags.items() for word in flag]
-    done = subprocess.run(command, stdout=subprocess.PIPE, check=False)
+def figure(case: Case, seed: int, args: argparse.Namespace) -> float:
+    flags = f"{case.flags} --policies none,greedy,adaptive,optimal --seed {seed} --threads 1 --json"
+    command = [args.program, "run", args.data / case.file, *flags.split()]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
-        raise SystemExit(done.returncode)  # the program has said why
-    result: Result = json.loads(done.stdout)
-    return result
+        raise SystemExit(done.stderr)
+    cost: dict[str, float] = {name: one["cost"] for name, one in json.loads(done.stdout)["policies"].items()}
+    if case.measure == "gap":
+        return 100 * (cost["greedy"] - cost["adaptive"]) / (cost["greedy"] - cost["optimal"])
+    return cost["none"] - cost["adaptive"] if case.measure == "saving" else cost["adaptive"] / BENCH_DAYS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--held-out", action="store_true", help="the years and sizes not used in design")
+    parser.add_argument("--held-out", action="store_true", help="the sites that the method was not chosen on")
     args = parse_arguments(parser)
-    sites = HELD_OUT if args.held_out else SITES
-    runs = {site.name: [run(site, seed + 1, args) for seed in range(args.seeds)] for site in sites}
-    runs["all"] = [result for results in runs.values() for result in results]
-    policies = ["osc", "adaptive"]
-    print_table(
-        "Gap closed in percent, mean and range",
-        policies,
-        {name: [gap_closed(results, policy) for policy in policies] for name, results in runs.items()},
-    )
+    cases = HELD_OUT if args.held_out else IN_VIEW
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        figures = list(pool.map(lambda case: fmean(figure(case, s + 1, args) for s in range(args.seeds)), cases))
+    formats = {"saving": "{:,.0f}", "gap": "{:.1f}%", "daily bill": "{:.4f}"}
+    rows = {
+        case.name: [case.measure, formats[case.measure].format(found), case.target]
+        for case, found in zip(cases, figures, strict=True)
+    }
+    for group, target in GROUP_TARGETS.items():
+        if members := [found for case, found in zip(cases, figures, strict=True) if case.group == group]:
+            rows[f"Mean of the {group}"] = ["gap", formats["gap"].format(fmean(members)), target]
+    print_table("The policy adaptive", ["measure", "adaptive", "target"], rows)
 
 
 if __name__ == "__main__":

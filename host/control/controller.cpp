@@ -15,6 +15,7 @@ namespace windkeel {
 namespace {
 
 constexpr std::string_view kLearned = "policy_";
+constexpr std::string_view kPublished = "published_";
 /// A share of the capacity that is put down to rounding.
 constexpr double kSlack = 1e-9;
 
@@ -43,6 +44,7 @@ void Controller::equip(Context context) {
   const History& history = *context.history;
   const Problem& problem = problem_of(context.options);
   recipes_ = problem.recipes(context.options, history.sources, history.frame.clock.step);
+  earlier_.published.resize(recipes_.size());
   battery_ = problem.battery(context.options);
   battery_.fade = 0;
   context.policies = {&spec};
@@ -66,7 +68,7 @@ Controller::Controller(const Options& given, const Machine& machine) {
   const std::size_t rows = history->train_rows;
   for (const KnownValues& known : observation_before(frame, rows).series) latest_.push_back(known.latest);
   for (std::size_t ago = lag_of(recipes_); ago > 0; --ago)
-    recent_.push_back(ago <= rows ? frame.columns[0].values[rows - ago] : kMissing);
+    earlier_.recent.push_back(ago <= rows ? frame.columns[0].values[rows - ago] : kMissing);
   std::vector<std::string> prices = history->sources;
   std::erase_if(prices, [](const std::string& name) { return !name.starts_with("price"); });
   attributes_ = {{"policy", options.text("policy")},
@@ -106,12 +108,15 @@ Controller::Controller(Dataset model, const std::filesystem::path& file, const M
     const std::string name = "latest_" + recipe.column.name;
     latest_.push_back(attributes_.contains(name) ? finite(name) : 0);
   }
+  Arrays published = arrays_of(*saved_model, kPublished);
+  for (std::size_t c = 0; c < recipes_.size(); ++c)
+    earlier_.published[c] = published[recipes_[c].column.name];
   if (const std::size_t lag = lag_of(recipes_); lag > 0)
-    recent_ = saved(arrays_of(*saved_model), "recent_actual", static_cast<std::ptrdiff_t>(lag));
+    earlier_.recent = saved(arrays_of(*saved_model), "recent_actual", static_cast<std::ptrdiff_t>(lag));
 }
 
 Line Controller::read(const Json& json) const {
-  Line line = read_line(json, recipes_, recent_, fitted_.setup().step);
+  Line line = read_line(json, recipes_, earlier_, fitted_.setup().step);
   if (!state_.devices.empty() && is_number(line.soc)) line.device_soc = {std::exchange(line.soc, kMissing)};
   if (!line.device_soc.empty()) {
     if (state_.devices.empty()) refuse("soc_mwh needs a number below 1e12, or null for a gap");
@@ -138,9 +143,11 @@ Trace Controller::advance(const Line& line, std::int64_t time, bool answered) {
   for (std::size_t c = 0; c < recipes_.size(); ++c) {
     const Availability& known = recipes_[c].column.known;
     if (is_number(line.values[c])) latest_[c] = line.values[c];
-    if (known.delay() > 0) billed[c] = latest_[c];  // in place of the true price, which is still to come
+    if (known.delay() > 0) billed[c] = latest_[c];  // in place of the true value, which is still to come
     const std::size_t ahead = std::min(line.ahead[c].size(), steps_known_ahead(known, clock, time));
     now.series.push_back({line.values[c], latest_[c], std::span(line.ahead[c]).first(ahead)});
+    earlier_.published[c] = line.published[c];
+    earlier_.published[c].resize(std::min(line.published[c].size(), ahead));
   }
   simulation.outturns[0].values = billed;
 
@@ -162,7 +169,8 @@ Trace Controller::advance(const Line& line, std::int64_t time, bool answered) {
   simulation.end_step(dynamics);
   stored -= floor;
   state_ = std::move(simulation.states[0]);
-  if (!recent_.empty()) *std::shift_left(recent_.begin(), recent_.end(), 1) = line.values[0];
+  if (!earlier_.recent.empty())
+    *std::shift_left(earlier_.recent.begin(), earlier_.recent.end(), 1) = line.values[0];
   return std::move(simulation.traces[0]);
 }
 
@@ -194,7 +202,7 @@ Json Controller::answer(const Line& line, std::int64_t time) {
 }
 
 void Controller::skip(std::int64_t time) {
-  advance(missing_line(recipes_, recent_, fitted_.setup().step), time, false);
+  advance(missing_line(recipes_, earlier_, fitted_.setup().step), time, false);
 }
 
 Dataset Controller::dataset() const {
@@ -202,9 +210,13 @@ Dataset Controller::dataset() const {
   Dataset model{attributes_, instance_->learned({&fitted, 1})};
   model.attributes["backend"] = fitted_.setup().backend->name();
   model.attributes["stored_mwh"] = state_.stored;
-  for (std::size_t c = 0; c < recipes_.size(); ++c)
-    model.attributes["latest_" + recipes_[c].column.name] = latest_[c];
-  add_array(model, "recent_actual", recent_, "MWh");
+  for (std::size_t c = 0; c < recipes_.size(); ++c) {
+    const std::string& name = recipes_[c].column.name;
+    model.attributes["latest_" + name] = latest_[c];
+    if (!earlier_.published[c].empty())
+      add_array(model, std::string(kPublished) + name, earlier_.published[c], "1");
+  }
+  add_array(model, "recent_actual", earlier_.recent, "MWh");
   for (auto& [name, values] : fitted_.policy->save())
     add_array(model, std::string(kLearned) + name, std::move(values), "1");
   instance_->save(state_, model);

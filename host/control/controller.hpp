@@ -46,7 +46,7 @@ class Controller {
   FittedPolicy fitted_;
   State state_;                 ///< its stored energy, if measured, may be outside the charge band
   std::vector<double> latest_;  ///< the last number of each column
-  std::vector<double> recent_;  ///< the first column's last values, if another column repeats them
+  Earlier earlier_;
 };
 
 }  // namespace windkeel

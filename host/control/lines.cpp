@@ -87,8 +87,23 @@ double value_in(const Json& line, const Recipe& recipe, bool required) {
   return sum;
 }
 
+/// A column that is just one of the user's series also goes by the names of that series.
+std::vector<std::string> names_ahead(const Recipe& recipe) {
+  std::vector<std::string> names;
+  if (recipe.terms.size() == 1 && recipe.terms[0].factor == 1 && !recipe.terms[0].constant) {
+    names = recipe.terms[0].aliases;
+    names.push_back(recipe.terms[0].source);
+  }
+  names.push_back(recipe.column.name);
+  return names;
+}
+
 /// The next steps' values of a column, from the object `ahead` or from `committed_ahead`.
-std::vector<double> ahead_in(const Json& line, const std::string& name) {
+std::vector<double> ahead_in(const Json& line, const Recipe& recipe) {
+  std::string name = recipe.column.name;
+  for (const std::string& other : names_ahead(recipe)) {
+    if (line.contains("ahead") && line["ahead"].contains(other)) name = other;
+  }
   const bool alone = name == "committed" && line.contains("committed_ahead");
   if (!alone && !(line.contains("ahead") && line["ahead"].contains(name))) return {};
   const Json& list = alone ? line["committed_ahead"] : line["ahead"][name];
@@ -109,22 +124,38 @@ void check_ahead(const Json& line, const Recipes& recipes) {
   std::vector<std::string_view> names;
   for (const Recipe& recipe : recipes) names.emplace_back(recipe.column.name);
   for (const auto& item : line["ahead"].items()) {
-    if (std::ranges::count(names, item.key()) == 0)
+    const auto has_name = [&](const Recipe& recipe) {
+      return std::ranges::count(names_ahead(recipe), item.key()) > 0;
+    };
+    if (std::ranges::none_of(recipes, has_name))
       refuse("ahead names no series of this model with '{}'; its series are {}", item.key(), listed(names));
   }
 }
 
-Line line_of(const Json& line, const Recipes& recipes, std::span<const double> recent, std::int64_t step,
+Line line_of(const Json& line, const Recipes& recipes, const Earlier& earlier, std::int64_t step,
              bool required) {
+  const std::vector<double>& recent = earlier.recent;
   Line made;
   for (const Recipe& recipe : recipes) {
+    const std::vector<double>& published = earlier.published[made.values.size()];
+    const double known = published.empty() ? kMissing : published[0];
     const double unit = recipe.column.quantity == Quantity::energy ? hours_of(step) : 1;
     const bool repeated = recipe.lag > 0 && !line.contains(recipe.column.name);
-    made.values.push_back(recipe.derive ? kMissing
-                          : repeated    ? recent[0]
-                                        : unit * value_in(line, recipe, required && recipe.column.billed));
-    std::vector<double>& ahead = made.ahead.emplace_back(ahead_in(line, recipe.column.name));
+    made.values.push_back(
+        recipe.derive ? kMissing
+        : repeated    ? recent[0]
+                      : unit * value_in(line, recipe, required && recipe.column.billed && !is_number(known)));
+    if (!is_number(made.values.back()) && !line.contains(recipe.column.name)) made.values.back() = known;
+    std::vector<double>& ahead = made.ahead.emplace_back(ahead_in(line, recipe));
     for (double& value : ahead) value *= unit;
+    ahead.resize(std::max(ahead.size() + 1, published.size()) - 1, kMissing);
+    for (std::size_t k = 1; k < published.size(); ++k) {
+      if (!is_number(ahead[k - 1])) ahead[k - 1] = published[k];
+    }
+    // Release 0.1's committed_ahead holds for its own line only.
+    const bool lasts =
+        recipe.lag == 0 && !(recipe.column.name == "committed" && line.contains("committed_ahead"));
+    made.published.push_back(lasts ? ahead : std::vector<double>());
     for (std::size_t k = ahead.size() + 1; k <= recipe.lag; ++k)
       ahead.push_back(k < recipe.lag ? recent[k] : made.values[0]);
   }
@@ -147,14 +178,14 @@ Json parse_line(const std::string& text) {
   return line;
 }
 
-Line read_line(const Json& line, const Recipes& recipes, std::span<const double> recent, std::int64_t step) {
+Line read_line(const Json& line, const Recipes& recipes, const Earlier& earlier, std::int64_t step) {
   check_keys(line, keys_of(recipes));
   check_ahead(line, recipes);
-  return line_of(line, recipes, recent, step, true);
+  return line_of(line, recipes, earlier, step, true);
 }
 
-Line missing_line(const Recipes& recipes, std::span<const double> recent, std::int64_t step) {
-  return line_of(Json::object(), recipes, recent, step, false);
+Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step) {
+  return line_of(Json::object(), recipes, earlier, step, false);
 }
 
 }  // namespace windkeel

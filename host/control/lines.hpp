@@ -17,16 +17,22 @@ Json parse_line(const std::string& text);
 struct Line {
   std::vector<double> values;  ///< those that have just come in; a late series gives an earlier step's
   std::vector<std::vector<double>> ahead;
-  double soc = kMissing;           ///< MWh, if it was measured
-  std::vector<double> device_soc;  ///< in its place, for each of several devices
+  std::vector<std::vector<double>> published;  ///< the part of `ahead` that later lines need not repeat
+  double soc = kMissing;                       ///< MWh, if it was measured
+  std::vector<double> device_soc;              ///< in its place, for each of several devices
 };
 
-/// `recent` is the first column's last values, oldest first, for a column that repeats them. Refuses a line
-/// that lacks a series which the bill needs, and a key that is spelt much like a known one. Others are the
-/// sender's own business.
-Line read_line(const Json& line, const Recipes& recipes, std::span<const double> recent, std::int64_t step);
+/// What earlier lines have said that bears on the next one.
+struct Earlier {
+  std::vector<double> recent;  ///< the first column's last values, oldest first, if a column repeats them
+  std::vector<std::vector<double>> published;  ///< for each recipe, its values from the next line's step on
+};
+
+/// Refuses a line that lacks a series which the bill needs and which was not published before, and a key that
+/// is spelt much like a known one. Others are the sender's own business.
+Line read_line(const Json& line, const Recipes& recipes, const Earlier& earlier, std::int64_t step);
 
 /// What is known of a step for which no line came.
-Line missing_line(const Recipes& recipes, std::span<const double> recent, std::int64_t step);
+Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step);
 
 }  // namespace windkeel

@@ -1,6 +1,9 @@
 #include "jobs/history.hpp"
 
+#include <algorithm>
+
 #include "core/spelling.hpp"
+#include "jobs/information.hpp"
 #include "jobs/problem_options.hpp"
 #include "jobs/sources.hpp"
 #include "read/time.hpp"
@@ -36,6 +39,23 @@ KeptRows rows_of(const Options& options, std::size_t rows, std::int64_t step, bo
   return kept;
 }
 
+void set_issues(Column& column, std::span<const IssuedValue> issues, const KeptRows& rows,
+                std::int64_t step) {
+  const double unit = column.quantity == Quantity::energy ? hours_of(step) : 1;
+  const auto first = static_cast<std::int64_t>(rows.first);
+  column.known = {};
+  for (const IssuedValue& issue : issues) {
+    if (issue.row < first || issue.row >= static_cast<std::int64_t>(rows.last)) continue;
+    column.issues.push_back({issue.row - first, issue.lead, issue.value * unit});
+    column.known.lead = std::max(column.known.lead, issue.lead);
+  }
+  // Of two issues that first count in the same step, the later one stands.
+  std::ranges::reverse(column.issues);
+  const auto place = [](const Issue& issue) { return std::pair(issue.row, issue.lead); };
+  std::ranges::stable_sort(column.issues, {}, place);
+  column.issues.erase(std::ranges::unique(column.issues, {}, place).begin(), column.issues.end());
+}
+
 /// --timezone, or else that of a [series.NAME] table.
 std::string zone_name(const Options& options) {
   if (options.given("timezone")) return options.text("timezone");
@@ -61,11 +81,16 @@ History history_of(const Options& options, Joined data, const Recipes& recipes, 
     values = std::vector(values.data() + rows.first, values.data() + rows.last);
   const Clock clock{data.start + data.step * static_cast<std::int64_t>(rows.first), data.step, data.utc};
   const auto where = [&](std::size_t row) {
-    return fmt::format("{} at {}", source_of(options, data.series.begin()->first).file.string(),
+    return fmt::format("{} at {}", source_of(options, recipes[0].terms[0].source).file.string(),
                        format_instant(clock.time(row), clock.utc));
   };
   History history{compose(recipes, clock, rows.last - rows.first, data.series, where),
                   rows.scored - rows.first, series_names(data), data.notes};
+  for (std::size_t c = 0; c < recipes.size(); ++c) {
+    if (recipes[c].column.revised)
+      set_issues(history.frame.columns[c], data.issues[recipes[c].terms[0].source], rows, data.step);
+  }
+  warn_of_leaks(history.frame, monitor);
   for (const std::string& warning : data.warnings) monitor.warn(warning);
   return history;
 }

@@ -6,6 +6,7 @@
 
 #include "core/error.hpp"
 #include "core/spelling.hpp"
+#include "jobs/information.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
 
@@ -66,15 +67,30 @@ std::vector<std::string_view> names_in(const Recipes& recipes) {
   return names;
 }
 
+std::string plain_name(std::string_view text) {
+  std::string name = reading::folded(reading::trimmed(text));
+  std::ranges::replace(name, '-', '_');
+  return name;
+}
+
 Rules rules_of(const Recipes& recipes, const Options& options, std::int64_t step) {
   const std::vector<std::string_view> names = names_in(recipes);
   Rules rules;
   for (const std::string& rule : options.list("known")) {
-    const std::size_t equals = rule.find('=');
+    const std::size_t equals = rule.rfind('=');
     if (equals == rule.npos)
       refuse_rule(options, rule, "needs a series and a time, such as price_buy=always");
-    std::string name = reading::folded(reading::trimmed(std::string_view(rule).substr(0, equals)));
-    std::ranges::replace(name, '-', '_');
+    std::string name = plain_name(std::string_view(rule).substr(0, equals));
+    // A signal or a forecast also goes by the name of its column in the file.
+    for (const Recipe& recipe : recipes) {
+      if (!usual_availability(recipe.column)) continue;
+      const auto is_named = [&](const std::string& alias) { return plain_name(alias) == name; };
+      if (std::ranges::count(names, name) == 0 && std::ranges::any_of(recipe.terms[0].aliases, is_named))
+        name = recipe.column.name;
+      if (recipe.column.revised && name == recipe.column.name)
+        refuse_rule(options, rule,
+                    "is for a series with issue times, which say when it is known; leave it out");
+    }
     if (std::ranges::count(names, name) == 0) {
       refuse_rule(options, rule,
                   fmt::format("names no series of this run{}; its series are {}", did_you_mean(name, names),
@@ -82,8 +98,9 @@ Rules rules_of(const Recipes& recipes, const Options& options, std::int64_t step
     }
     const Availability known = availability_of(
         options, rule, reading::folded(reading::trimmed(std::string_view(rule).substr(equals + 1))), step);
-    if (known.delay() > 0 && !name.starts_with("price"))
-      refuse_rule(options, rule, "cannot be met: only a price can come late");
+    if (known.delay() > 0 && (name == "committed" || name.starts_with("max_") || name.starts_with("soc_")))
+      refuse_rule(options, rule,
+                  "cannot be met: the position and the battery's limits must be known in their own step");
     if (!rules.emplace(name, known).second)
       refuse_rule(options, rule, "is the second rule for that series; keep one");
   }
@@ -100,11 +117,6 @@ bool is_billed_price(const Recipe& recipe) {
   return recipe.column.billed && recipe.column.quantity == Quantity::price;
 }
 
-/// How many steps ahead it is known at every time of day. That is negative if it comes late.
-std::int64_t sure_lead(const Availability& known, std::int64_t step) {
-  return known.published ? static_cast<std::int64_t>(steps_always_known(known, step)) : known.lead;
-}
-
 std::string in_words(const Availability& known, std::int64_t step) {
   if (known.published)
     return fmt::format("from {:02}:{:02} the day before", *known.published / kHour,
@@ -118,6 +130,7 @@ std::string in_words(const Availability& known, std::int64_t step) {
 
 void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t step,
                        const std::function<Availability(const std::string& series)>& usual) {
+  mark_revised(recipes, options);
   Rules rules = rules_of(recipes, options, step);
   if (options.given("known_ahead")) {
     if (std::ranges::count(names_in(recipes), "committed") == 0)
@@ -132,9 +145,10 @@ void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t st
       for (const std::string& name : {recipe.column.name, term.source}) {
         if (rules.contains(name)) return rules.at(name);
       }
-      return term.constant                        ? Availability{Availability::kAlways}
-             : delayed && is_billed_price(recipe) ? Availability{}
-                                                  : usual(term.source);
+      return term.constant ? Availability{Availability::kAlways}
+             : delayed && is_billed_price(recipe)
+                 ? Availability{}
+                 : usual_availability(recipe.column).value_or(usual(term.source));
     };
     recipe.column.known = known_of(std::ranges::min(
         recipe.terms, {}, [&](const Term& term) { return sure_lead(known_of(term), step); }));
@@ -149,7 +163,7 @@ std::string known_rules_line(const Frame& frame) {
   std::string line;
   for (const Column& column : frame.columns)
     line += fmt::format("{} {} {}", line.empty() ? "Known:" : ";", column.name,
-                        in_words(column.known, frame.clock.step));
+                        column.revised ? "as it is issued" : in_words(column.known, frame.clock.step));
   return line + ".";
 }
 

@@ -54,7 +54,8 @@ PathSource history_paths(const Options& options, const History& history, const S
   const ScenarioSettings settings = scenario_settings_of(options, history.frame.clock.step);
   const bool modelled =
       settings.model == ScenarioModelKind::autoregressive || settings.model == ScenarioModelKind::markov;
-  if (modelled && (columns == nullptr || columns->has_limits)) {
+  if (modelled && (columns == nullptr || columns->has_limits || options.given("signal") ||
+                   options.given("forecast_of"))) {
     options.reject(
         "scenario_model",
         "draws only the net generation, the commitment and the prices, and this run needs more; use "
@@ -66,6 +67,9 @@ PathSource history_paths(const Options& options, const History& history, const S
                                          : resampled_source(std::move(rows), settings);
   source.notes.push_back(
       fmt::format("Paths: {} the {} steps.", model_in_words(settings), options.text("paths_from")));
+  if (modelled && find_column(history.frame, "price_day_ahead") != kNoColumn)
+    source.notes.emplace_back(
+        "These paths have no day-ahead prices, so adaptive does without them; a bootstrap keeps them.");
   note_stress(source, settings);
   return source;
 }
@@ -75,6 +79,10 @@ PathSource file_paths(const Options& options, const ScenarioFile& file, const Re
   const std::string name = options.text("scenario_file");
   const Clock& clock = history.frame.clock;
   const ScenarioSettings settings = scenario_settings_of(options, clock.step);
+  for (const Column& column : history.frame.columns) {
+    if (column.revised)
+      options.reject("scenario_file", "cannot hold the issue times of " + column.name + "; use --paths");
+  }
   const ScenarioArrays arrays = file.read(arrays_for(recipes, file), clock.step);
   const std::size_t steps = arrays.steps;
   const auto where = [&](std::size_t row) {

@@ -31,8 +31,8 @@ void check_series_names(const Options& options, std::span<const std::string_view
 
 }  // namespace
 
-Source source_of(const Options& options, const std::string& series) {
-  const std::string table = "series." + series + ".";
+Source source_of(const Options& options, const std::string& series, const std::string& table_name) {
+  const std::string table = "series." + (table_name.empty() ? series : table_name) + ".";
   const bool own_file = options.given(table + "data");
   const auto key = [&](const std::string& name) {
     return options.given(table + name) || (own_file && name != "timezone") ? table + name : name;
@@ -71,7 +71,8 @@ Source source_of(const Options& options, const std::string& series) {
           .year = year ? std::optional(static_cast<int>(*year)) : std::nullopt,
           .cumulative = cumulative ? std::optional(*cumulative != 0) : std::nullopt,
           .fill = text("fill"),
-          .scale = of_meter("scale")};
+          .scale = of_meter("scale"),
+          .issued = options.text(table + "issued")};
 }
 
 std::string wind_series(const Options& options) {
@@ -114,19 +115,24 @@ bool is_asked_for(const Options& options, const std::string& series) {
 
 Joined read_inputs(const Options& options, const std::vector<Input>& inputs) {
   std::vector<std::string_view> names;
-  std::ranges::transform(inputs, std::back_inserter(names), &Input::name);
+  names.reserve(inputs.size());
+  for (const Input& input : inputs) names.emplace_back(input.table.empty() ? input.name : input.table);
+  if (options.given("issued"))
+    options.reject("issued", "belongs in the [series] table of a forecast or a signal");
   check_series_names(options, names);
   std::vector<Wanted> wanted;
   for (const Input& input : inputs) {
-    const std::string name(input.name);
-    if (name.starts_with("price") && constant_price(options, name)) continue;
+    const std::string& name = input.name;
+    if (name.starts_with("price") && input.column.empty() && constant_price(options, name)) continue;
     if (name == "committed" && options.given("commit")) continue;
     const bool required = input.required || is_asked_for(options, name) || !input.column.empty();
+    // A table that a signal or a forecast has taken is not also that of the series of the same name.
+    if (input.table.empty() && std::ranges::count(inputs, name, &Input::table) > 0) continue;
     if (!required && !options.given("data")) continue;
-    Source source = source_of(options, name);
+    Source source = source_of(options, name, input.table);
     if (!input.column.empty()) source.column = input.column;
-    wanted.push_back({name, source, required, std::string(input.default_unit), input.exact_name_only, false,
-                      input.information_only});
+    wanted.push_back({name, source, required, std::string(input.default_unit), input.exact_name_only,
+                      input.plain_number, input.information_only});
   }
   try {
     return read_series(wanted);

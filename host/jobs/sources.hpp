@@ -11,8 +11,8 @@
 namespace windkeel {
 
 /// Where a series is: its [series.NAME] table over the options for the data file. A series in a file of its
-/// own takes nothing from those but the time zone.
-Source source_of(const Options& options, const std::string& series);
+/// own takes nothing from those but the time zone. `table_name` is NAME, if that is not the series' own.
+Source source_of(const Options& options, const std::string& series, const std::string& table_name = {});
 
 /// The name of the market's or the portfolio's wind: "wind", unless the user calls it "actual".
 std::string wind_series(const Options& options);
@@ -29,12 +29,14 @@ bool is_asked_for(const Options& options, const std::string& series);
 
 /// A series that a problem can use.
 struct Input {
-  std::string_view name;
+  std::string name;
   bool required = false;  ///< even if the user has not asked for it
   std::string_view default_unit = {};
   bool exact_name_only = false;  ///< as in Wanted
   bool information_only = false;
   std::string column = {};  ///< if an option of another name gives it
+  std::string table = {};   ///< the name of its [series] table, if that is not its own
+  bool plain_number = false;
 };
 
 /// Reads those that the data has, but no price that is given as a constant, and no commitment that --commit

@@ -1,5 +1,7 @@
 #include "jobs/traces.hpp"
 
+#include <algorithm>
+
 namespace windkeel {
 
 std::vector<Variable> frame_variables(const Frame& frame, const std::vector<std::string>& dimensions) {
@@ -46,6 +48,13 @@ std::vector<Variable> trace_variables(std::span<const Trace* const> traces, cons
     add(dynamics.outputs[k].name, "MW", dynamics.outputs[k].meaning, [&](const Trace& trace, std::size_t t) {
       return trace.outputs[t * dynamics.outputs.size() + k] / hours;
     });
+  }
+  const auto has_worth = [](const Trace* trace) {
+    return std::ranges::any_of(trace->steps, [](const StepRecord& step) { return is_number(step.worth); });
+  };
+  if (std::ranges::any_of(traces, has_worth)) {
+    add("storage_worth", "currency/MWh", "worth of one more MWh in store, as adaptive saw it",
+        [](const Trace& trace, std::size_t t) { return trace.steps[t].worth; });
   }
   const std::string measure = profit ? "profit" : "cost";
   add("step_" + measure, "currency", (dynamics.discount < 1 ? "discounted " : "") + measure + " of the step",

@@ -27,6 +27,8 @@ constexpr Option kOptions[] = {
     {"cumulative", "", "", kAll,
      "The numbers are a meter's running totals, whose differences are the energy of each step", parse_switch},
     {"fill", "hold|none", "", kAll, "With hold, a value lasts until the next one, as in a log of changes"},
+    {"issued", "COL", "", "",
+     "In the [series] table of a forecast or a signal: the column of the time at which each row was issued"},
     {"scale", "FACTOR", "", kAll, "Multiply the powers by this, such as -1 where generation is negative",
      parse_real},
 };

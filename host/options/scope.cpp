@@ -32,7 +32,7 @@ constexpr Scope kScopes[] = {
     {"commitment site market consumer", "price_buy price_sell scenarios discount wear_cost"},
     {"commitment site market portfolio", "actual"},
     {"commitment site consumer portfolio", "states"},
-    {"site consumer", "known pv"},
+    {"site consumer", "known signal forecast_of pv"},
     {"site", "", &kSiteOptions},
     {"site market portfolio", "", &kWindOptions},
     {"market", "", &kMarketOptions},

@@ -22,6 +22,14 @@ constexpr Option kSite[] = {
      "13:00, "
      "or always. It may be given more than once",
      nullptr, Form::repeated},
+    {"signal", "COL", "", kAll,
+     "Another column that adaptive may learn from, one step late unless --known says otherwise. It may be "
+     "given more than once",
+     nullptr, Form::repeated},
+    {"forecast_of", "SERIES=COL", "", kAll,
+     "Your own forecast of a series, whose values for tomorrow are known from 12:00 unless --known says "
+     "otherwise. It may be given more than once",
+     nullptr, Form::repeated},
 };
 
 }  // namespace

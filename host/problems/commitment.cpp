@@ -124,7 +124,7 @@ Recipes recipes_for_file(const Options& options, const History& history, const S
 
 std::optional<PathSource> paths(const Options& options, const History& history, const Monitor& /*monitor*/) {
   if (!wants_paths(options)) return std::nullopt;
-  const SiteColumns columns(history.frame);
+  const SiteColumns columns = site_columns(history.frame);
   if (!options.given("scenario_file")) return history_paths(options, history, &columns);
   const ScenarioFile file(options);
   return file_paths(options, file, recipes_for_file(options, history, file), history, 0, &columns);

@@ -4,6 +4,7 @@
 
 #include "backend/parallel.hpp"
 #include "jobs/history.hpp"
+#include "jobs/information.hpp"
 #include "jobs/known.hpp"
 #include "jobs/paths.hpp"
 #include "jobs/problem_options.hpp"
@@ -36,6 +37,7 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
   made[2].column.name = "price";
   made[2].terms[0].aliases = {"price_buy"};
   if (there("price_sell")) made.push_back(series_recipe(options, "price_sell", "price of exports"));
+  add_information(made, options);
   apply_known_rules(made, options, step, [](const std::string& /*series*/) { return Availability{}; });
   return made;
 }
@@ -43,8 +45,8 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
 double sell_price_of(const Options& options) { return constant_price(options, "price_sell").value_or(0); }
 
 History parametric_history(const Options& options) {
-  refuse_data_options(options,
-                      {"demand", "pv", "price", "price_buy", "binning", "cycle", "score_from", "score_for"});
+  refuse_data_options(options, {"demand", "pv", "price", "price_buy", "binning", "cycle", "score_from",
+                                "score_for", "signal", "forecast_of"});
   if (options.given("price_sell") && !constant_price(options, "price_sell"))
     options.reject("price_sell", "needs to be a constant, as the study has no data");
   History history{compose(recipes(options, {}, kHour), {kMonday}, 0, {})};
@@ -68,8 +70,12 @@ History read_history(const Options& options, const Monitor& monitor, bool train_
   const char* const price = is_asked_for(options, "price_buy") ? "price_buy" : "price";
   if (is_asked_for(options, "price_buy") && is_asked_for(options, "price"))
     refuse("price and price_buy are two names of one series; give only one of them");
-  Joined data =
-      read_inputs(options, {{"demand", true, "kW"}, {"pv", false, "kW"}, {"price_sell"}, {price, true}});
+  std::vector<Input> inputs{{"demand", true, "kW"}, {"pv", false, "kW"}, {"price_sell"}, {price, true}};
+  for (Input& input : information_inputs(options)) {
+    if (!input.name.starts_with("price")) input.default_unit = "kW";
+    inputs.push_back(std::move(input));
+  }
+  Joined data = read_inputs(options, inputs);
   require_daily_steps(options, data.step);
   if (!data.series.contains("pv"))
     data.notes.emplace_back("There is no solar power; if the data has some, name its column with --pv.");
@@ -88,7 +94,7 @@ std::int64_t scoring_start(const History& history) {
 
 PathSource own_paths(const Options& options, const History& history, const Monitor& monitor) {
   const Frame& frame = history.frame;
-  const SiteColumns columns(frame);
+  const SiteColumns columns = site_columns(frame);
   PathSource source =
       file_paths(options, ScenarioFile(options), recipes(options, history.sources, frame.clock.step), history,
                  history.train_rows, &columns);
@@ -108,6 +114,8 @@ PathSource drawn_paths(const Options& options, const History& history) {
     refuse_options(options, {"scenario_model"}, "is for data, but the study states its model");
   refuse_options(options, {"paths_from", "stress_price"},
                  "does not apply to markov paths, which come from the policies' own model");
+  refuse_options(options, {"signal", "forecast_of"},
+                 "needs paths that carry every column; use --scenario-model bootstrap");
   if (std::ranges::count(history.sources, "price_sell") > 0)
     options.reject("scenario_model", "draws no sell price; make --price-sell a constant, or use bootstrap");
   const Model model = model_for(known_after(history.frame, history.train_rows), chain_options_of(options));
@@ -126,7 +134,7 @@ std::optional<PathSource> paths(const Options& options, const History& history, 
   if (options.text("scenario_model") == "autoregressive")
     options.reject("scenario_model",
                    "is a model of wind; the consumer has bootstrap, independent and markov");
-  const SiteColumns columns(history.frame);
+  const SiteColumns columns = site_columns(history.frame);
   return history_paths(options, history, &columns);
 }
 

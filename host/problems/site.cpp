@@ -3,6 +3,7 @@
 
 #include "core/spelling.hpp"
 #include "jobs/history.hpp"
+#include "jobs/information.hpp"
 #include "jobs/known.hpp"
 #include "jobs/paths.hpp"
 #include "jobs/problem_options.hpp"
@@ -50,12 +51,13 @@ std::vector<Input> inputs_of(const Options& options) {
   inputs.insert(inputs.end(), {{"demand"}, {.name = "committed", .exact_name_only = true}});
   for (const std::string_view name : kPriceNames) {
     if (name == "price") inputs.push_back({.name = "price_day_ahead", .information_only = true});
-    inputs.push_back({name});
+    inputs.push_back({std::string(name)});
   }
   for (const LimitColumn& limit : kLimitColumns) {
     if (const std::string column = limit_column(options, limit.key); !column.empty())
       inputs.push_back({.name = limit.series, .information_only = true, .column = column});
   }
+  std::ranges::move(information_inputs(options), std::back_inserter(inputs));
   return inputs;
 }
 
@@ -116,6 +118,7 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
     if (limit.quantity == Quantity::energy)
       made.back().terms[0].aliases = {std::string(limit.series) + "_mw"};
   }
+  add_information(made, options);
   // Operators publish the prices of an imbalance after its step.
   apply_known_rules(made, options, step, [&](const std::string& series) -> Availability {
     if (series == "price_day_ahead") return {0, kDayAheadPublished};
@@ -208,7 +211,7 @@ class GeneralSite final : public SiteInstance {
  public:
   explicit GeneralSite(const Context& given)
       : SiteInstance(given, site_of(given.options, *given.history), assumptions_of(given.options)),
-        columns_(frame()) {}
+        columns_(site_columns(frame())) {}
 
   /// With no generation, demand or position, `greedy` has no mismatch to cancel.
   bool suits(const PolicySpec& spec) const override {

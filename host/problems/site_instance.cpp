@@ -77,7 +77,7 @@ void warn_of_price_unit(const Options& options, const std::string& key, const Mo
 }
 
 void warn_of_negative_generation(const Frame& frame, std::string_view what, const Monitor& monitor) {
-  if (mean_of(frame, SiteColumns(frame).generation) < 0)
+  if (mean_of(frame, site_columns(frame).generation) < 0)
     monitor.warn(fmt::format("{} is negative on the whole, so it adds to demand; check its sign", what));
 }
 

@@ -112,7 +112,7 @@ Unit choose_unit(const Table& table, const Readings& rows, const Column& column,
         "as with --where, or choose another column",
         label);
   }
-  if (!price && !is_limit(want.name) && !want.source.cumulative &&
+  if (!price && !is_limit(want.name) && !want.source.cumulative && rows.issued.empty() &&
       seems_cumulative(table, rows, column, given)) {
     refuse(
         "{} rises like a meter's running total; give --cumulative to read each step's rise, or "
@@ -138,7 +138,7 @@ Conversion convert_by_unit(const Table& table, const Readings& rows, Column& col
                            const std::string& label, Joined& joined) {
   const Unit unit = choose_unit(table, rows, column, want, label, joined);
   // A commitment or a limit may well be flat or stepped.
-  if (want.name != "committed" && !is_limit(want.name))
+  if (want.name != "committed" && !is_limit(want.name) && rows.issued.empty())
     check_values(rows, column, unit, Plateau::normal, label, joined.warnings);
   // Dividing by 1000 rounds as the same number written in MW would; multiplying by 0.001 does not.
   const double divisor = unit.scale < 1 ? std::round(1 / unit.scale) : 1;

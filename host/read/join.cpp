@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "read/issues.hpp"
 #include "read/limits.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
@@ -80,6 +81,11 @@ std::vector<double> resample(const Readings& rows, const std::vector<double>& va
 void join_tracks(std::vector<Track> tracks, std::int64_t step, Joined& joined) {
   const auto others = std::ranges::stable_partition(tracks, [](auto& t) { return !t.information_only; });
   const std::span leading(tracks.begin(), others.size() < tracks.size() ? others.begin() : tracks.end());
+  for (const Track& track : leading) {
+    if (!track.rows->issued.empty())
+      refuse("{} in {} has issue times, which only a signal, a forecast or the day-ahead price may have",
+             track.name, track.file);
+  }
   check_clocks(tracks);
   extend_last_values(tracks);
   const Readings& lead = *tracks[0].rows;
@@ -110,6 +116,10 @@ void join_tracks(std::vector<Track> tracks, std::int64_t step, Joined& joined) {
 
   for (Track& track : tracks) {
     const Readings& rows = *track.rows;
+    if (!rows.issued.empty()) {
+      join_issues(track, count, joined);
+      continue;
+    }
     const bool as_it_is = rows.step == step && rows.starts[0] == joined.start && rows.end() == end &&
                           std::ssize(rows.starts) == count;
     std::size_t partial = 0;

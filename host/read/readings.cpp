@@ -5,6 +5,7 @@
 
 #include "core/error.hpp"
 #include "read/columns.hpp"
+#include "read/issues.hpp"
 #include "read/statements.hpp"
 #include "read/values.hpp"
 #include "read/words.hpp"
@@ -154,6 +155,10 @@ Readings read_table(const Table& table, const Source& source, const std::vector<
   remarks.notes = table.notes;
   std::vector<Filter> filters = make_filters(table, source);
   TimestampReader times(table, time, source, remarks.notes);
+  const std::vector<std::size_t> issue_time = issue_columns(table, source);
+  std::optional<TimestampReader> issue_times;
+  if (!issue_time.empty()) issue_times.emplace(table, issue_time, source, remarks.notes);
+  Timestamps issued;
   const std::size_t expected = filters.empty() ? expected_rows(table) : 0;
   Timestamps timestamps;
   timestamps.rows.reserve(expected);
@@ -177,6 +182,10 @@ Readings read_table(const Table& table, const Source& source, const std::vector<
       continue;
     }
     strays.before_data();
+    if (issue_times && !issue_times->read(cells, rows.row(), issued)) {
+      refuse("{}, row {}, column {}: {} is not the date and time of an issue", table.file, rows.row(),
+             column_labels(table, issue_time), shown(issue_times->text(cells)));
+    }
     if (timestamps.rows.size() == 1) strays.set_example(times.text(cells));
     check_width(table, cells, rows.row());
     if (cells.size() < width && !table.typed && short_rows++ == 0) first_short = rows.row();
@@ -198,6 +207,10 @@ Readings read_table(const Table& table, const Source& source, const std::vector<
   }
   for (ValueReader& reader : values) readings.columns.push_back(reader.finish(source.decimal, remarks));
 
+  if (issue_times) {
+    put_issues_in_order(table, source, time, timestamps, issue_time, issued, readings);
+    return readings;
+  }
   readings.clock = place_rows(timestamps, table, time, source, readings.starts, remarks);
   if (holds_values(source) || source.cumulative.value_or(false)) {
     put_in_order(table, timestamps.rows, readings);

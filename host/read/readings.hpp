@@ -35,6 +35,8 @@ struct Readings {
   Clock clock;
   std::vector<Column> columns;
   Remarks remarks;
+  /// Each row's issue time, if the file has them. The rows are then in order only within an issue.
+  std::vector<std::int64_t> issued = {};
 
   std::int64_t length(std::size_t row) const { return lengths.empty() ? step : lengths[row]; }
   std::int64_t end() const { return starts.back() + length(starts.size() - 1); }

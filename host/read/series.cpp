@@ -11,6 +11,7 @@
 #include "read/checks.hpp"
 #include "read/columns.hpp"
 #include "read/conversion.hpp"
+#include "read/issues.hpp"
 #include "read/join.hpp"
 #include "read/number.hpp"
 #include "read/text.hpp"
@@ -94,7 +95,7 @@ class SeriesReader {
           folder ? open_folder(source)
                  : open_table(&group == &tables.back() ? std::exchange(bytes, {}) : bytes, source);
       for (const Group& rows : grouped(wanted_, group, [](const Source& s) {
-             return std::tie(s.time, s.where, s.timezone, s.label, s.date_order, s.decimal, s.year);
+             return std::tie(s.time, s.where, s.timezone, s.label, s.date_order, s.decimal, s.year, s.issued);
            })) {
         read_group(table, rows);
       }
@@ -110,7 +111,7 @@ class SeriesReader {
     Columns free = numbers, taken;
     const auto take = [&](std::size_t k, const Columns& columns) {
       chosen[k] = columns;
-      if (wanted_[group[k]].plain_number) return;
+      if (wanted_[group[k]].plain_number && !wanted_[group[k]].information_only) return;
       for (const std::size_t column : columns) std::erase(free, taken.emplace_back(column));
     };
     const auto is_settled = [&](std::size_t k) {
@@ -157,13 +158,14 @@ class SeriesReader {
 
   void read_group(const Table& table, const Group& group) {
     const Source& source = wanted_[group[0]].source;
-    const std::vector<std::size_t> time = time_columns(table, source.time);
+    const std::vector<std::size_t> time = valid_time_columns(table, source);
     const Columns numbers = number_columns(table, time);
     const std::vector<Columns> chosen = choose_columns(table, group, numbers);
     for (const std::size_t c : numbers) {
       const auto has_number = [&](const auto& row) { return parse_number(row[c]).is_number(); };
       if (std::ranges::any_of(table.sample, has_number)) used_.try_emplace(c, false);
     }
+    for (const std::size_t c : issue_columns(table, source)) used_[c] = true;
     for (const auto& filter : parse_where(source.where)) {
       for (const std::size_t c : matching_columns(table, filter.first)) used_[c] = true;
     }

@@ -33,6 +33,7 @@ struct Source {
   std::optional<bool> cumulative;    ///< the numbers are a meter's running totals
   std::string fill;                  ///< "hold" if a value lasts until the next one
   std::optional<double> scale;       ///< a factor for every number
+  std::string issued = {};           ///< the column of issue times, named as `time` is
 };
 
 /// A series that a problem asks for, by its name in a clean file: actual, committed, price_shortage, ...
@@ -46,7 +47,8 @@ struct Wanted {
   std::string default_unit = {};  ///< where neither `source` nor the file gives one; MW or /MWh if empty
   /// Only its own name or a synonym will do: a schedule is then taken as `committed`, and a forecast is not.
   bool exact_name_only = false;
-  /// Numbers of any meaning, kept as they are written. Their column stays free for another series.
+  /// Numbers of any meaning, kept as they are written. Unless they are `information_only`, their column stays
+  /// free for another series.
   bool plain_number = false;
   /// It sets neither the step nor the span, and has gaps where its file does not cover them.
   bool information_only = false;
@@ -57,13 +59,20 @@ struct UnusedColumn {
   bool operator==(const UnusedColumn&) const = default;
 };
 
+/// A value for the step `row`, which is known from `lead` steps before it.
+struct IssuedValue {
+  std::int64_t row, lead;
+  double value;
+};
+
 /// Series joined on one clock. Powers are mean MW over the step, prices are per MWh, a gap is NaN.
 struct Joined {
   std::int64_t start = 0;  ///< start of the first step, in seconds since 1970
   std::int64_t step = 0;   ///< seconds
   bool utc = false;        ///< false when no file says which zone its clock is in
   std::map<std::string, std::vector<double>> series;
-  std::vector<std::string> notes;  ///< the columns and units chosen, gaps, resampling
+  std::map<std::string, std::vector<IssuedValue>> issues;  ///< of the series that have issue times
+  std::vector<std::string> notes;                          ///< the columns and units chosen, gaps, resampling
   std::vector<std::string> warnings;
   std::vector<UnusedColumn> unused;  ///< the columns of numbers that no series was read from
 };

@@ -123,8 +123,11 @@ std::vector<Line> lines_of(const Dataset& run, const Field& field, const std::st
     const bool unused = std::ranges::all_of(numbers_of(array), [](double x) { return x == 0; });
     if (unused && array.name != "soc" && !array.name.ends_with("charge")) continue;
     std::size_t policy = 0;
-    for (std::vector<double>& row : by_policy(run, array, clock))
-      lines.push_back({array.name, meaning_of(array), units, field.names[policy++], std::move(row)});
+    for (std::vector<double>& row : by_policy(run, array, clock)) {
+      const std::string& name = field.names[policy++];
+      if (std::ranges::all_of(row, [](double x) { return std::isnan(x); })) continue;
+      lines.push_back({array.name, meaning_of(array), units, name, std::move(row)});
+    }
   }
   net_the_battery(lines);
   add_device_lines(lines, run, field, clock);

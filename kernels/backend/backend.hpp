@@ -14,7 +14,7 @@ namespace windkeel {
 
 namespace adaptive {
 struct Episodes;    // step/adaptive_episode.hpp
-struct Frozen;      // step/adaptive_rollout.hpp
+struct Rollouts;    // step/adaptive_rollout.hpp
 struct ValueModel;  // step/adaptive_value.hpp
 }  // namespace adaptive
 
@@ -127,15 +127,15 @@ class Backend {
   /// The market's MPC decisions, as plans x `result_size`.
   virtual std::vector<double> plan_contracts(const market::PlanBatch& batch) = 0;
 
-  /// X'X, as width x width, for the matrix X with these rows. `width` is a multiple of 8.
-  virtual std::vector<double> cross_products(std::span<const double> rows, int width) = 0;
+  /// X'X, as width x width, for the matrix X with these rows. `width` is a multiple of 32.
+  virtual std::vector<double> cross_products(std::span<const float> rows, int width) = 0;
 
   /// Plays episodes backward under `model`, and gives the cross products of all their samples.
   virtual std::vector<double> run_episodes(const adaptive::ValueModel& model,
                                            const adaptive::Episodes& episodes) = 0;
 
-  /// Always in double precision.
-  virtual std::vector<Outcome> roll_out_adaptive(const PathBatch& batch, const adaptive::Frozen& frozen) = 0;
+  /// The policy works in single precision, and its bills are in double.
+  virtual std::vector<Outcome> roll_out_adaptive(const adaptive::Rollouts& rollouts) = 0;
 
   /// The exact dynamic programme over storage level x independent Markov chains.
   virtual void solve_chains(const chains::Programme& programme, chains::Solution& solution) = 0;

@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
+#include "backend/adaptive_step.hpp"
 #include "cpu/launchers.hpp"
 
 namespace windkeel {
 namespace {
 
-constexpr std::int64_t kChunkRows = 256;  // of a matrix, which stay in the second-level cache
+constexpr std::int64_t kChunkRows = 256;  // that are summed in single precision, and stay in the cache
 constexpr std::int64_t kGroups = 8;       // of rows. Their sums are added in order, whatever the threads
-constexpr std::int64_t kGroupPaths = 8;
 
 /// X'X for a matrix in `count` parts. `add_part(products, part)` adds one to the upper triangle.
 std::vector<double> sum_of_parts(const Cpu& cpu, std::int64_t count, std::size_t width,
@@ -29,20 +29,17 @@ std::vector<double> sum_of_parts(const Cpu& cpu, std::int64_t count, std::size_t
   return products;
 }
 
-void add_rows(Isa isa, double* products, const double* rows, std::int64_t count, int width) {
+void add_rows(Isa isa, double* products, const float* rows, std::int64_t count, int width) {
   dispatch(isa, [&](auto set) {
     for (std::int64_t row = 0; row < count; row += kChunkRows) {
-      for (int first = 0; first < width; first += kCrossRows) {
-        add_cross_products<set.value>(products, rows + row * width, std::min(kChunkRows, count - row), width,
-                                      first);
-      }
+      add_cross_products<set.value>(products, rows + row * width, std::min(kChunkRows, count - row), width);
     }
   });
 }
 
 }  // namespace
 
-std::vector<double> cross_products(const Cpu& cpu, std::span<const double> rows, int width) {
+std::vector<double> cross_products(const Cpu& cpu, std::span<const float> rows, int width) {
   const std::int64_t count = std::ssize(rows) / width;
   return sum_of_parts(cpu, (count + kChunkRows - 1) / kChunkRows, width, [&](double* sum, std::int64_t part) {
     const std::int64_t first = part * kChunkRows;
@@ -54,25 +51,31 @@ std::vector<double> run_episodes(const Cpu& cpu, const adaptive::ValueModel& mod
                                  const adaptive::Episodes& episodes) {
   const std::int64_t count = samples_in_each(episodes);
   return sum_of_parts(cpu, episodes.count, adaptive::kSampleWidth, [&](double* sum, std::int64_t episode) {
-    std::vector<double> samples(count * adaptive::kSampleWidth);
+    std::vector<float> samples((count + episodes.steps) * adaptive::kSampleWidth);
     dispatch(cpu.isa, [&](auto isa) {
-      run_episode<isa.value>(samples.data(), model, episodes, static_cast<int>(episode));
+      run_episode<isa.value>(samples.data(), &samples[count * adaptive::kSampleWidth], model, episodes,
+                             static_cast<int>(episode));
     });
     add_rows(cpu.isa, sum, samples.data(), count, adaptive::kSampleWidth);
   });
 }
 
-std::vector<Outcome> roll_out_adaptive(const Cpu& cpu, const PathBatch& batch,
-                                       const adaptive::Frozen& frozen) {
-  std::vector<Outcome> outcomes(batch.count);
-  parallel_for(cpu.threads, (batch.count + kGroupPaths - 1) / kGroupPaths, [&](std::int64_t group) {
-    const std::int64_t path = group * kGroupPaths;
-    dispatch(cpu.isa, [&](auto isa) {
-      roll_out_frozen<isa.value>(&outcomes[path], frozen, batch.paths, batch.first + path,
-                                 static_cast<int>(std::min(kGroupPaths, batch.count - path)));
+std::vector<Outcome> roll_out_adaptive(const Cpu& cpu, const adaptive::Rollouts& rollouts) {
+  std::vector<Outcome> outcomes(rollouts.count);
+  parallel_for(cpu.threads, rollouts.count, [&](std::int64_t path) {
+    std::vector<float> state(state_size(rollouts.model.forecaster));
+    std::vector<double> table(table_size(rollouts));
+    outcomes[path] = dispatch(cpu.isa, [&](auto isa) {
+      return roll_out_path<isa.value>(state.data(), table.data(), rollouts, rollouts.first + path);
     });
   });
   return outcomes;
+}
+
+void adaptive::advance_on_host(StepRoom& room, float* state, const Model& model, const Present& now,
+                               Depth depth) {
+  static const Isa widest = widest_isa();
+  dispatch(widest, [&](auto isa) { advance_one<isa.value>(room, state, model, now, depth); });
 }
 
 }  // namespace windkeel

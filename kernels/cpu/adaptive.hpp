@@ -7,22 +7,22 @@
 
 namespace windkeel {
 
-/// Rows of `add_cross_products` that one call writes.
-inline constexpr int kCrossRows = 8;
-
-/// Adds rows [first, first + kCrossRows) of X'X, from column `first` on, to `products`. X is count x width
-/// and `products` is width x width, with `width` a multiple of 8. Each sum runs in the order of X's rows.
+/// Adds X'X to the upper triangle of `products`, and to a little of the lower one. X is count x width and
+/// `products` is width x width, with `width` a multiple of 32. Each sum runs in the order of X's rows.
 template <Isa>
-void add_cross_products(double* products, const double* x, std::int64_t count, int width, int first);
+void add_cross_products(double* products, const float* x, std::int64_t count, int width);
 
-/// Writes the samples of one episode. Lanes run over steps for the features, and over levels for the rest.
+/// Writes the samples of one episode. `room` has steps x kSampleWidth numbers.
 template <Isa>
-void run_episode(double* samples, const adaptive::ValueModel& model, const adaptive::Episodes& episodes,
-                 int episode);
+void run_episode(float* samples, float* room, const adaptive::ValueModel& model,
+                 const adaptive::Episodes& episodes, int episode);
 
-/// Lanes run over paths.
 template <Isa>
-void roll_out_frozen(Outcome* outcomes, const adaptive::Frozen& frozen, const Paths& paths,
-                     std::int64_t first, int count);
+void advance_one(adaptive::StepRoom& room, float* state, const adaptive::Model& model,
+                 const adaptive::Present& now, adaptive::Depth depth);
+
+/// `state` and `table` are room for those of one path.
+template <Isa>
+Outcome roll_out_path(float* state, double* table, const adaptive::Rollouts& rollouts, std::int64_t path);
 
 }  // namespace windkeel

@@ -56,7 +56,7 @@ class CpuBackend final : public Backend {
     return market::plan_contracts(cpu_, batch);
   }
 
-  std::vector<double> cross_products(std::span<const double> rows, int width) override {
+  std::vector<double> cross_products(std::span<const float> rows, int width) override {
     return windkeel::cross_products(cpu_, rows, width);
   }
 
@@ -65,8 +65,8 @@ class CpuBackend final : public Backend {
     return windkeel::run_episodes(cpu_, model, episodes);
   }
 
-  std::vector<Outcome> roll_out_adaptive(const PathBatch& batch, const adaptive::Frozen& frozen) override {
-    return windkeel::roll_out_adaptive(cpu_, batch, frozen);
+  std::vector<Outcome> roll_out_adaptive(const adaptive::Rollouts& rollouts) override {
+    return windkeel::roll_out_adaptive(cpu_, rollouts);
   }
 
   void solve_chains(const chains::Programme& programme, chains::Solution& solution) override {

@@ -16,12 +16,11 @@ std::vector<ValueFit> fit_values(const Cpu& cpu, std::span<const ValueProblem> p
 
 std::vector<Outcome> roll_out(const Cpu& cpu, const PathBatch& batch, std::span<const Rollout> rollouts);
 
-std::vector<double> cross_products(const Cpu& cpu, std::span<const double> rows, int width);
+std::vector<double> cross_products(const Cpu& cpu, std::span<const float> rows, int width);
 
 std::vector<double> run_episodes(const Cpu& cpu, const adaptive::ValueModel& model,
                                  const adaptive::Episodes& episodes);
 
-std::vector<Outcome> roll_out_adaptive(const Cpu& cpu, const PathBatch& batch,
-                                       const adaptive::Frozen& frozen);
+std::vector<Outcome> roll_out_adaptive(const Cpu& cpu, const adaptive::Rollouts& rollouts);
 
 }  // namespace windkeel

@@ -1,7 +1,6 @@
-// The kernels of `adaptive`. A round of its regression never leaves the device: features, F by cuBLAS, the
-// backward pass, and the samples' cross products by cuBLAS again.
-#include <cstring>
-
+// The kernels of `adaptive`, in which a warp is the team of each step, episode or path. A round of its
+// regression never leaves the device: features, their products with the coefficients, the backward pass, and
+// the samples' cross products by cuBLAS.
 #include "cuda/blas.hpp"
 #include "cuda/launch.hpp"
 #include "cuda/launchers.hpp"
@@ -14,143 +13,133 @@ namespace {
 
 using namespace adaptive;
 
-constexpr int kThreads = 64;
+constexpr int kThreads = 128;
 
 // A GPU that drives a display ends any kernel that takes seconds, so a rollout is cut into launches.
 constexpr std::size_t kMaxPaths = 1UL << 14;
 constexpr int kStepsPerLaunch = 128;
+constexpr std::size_t kMaxRowsAtOnce = 1UL << 16;
 
-/// A thread for each step. Features are stored one after another, so that a warp writes a run of memory.
-__global__ void __launch_bounds__(kThreads, 1)
-    make_features(const ValueModel* __restrict__ model, Episodes episodes, std::size_t steps,
-                  double* __restrict__ features, Stage* __restrict__ stages) {
-  const std::size_t t = thread_number();
-  if (t >= steps) return;
-  const Pairing pairing = episodes.pairings[t];
-  double own[kFeatures];
-  features_of(own, model->basis, episodes.rows[pairing.wind].wind, episodes.rows[pairing.prices].prices);
-  for (int k = 0; k < kFeatures; ++k) features[k * steps + t] = own[k];
-  stages[t] = paired_stage(episodes, pairing);
+/// A block of one warp.
+struct Warp {
+  using Lanes = float;
+  static_assert(kWide == kWarp);
+
+  __device__ static float load(const float* from) { return from[threadIdx.x]; }
+  __device__ static void store(float* to, float lane) { to[threadIdx.x] = lane; }
+  template <class Job>
+  __device__ static void each(int count, Job&& job) {
+    for (int i = static_cast<int>(threadIdx.x); i < count; i += kWarp) job(i);
+    __syncthreads();
+  }
+  __device__ static void sync() { __syncthreads(); }
+};
+
+/// A block for each step.
+__global__ void __launch_bounds__(kWarp)
+    evaluate_steps(const ValueModel* __restrict__ model, const Row* __restrict__ rows,
+                   const Pairing* __restrict__ pairings, float* features, float* __restrict__ fitted) {
+  EpisodeRoom& room = *shared_memory<EpisodeRoom>();
+  const std::size_t step = blockIdx.x;
+  paired_features(Warp{}, features + step * kFeatures, room, model->basis, rows, pairings[step]);
+  multiply(Warp{}, fitted + step * kWide, features + step * kFeatures, &model->coefficient[0][0], kFeatures,
+           kWide);
 }
 
 /// A block for each episode, and a thread for each level. All try the same moves, so none diverges.
-__global__ void __launch_bounds__(kPoints)
-    run_episodes_backward(Episodes episodes, double discount, const Stage* __restrict__ stages,
-                          const double* __restrict__ features, const double* __restrict__ values,
-                          double* __restrict__ samples) {
-  __shared__ double judged[kPadded], carried[kPadded], returns[kPoints], rested[kPoints];
-  const int level = static_cast<int>(threadIdx.x);
-  for (int i = level; i < kPadded; i += kPoints) {
-    judged[i] = kOutOfReach;
-    carried[i] = 0;
+__global__ void __launch_bounds__(kWarp)
+    run_episodes_backward(Episodes episodes, const float* __restrict__ features,
+                          const float* __restrict__ fitted, float* __restrict__ samples) {
+  const std::size_t first = std::size_t{blockIdx.x} * episodes.steps;
+  play_backward(Warp{}, samples + std::size_t{blockIdx.x} * samples_in_each(episodes) * kSampleWidth,
+                *shared_memory<EpisodeRoom>(), episodes, episodes.pairings + first,
+                features + first * kFeatures, fitted + first * kWide);
+}
+
+__global__ void __launch_bounds__(kThreads)
+    widen(const float* __restrict__ from, double* __restrict__ to, std::size_t count) {
+  if (const std::size_t i = thread_number(); i < count) to[i] = from[i];
+}
+
+/// X'X for a matrix that comes in parts. The sums are in double precision, since a regression's normal
+/// equations lose half of their digits.
+class CrossProducts {
+ public:
+  CrossProducts(Device& device, std::size_t width, std::size_t max_rows)
+      : device_(device),
+        width_(width),
+        products_(width * width),
+        rows_(std::min(max_rows, kMaxRowsAtOnce) * width) {
+    products_.zero();
   }
-  const Store& store = episodes.site.battery.store;
-  const std::size_t steps = std::size_t{gridDim.x} * episodes.steps;
-  for (int t = episodes.steps - 1; t >= 0; --t) {
-    const std::size_t step = std::size_t{blockIdx.x} * episodes.steps + t;
-    const double scale = episodes.rows[episodes.pairings[step].prices].prices.scale;
-    const double fitted = scale * values[step * kPoints + level];
-    if (t == episodes.steps - 1) returns[level] = fitted;
-    __syncthreads();
-    if (t < episodes.steps - 1 && t % episodes.stride == 0) {
-      double* const sample =
-          samples +
-          (std::size_t{blockIdx.x} * samples_in_each(episodes) + t / episodes.stride) * kSampleWidth;
-      for (int k = level; k < kFeatures; k += kPoints) sample[k] = features[k * steps + step];
-      sample[kFeatures + level] = slope_target(episodes, returns, level, scale);
+
+  /// `x` is count x width by rows, in device memory.
+  void add(const float* x, std::size_t count) {
+    const double one = 1;
+    const auto width = static_cast<int>(width_);
+    for (std::size_t done = 0; done < count; done += kMaxRowsAtOnce) {
+      const std::size_t rows = std::min(kMaxRowsAtOnce, count - done);
+      launch("summing a regression", widen, {groups_of(kThreads, rows * width_), kThreads}, x + done * width_,
+             rows_.data(), rows * width_);
+      check(cublasDsyrk(device_.blas(), CUBLAS_FILL_MODE_LOWER, CUBLAS_OP_N, width, static_cast<int>(rows),
+                        &one, rows_.data(), width, &one, products_.data(), width),
+            "summing a regression");
     }
-    judged[kMargin + level] = discount * fitted;
-    carried[kMargin + level] = discount * (episodes.lambda * (returns[level] - returns[kLevels / 2]) +
-                                           (1 - episodes.lambda) * fitted);
-    __syncthreads();
-    rested[level] = return_of_best<double>(
-        stages[step], store.capacity, [&](int d) { return judged[kMargin + level + d]; },
-        [&](int d) { return carried[kMargin + level + d]; });
-    __syncthreads();
-    returns[level] = store.retention == 1 ? rested[level] : rested_return(store, rested, level);
   }
-}
 
-/// Adds X'X to one triangle of `products`, for X as count x width by rows.
-void add_cross_products(Device& device, const Buffer<double>& products, const double* x, std::size_t count,
-                        int width) {
-  const double one = 1;
-  check(cublasDsyrk(device.blas(), CUBLAS_FILL_MODE_LOWER, CUBLAS_OP_N, width, static_cast<int>(count), &one,
-                    x, width, &one, products.data(), width),
-        "summing a regression");
-}
-
-std::vector<double> both_triangles(const Buffer<double>& triangle, std::size_t width) {
-  std::vector<double> products = triangle.download();
-  for (std::size_t i = 0; i < width; ++i) {
-    for (std::size_t j = 0; j < i; ++j) products[i * width + j] = products[j * width + i];
+  std::vector<double> download() const {
+    std::vector<double> products = products_.download();
+    for (std::size_t i = 0; i < width_; ++i) {
+      for (std::size_t j = 0; j < i; ++j) products[i * width_ + j] = products[j * width_ + i];
+    }
+    return products;
   }
-  return products;
-}
 
-/// All that a path carries from one launch to the next.
-struct PathState {
-  using NumbersOnly = void;
-  Cursor cursor;
-  LookaheadCursor lookahead;
-  Memory<double> memory;
-  Outcome totals;
+ private:
+  Device& device_;
+  std::size_t width_;
+  Buffer<double> products_;  ///< one triangle
+  Buffer<double> rows_;
 };
 
-/// An assignment would load every word before it stored the first, and run out of registers.
-template <class Numbers>
-__device__ void copy_by_words(Numbers& to, const Numbers& from) {
-  static_assert(sizeof(Numbers) % 8 == 0);
-  WINDKEEL_ROLLED
-  for (std::size_t at = 0; at < sizeof(Numbers); at += 8) {
-    memcpy(reinterpret_cast<char*>(&to) + at, reinterpret_cast<const char*>(&from) + at, 8);
-  }
+/// A thread for each path.
+__global__ void __launch_bounds__(kThreads) draw_tables(Rollouts rollouts, double* __restrict__ tables) {
+  if (const auto path = static_cast<std::int64_t>(thread_number()); path < rollouts.count)
+    draw_table(tables + path * table_size(rollouts), rollouts, rollouts.first + path);
 }
 
-/// A thread plays steps [begin, end) of one path. All read the same coefficient at once.
-/// `frozen` is not restricted, or the compiler would hold so much of it in registers that some spill.
+/// A block plays steps [begin, end) of one path.
 template <int Pieces>
-__global__ void __launch_bounds__(kThreads, 1)
-    simulate_frozen(const Frozen* frozen, Paths paths, std::int64_t first, std::int64_t count, int begin,
-                    int end, PathState* __restrict__ states, Outcome* __restrict__ outcomes) {
-  const auto path = static_cast<std::int64_t>(thread_number());
-  if (path >= count) return;
-  PathState state;
-  if (begin == 0) {
-    state.cursor = start_path(paths, first + path);
-    state.lookahead = start_lookahead(paths, first + path);
-    copy_by_words(state.memory, frozen->memory);
-    state.totals.stored = frozen->initial;
-  } else {
-    copy_by_words(state, states[path]);
-  }
-  DecisionInputs<double> inputs;
-  inputs.future.lane = 0;
+__global__ void __launch_bounds__(kWarp, 1)
+    simulate_paths(const Rollouts* rollouts, int begin, int end, const double* tables, float* states,
+                   PathProgress* progress) {
   for (int t = begin; t < end; ++t) {
-    simulate_adaptive_step<Pieces>(state.totals, state.memory, inputs, *frozen,
-                                   next_step<double>(paths, state.cursor),
-                                   read_ahead(state.lookahead, paths, frozen->model.forecaster, t));
+    std::size_t path = blockIdx.x;
+#ifdef __CUDA_ARCH__
+    // This hides that every step uses the same addresses. nvcc would keep them all in registers, and spill.
+    asm volatile("" : "+l"(rollouts), "+l"(path));
+#endif
+    simulate_steps<Pieces>(Warp{}, progress[path], *shared_memory<StepRoom>(),
+                           states + path * state_size(rollouts->model.forecaster), *rollouts,
+                           tables + path * table_size(*rollouts), t, t + 1);
   }
-  copy_by_words(states[path], state);
-  outcomes[path] = state.totals;
 }
 
 }  // namespace
 
-std::vector<double> cross_products(Device& device, std::span<const double> rows, int width) {
+std::vector<double> cross_products(Device& device, std::span<const float> rows, int width) {
   const std::size_t size = width;
-  Buffer<double> products(size * size);
-  products.zero();
-  if (const std::size_t count = rows.size() / size; count > 0) {
-    const std::size_t most = device.batch_size(count, size * sizeof(double), "a row of a regression");
-    Buffer<double> x(most * size);
-    for (std::size_t done = 0; done < count; done += most) {
-      const std::size_t part = std::min(most, count - done);
-      x.upload(rows.subspan(done * size, part * size));
-      add_cross_products(device, products, x.data(), part, width);
-    }
+  const std::size_t count = rows.size() / size;
+  const std::size_t most = device.batch_size(
+      std::max<std::size_t>(count, 1), size * (sizeof(float) + sizeof(double)), "a row of a regression");
+  CrossProducts products(device, size, most);
+  Buffer<float> x(most * size);
+  for (std::size_t done = 0; done < count; done += most) {
+    const std::size_t part = std::min(most, count - done);
+    x.upload(rows.subspan(done * size, part * size));
+    products.add(x.data(), part);
   }
-  return both_triangles(products, size);
+  return products.download();
 }
 
 std::vector<double> run_episodes(Device& device, const ValueModel& model, const Episodes& episodes) {
@@ -158,59 +147,70 @@ std::vector<double> run_episodes(Device& device, const ValueModel& model, const 
   const std::size_t total = episodes.count;
   const std::size_t sampled = samples_in_each(episodes);
   const Buffer<ValueModel> fit(std::span(&model, 1));
-  const Buffer<double> coefficients(std::span(&model.coefficient[0][0], std::size_t{kFeatures} * kPoints));
   const Buffer<Row> rows(std::span(episodes.rows, episodes.row_count));
   const Buffer<Pairing> pairings(std::span(episodes.pairings, total * length));
-  Buffer<double> products(std::size_t{kSampleWidth} * kSampleWidth);
-  products.zero();
-
   const std::size_t most = device.batch_size(
-      total, (length + sampled) * kSampleWidth * sizeof(double) + length * sizeof(Stage), "an episode");
-  const Buffer<double> features(most * length * kFeatures);
-  const Buffer<double> values(most * length * kPoints);
-  const Buffer<double> samples(most * sampled * kSampleWidth);
-  const Buffer<Stage> stages(most * length);
+      total, ((length + sampled) * sizeof(float) + sampled * sizeof(double)) * kSampleWidth, "an episode");
+  CrossProducts products(device, kSampleWidth, most * sampled);
+  const Buffer<float> features(most * length * kFeatures);
+  const Buffer<float> fitted(most * length * kWide);
+  const Buffer<float> samples(most * sampled * kSampleWidth);
   Episodes part = episodes;
   part.rows = rows.data();
   for (std::size_t done = 0; done < total; done += most) {
     const std::size_t count = std::min(most, total - done);
-    const std::size_t steps = count * length;
     part.pairings = pairings.data() + done * length;
-    launch("making features", make_features, {groups_of(kThreads, steps), kThreads}, fit.data(), part, steps,
-           features.data(), stages.data());
-    const double one = 1;
-    const double zero = 0;
-    check(cublasDgemm(device.blas(), CUBLAS_OP_N, CUBLAS_OP_T, kPoints, static_cast<int>(steps), kFeatures,
-                      &one, coefficients.data(), kPoints, features.data(), static_cast<int>(steps), &zero,
-                      values.data(), kPoints),
-          "evaluating a regression");
-    launch("playing episodes", run_episodes_backward, {count, kPoints}, part, model.discount, stages.data(),
-           features.data(), values.data(), samples.data());
-    add_cross_products(device, products, samples.data(), count * sampled, kSampleWidth);
+    launch("making features", evaluate_steps, {count * length, kWarp, sizeof(EpisodeRoom)}, fit.data(),
+           part.rows, part.pairings, features.data(), fitted.data());
+    launch("playing episodes", run_episodes_backward, {count, kWarp, sizeof(EpisodeRoom)}, part,
+           features.data(), fitted.data(), samples.data());
+    products.add(samples.data(), count * sampled);
   }
-  return both_triangles(products, kSampleWidth);
+  return products.download();
 }
 
-std::vector<Outcome> roll_out_adaptive(Device& device, const PathBatch& batch, const Frozen& frozen) {
-  std::vector<Outcome> outcomes(batch.count, {.stored = frozen.initial});
-  if (outcomes.empty() || batch.paths.steps == 0) return outcomes;
-  const Buffer<Frozen> policy(std::span(&frozen, 1));
+std::vector<Outcome> roll_out_adaptive(Device& device, const Rollouts& rollouts) {
+  std::vector<Outcome> outcomes(rollouts.count, {.stored = rollouts.initial});
+  if (outcomes.empty() || rollouts.steps == 0) return outcomes;
+  const Forecaster& forecaster = rollouts.model.forecaster;
+  const std::size_t floats = state_size(forecaster);
+  const std::size_t doubles = table_size(rollouts);
+  const Buffer<Channel> channels(std::span(forecaster.channels, forecaster.channel_count));
+  const Buffer<float> weights(std::span(forecaster.weights, std::size_t{kWide} * input_count(forecaster)));
+  const Buffer<ValueModel> value(std::span(rollouts.model.value, 1));
+  const Buffer<float> state(std::span(rollouts.state, floats));
+  const Buffer<double> source(
+      std::span(rollouts.source.values, rollouts.source.stride * rollouts.column_count));
+  const DeviceRows rows(rollouts.paths);
+  Rollouts part = rollouts;
+  part.model.forecaster.channels = channels.data();
+  part.model.forecaster.weights = weights.data();
+  part.model.value = value.data();
+  part.state = state.data();
+  part.source.values = source.data();
+  part.paths = rows.view();
+  const Buffer<Rollouts> shared(std::span(&part, 1));
+
   const std::size_t most =
       device.batch_size(std::min(outcomes.size(), kMaxPaths),
-                        sizeof(PathState) + sizeof(Outcome) + DevicePaths::bytes_each(batch.paths), "a path");
-  const Buffer<PathState> states(most);
-  const Buffer<Outcome> results(most);
+                        floats * sizeof(float) + doubles * sizeof(double) + sizeof(PathProgress), "a path");
+  const Buffer<float> states(most * floats);
+  const Buffer<double> tables(most * doubles);
+  const Buffer<PathProgress> progress(most);
+  const auto simulate =
+      is_plain(part.model.scaling.site) ? simulate_paths<kPlainPieces> : simulate_paths<kMaxPieces>;
   for (std::size_t done = 0; done < outcomes.size(); done += most) {
     const std::size_t count = std::min(most, outcomes.size() - done);
-    const DevicePaths paths(batch.paths, batch.first + done, count);
-    for (int t = 0; t < batch.paths.steps; t += std::min(kStepsPerLaunch, batch.paths.steps - t)) {
-      launch("rolling out",
-             is_plain(frozen.site) ? simulate_frozen<kPlainPieces> : simulate_frozen<kMaxPieces>,
-             {groups_of(kThreads, count), kThreads}, policy.data(), paths.view(),
-             paths.number_of(batch.first + done), count, t,
-             t + std::min(kStepsPerLaunch, batch.paths.steps - t), states.data(), results.data());
+    part.first = rollouts.first + static_cast<std::int64_t>(done);
+    part.count = static_cast<std::int64_t>(count);
+    launch("drawing paths", draw_tables, {groups_of(kThreads, count), kThreads}, part, tables.data());
+    for (int t = 0; t < part.steps; t += std::min(kStepsPerLaunch, part.steps - t)) {
+      launch("rolling out", simulate, {count, kWarp, sizeof(StepRoom)}, shared.data(), t,
+             t + std::min(kStepsPerLaunch, part.steps - t), tables.data(), states.data(), progress.data());
     }
-    results.download(std::span(outcomes).subspan(done, count));
+    std::vector<PathProgress> finished(count);
+    progress.download(finished);
+    for (std::size_t i = 0; i < count; ++i) outcomes[done + i] = finished[i].totals;
   }
   return outcomes;
 }

@@ -58,7 +58,7 @@ class CudaBackend final : public Backend {
     return cuda::plan_contracts(device_, batch);
   }
 
-  std::vector<double> cross_products(std::span<const double> rows, int width) override {
+  std::vector<double> cross_products(std::span<const float> rows, int width) override {
     const auto turn = take_turn();
     return cuda::cross_products(device_, rows, width);
   }
@@ -69,9 +69,9 @@ class CudaBackend final : public Backend {
     return cuda::run_episodes(device_, model, episodes);
   }
 
-  std::vector<Outcome> roll_out_adaptive(const PathBatch& batch, const adaptive::Frozen& frozen) override {
+  std::vector<Outcome> roll_out_adaptive(const adaptive::Rollouts& rollouts) override {
     const auto turn = take_turn();
-    return cuda::roll_out_adaptive(device_, batch, frozen);
+    return cuda::roll_out_adaptive(device_, rollouts);
   }
 
   void solve_chains(const chains::Programme& programme, chains::Solution& solution) override {

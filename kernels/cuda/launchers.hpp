@@ -14,13 +14,12 @@ std::vector<ValueFit> fit_values(Device& device, std::span<const ValueProblem> p
 
 std::vector<Outcome> roll_out(Device& device, const PathBatch& batch, std::span<const Rollout> rollouts);
 
-std::vector<double> cross_products(Device& device, std::span<const double> rows, int width);
+std::vector<double> cross_products(Device& device, std::span<const float> rows, int width);
 
 std::vector<double> run_episodes(Device& device, const adaptive::ValueModel& model,
                                  const adaptive::Episodes& episodes);
 
-std::vector<Outcome> roll_out_adaptive(Device& device, const PathBatch& batch,
-                                       const adaptive::Frozen& frozen);
+std::vector<Outcome> roll_out_adaptive(Device& device, const adaptive::Rollouts& rollouts);
 
 Summary summarise(std::span<const double> values);
 

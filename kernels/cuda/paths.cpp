@@ -2,9 +2,22 @@
 
 namespace windkeel::cuda {
 
+DeviceRows::DeviceRows(const Paths& paths)
+    : view_{.kind = paths.kind, .steps = paths.steps, .seed = paths.seed, .price_delay = paths.price_delay} {
+  if (paths.kind == PathKind::given || !has_rows(paths)) return;
+  view_.rows = paths.rows;
+  complete_ = Buffer<std::uint8_t>(std::span(paths.complete, paths.rows));
+  donors_ = Buffer<std::int32_t>(std::span(paths.donors, paths.donor_start[paths.day]));
+  donor_start_ = Buffer<std::int32_t>(std::span(paths.donor_start, paths.day + 1));
+  view_.day = paths.day;
+  view_.block = paths.block;
+  view_.complete = complete_.data();
+  view_.donors = donors_.data();
+  view_.donor_start = donor_start_.data();
+}
+
 DevicePaths::DevicePaths(const Paths& paths, std::int64_t first, std::int64_t count)
-    : view_{.kind = paths.kind, .steps = paths.steps, .seed = paths.seed, .price_delay = paths.price_delay},
-      skipped_(paths.kind == PathKind::given ? first : 0) {
+    : rows_(paths), view_(rows_.view()), skipped_(paths.kind == PathKind::given ? first : 0) {
   if (has_rows(paths)) {
     view_.rows = paths.kind == PathKind::given ? count * paths.steps : paths.rows;
     send_rows(paths);
@@ -29,16 +42,6 @@ void DevicePaths::send_rows(const Paths& paths) {
   view_.seen_surplus = paths.seen_surplus == paths.surplus ? view_.surplus : column(paths.seen_surplus);
   for (int which = 0; has_limits(paths) && which < kStepLimits; ++which)
     view_.limits[which] = column(paths.limits[which]);
-  if (paths.kind == PathKind::given) return;
-
-  complete_ = Buffer<std::uint8_t>(std::span(paths.complete, rows));
-  donors_ = Buffer<std::int32_t>(std::span(paths.donors, paths.donor_start[paths.day]));
-  donor_start_ = Buffer<std::int32_t>(std::span(paths.donor_start, paths.day + 1));
-  view_.day = paths.day;
-  view_.block = paths.block;
-  view_.complete = complete_.data();
-  view_.donors = donors_.data();
-  view_.donor_start = donor_start_.data();
 }
 
 void DevicePaths::send_model(const Paths& paths) {

@@ -7,6 +7,20 @@
 
 namespace windkeel::cuda {
 
+/// What a kernel needs in order to draw the row numbers of some paths with `start_rows` and `next_row`.
+class DeviceRows {
+ public:
+  explicit DeviceRows(const Paths& paths);
+
+  /// The same paths in device memory, with no columns.
+  const Paths& view() const { return view_; }
+
+ private:
+  Paths view_;
+  Buffer<std::uint8_t> complete_;
+  Buffer<std::int32_t> donors_, donor_start_;
+};
+
 /// What a kernel needs in order to draw some paths with `start_path` and `next_step`: a model, all the rows
 /// of a bootstrap, or only the rows of `count` given paths from `first` on.
 class DevicePaths {
@@ -27,11 +41,10 @@ class DevicePaths {
   void send_rows(const Paths& paths);
   void send_model(const Paths& paths);
 
+  DeviceRows rows_;
   Paths view_;
   std::int64_t skipped_;
   std::vector<Buffer<double>> numbers_;
-  Buffer<std::uint8_t> complete_;
-  Buffer<std::int32_t> donors_, donor_start_;
   Buffer<Marginal> marginals_;
   Buffer<PathModel> model_;
 };

@@ -191,6 +191,9 @@ struct Workspace {
 std::vector<double> plan_smpc(Device& /*device*/, const Planner& planner, const Present& now,
                               std::span<const double> ahead) {
   Workspace work(planner, 1);
+  const Buffer<double> guide(
+      std::span(planner.model.guide, planner.model.guide != nullptr ? 3UL * planner.steps : 0));
+  work.planner.model.guide = guide.data();
   Walk walk{};
   walk.present = now;
   work.walks.upload({&walk, 1});

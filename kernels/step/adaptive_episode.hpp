@@ -3,105 +3,108 @@
 //
 //   G_t(k) = cost_t(move) + discount x [lambda G_t+1 + (1 - lambda) F_t](k + move).
 //
-// The slopes of G_t+1 across the levels are the targets for the features of step t. Values here are for a
-// capacity of 1.
+// The worths of G_t+1, less those of the plan, are the targets for the features of step t.
 #pragma once
 
 #include "step/adaptive_value.hpp"
-#include "step/backup.hpp"
 
 namespace windkeel::adaptive {
 
-/// A complete step of the history, and its outlook.
+/// A complete step of the history. Prices that come late are replaced by their forecasts, which takes their
+/// noise out of the returns: a cost is linear in the prices, so its mean is the same.
 struct Row {
   Step<double> step;
-  WindOutlook<double> wind;
-  PriceOutlook<double> prices;
+  Situation situation;
 };
 
-/// A step of an episode: the wind of one row under the prices of another.
+/// A step of an episode: the mismatch of one row under the prices of another.
 struct Pairing {
-  std::int32_t wind;
+  std::int32_t mismatch;
   std::int32_t prices;
 };
 
 /// A view; the pointers are host memory in a call to a back end, and its own copies inside a kernel.
 struct Episodes {
-  Site site;  ///< with a capacity above 0
+  Scaling scaling;
+  bool planned = false;  ///< whether the rows have a plan
   const Row* rows = nullptr;
   std::int64_t row_count = 0;
   const Pairing* pairings = nullptr;  ///< count x steps
   int count = 0;
   int steps = 0;   ///< at least 2
   int stride = 1;  ///< steps 0, stride, 2 x stride, ... are samples, but never the last
-  double lambda = 0;
-  double max_slope = kInfinity;  ///< targets are cut to this many price scales
+  float lambda = 0;
+  float max_target = 1;  ///< targets are cut to this many price scales
 };
 
-/// A sample is its features, then the slope of G in each cell against the price scale, then a zero.
-inline constexpr int kSampleWidth = kFeatures + kPoints;
+/// A sample is its features and then its targets, against the price scale. The last target means nothing.
+inline constexpr int kSampleWidth = kFeatures + kWide;
 
 WINDKEEL_STEP int samples_in_each(const Episodes& episodes) {
   return (episodes.steps - 2) / episodes.stride + 1;
 }
 
+/// Room for a team to work in.
+struct EpisodeRoom {
+  float signals[kSignals];
+  float terms[kTerms];
+  float numbers[kWide];
+  Padded returns, judged, carried;
+};
+
+template <class Team>
+WINDKEEL_STEP void paired_features(Team team, float* features, EpisodeRoom& room, const Basis& basis,
+                                   const Row* rows, const Pairing& pairing) {
+  for (int j = 0; j < kSignals; j += kWide)
+    team.store(room.signals + j, team.load(rows[pairing.prices].situation.outlook.signals + j));
+  team.sync();
+  team.each(kMismatchSignals,
+            [&](int i) { room.signals[i] = rows[pairing.mismatch].situation.outlook.signals[i]; });
+  make_features(team, features, room.terms, basis, room.signals);
+}
+
 WINDKEEL_STEP Stage paired_stage(const Episodes& episodes, const Pairing& pairing) {
-  Step<double> step = episodes.rows[pairing.wind].step;
+  Step<double> step = episodes.rows[pairing.mismatch].step;
   const Step<double>& prices = episodes.rows[pairing.prices].step;
   step.shortage = prices.shortage;
   step.surplus = prices.surplus;
-  return stage_of(episodes.site, step);
+  return stage_of(episodes.scaling.site, step);
 }
 
-/// Arrays over the levels have this margin on each side, so that a shifted read needs no test.
-inline constexpr int kMargin = kPoints + 1;
-inline constexpr int kPadded = kPoints + 2 * kMargin;
-inline constexpr double kOutOfReach = 1e150;  ///< fills the margins of discount x F
-
-/// The return of the best move from a level, before self-discharge. `judged(d)` is discount x F at d levels
-/// above it, and `carried(d)` the discounted mixture in brackets above. Of equal moves the first tried is
-/// kept.
-template <class R, class Judged, class Carried>
-WINDKEEL_STEP R return_of_best(const Stage& stage, double capacity, Judged&& judged, Carried&& carried) {
-  R least(kInfinity);
-  R result(0);
-  const auto offer = [&](double cost, R future, R then) __attribute__((always_inline)) {
-    const R objective = R(cost) + future;
-    result = select(objective < least, R(cost) + then, result);
-    least = min(objective, least);
-  };
-  const double per_capacity = 1 / capacity;
-  const double per_width = kLevels * per_capacity;
-  offer(cost_of(stage, 0) * per_capacity, judged(0), carried(0));
-  for (int p = 0; p <= stage.pieces; ++p) {
-    const int piece = min(p, stage.pieces - 1);
-    const double base = stage.base[piece] * per_capacity;
-    const double slope = stage.slope[piece] * (1.0 / kLevels);
-    const double end = stage.move[p] * per_width;
-    const int below = to_index(end + kPoints) - kPoints;
-    if (const double up = end - below; up > 0) {  // a whole move is tried with its piece
-      offer(base + slope * end, R(1 - up) * judged(below) + R(up) * judged(below + 1),
-            R(1 - up) * carried(below) + R(up) * carried(below + 1));
+/// Writes the samples of one episode, from the `features` of its steps and their products with the
+/// coefficients, `fitted`.
+template <class Team>
+WINDKEEL_STEP void play_backward(Team team, float* samples, EpisodeRoom& room, const Episodes& episodes,
+                                 const Pairing* pairings, const float* features, const float* fitted) {
+  using R = typename Team::Lanes;
+  fill(team, room.returns, 0);
+  fill(team, room.judged, kOutOfReach);
+  fill(team, room.carried, 0);
+  for (std::ptrdiff_t t = episodes.steps - 1; t >= 0; --t) {
+    const Situation& situation = episodes.rows[pairings[t].prices].situation;
+    const bool last = t == episodes.steps - 1;
+    if (!last && t % episodes.stride == 0) {
+      float* const sample = samples + t / episodes.stride * kSampleWidth;
+      for (int k = 0; k < kFeatures; k += kWide)
+        team.store(sample + k, team.load(features + t * kFeatures + k));
+      const R above_plan = worth_of(team, room.returns) - team.load(situation.plan);
+      team.store(sample + kFeatures, within(above_plan / R(situation.outlook.scale), R(episodes.max_target)));
     }
-    if (p == stage.pieces) break;
-    const double last = stage.move[p + 1] * per_width + kLimitSlack;
-    for (int d = end - below > kLimitSlack ? below + 1 : below; d <= last; ++d) {
-      if (d != 0) offer(base + slope * d, judged(d), carried(d));
-    }
+    team.store(room.numbers,
+               bounded_worths(team, fitted + t * kWide, episodes.scaling, situation, episodes.planned));
+    team.sync();
+    team.each(1, [&](int) {
+      float sum = *room.judged.at(0) = 0;
+      for (int j = 0; j < kLevels; ++j) *room.judged.at(j + 1) = sum -= room.numbers[j] * (1.0F / kLevels);
+    });
+    const R lambda(last ? 0 : episodes.lambda);
+    team.store(room.carried.at(0),
+               lambda * team.load(room.returns.at(0)) + (R(1) - lambda) * team.load(room.judged.at(0)));
+    team.sync();
+    const R returns =
+        best_return(team, episodes.scaling, paired_stage(episodes, pairings[t]), room.judged, room.carried);
+    step_back(team, room.returns, room.numbers, episodes.scaling, returns);
   }
-  return result;
-}
-
-/// G at a level, from the returns after self-discharge.
-WINDKEEL_STEP double rested_return(const Store& store, const double* returns, int level) {
-  const double x = rested_level(Grid{store, kLevels}, static_cast<double>(level));
-  const int cell = min(to_index(x), kLevels - 1);
-  return returns[cell] + (x - cell) * (returns[cell + 1] - returns[cell]);
-}
-
-WINDKEEL_STEP double slope_target(const Episodes& episodes, const double* returns, int cell, double scale) {
-  if (cell == kLevels) return 0;
-  return within((returns[cell + 1] - returns[cell]) * (kLevels / scale), episodes.max_slope);
 }
 
 }  // namespace windkeel::adaptive

@@ -1,200 +1,208 @@
-// From what `adaptive` remembers to what it expects: linear forecasts of the mismatch and of the prices.
+// From what `adaptive` remembers to what it expects. One matrix product turns the inputs of any number of
+// channels into forecasts of the mismatch and the prices, and those give a fixed number of signals. Nothing
+// here depends on the battery.
 #pragma once
 
 #include "step/adaptive_memory.hpp"
 
 namespace windkeel::adaptive {
 
-inline constexpr int kAheadWindows = 6;  ///< in which the known commitments are averaged
-inline constexpr int kWindInputs = 23 + 3 * kAheadWindows;
-inline constexpr int kHorizons = 4;                   ///< over which the mean mismatch is forecast
-inline constexpr int kWindForecasts = kHorizons + 1;  ///< the last is of its magnitude
-
-inline constexpr int kPriceWindows = 5;         ///< one after another, from the next step to a day ahead
-inline constexpr int kPresent = kPriceWindows;  ///< a further window: this step, whose price may come late
-inline constexpr int kLatest = kPresent + 1;    ///< and the step of the latest known price
-inline constexpr int kCommonInputs = 14;        ///< to all windows of a price
-inline constexpr int kPriceInputs = kCommonInputs + kShapes;
-inline constexpr int kParts = 2;  ///< of a price forecast: the base, and all above it
-
-/// The part of a forecaster that comes from data.
-struct ForecastFit {
-  double usual_wind;  ///< MWh a step, above 0
-  double min_scale;   ///< per MWh, above 0: the site's own fixed prices, and a floor
-  double wind_weight[kWindForecasts][kWindInputs];
-  double price_weight[kSides][kPresent + 1][kParts][kPriceInputs];
+/// The places of a channel's kWide inputs. Prices among them are divided by the price scale.
+enum ChannelInput {
+  kBases = 0,
+  kResiduals = kBases + 2,
+  kSpikes = kResiduals + 4,
+  kMeanResiduals = kSpikes + 2,
+  kMeanSpikes = kMeanResiduals + 4,
+  kChanges = kMeanSpikes + 3,
+  kLevelInputs = kChanges + 3,
+  kProfileMeans = kLevelInputs + 2,  ///< over the present step, and then over each window
+  kExtremeMeans = kProfileMeans + 1 + kWindows,
 };
+static_assert(kExtremeMeans + 1 + kWindows == kWide);
 
-struct Forecaster {
-  Rates rates;
-  /// Window j holds the steps more than edge[j] and at most edge[j + 1] ahead. The last ones may be empty.
-  int ahead_edge[kAheadWindows + 1];
-  bool prices_late;
-  /// The mean turn of each harmonic from the latest known price to the steps of a window.
-  Phasor<double> to_window[kLatest + 1][kHarmonics];
-  ForecastFit fitted;
+/// The places of the kWide inputs that follow those of the channels. They are all about the mismatch.
+enum MismatchInput {
+  kConstant = 0,
+  kCutMismatch = 1,  ///< and its size
+  kCutNet = kCutMismatch + 2,
+  kClockInputs = kCutNet + 2,
+  kRelativeErrors = kClockInputs + 4,            ///< for each window
+  kComingMismatch = kRelativeErrors + kWindows,  ///< for each window, three forms
+  kMismatchInputs = kComingMismatch + 3 * kWindows,
 };
+static_assert(kMismatchInputs <= kWide);
 
-/// The mean known commitment in each window, or NaN.
-template <class R>
-struct Ahead {
-  R mean[kAheadWindows];
-};
+/// Forecasts of the mismatch are of a value that is cut to this many units, since a battery can use no more.
+inline constexpr float kMismatchCut = 3;
 
-/// The two halves of an outlook can come from different days. Neither has a unit, but for `scale`.
-template <class R>
-struct WindOutlook {
-  R mismatch[kHorizons];  ///< in standard deviations from its mean
-  R size;                 ///< against its mean
-  R wind;                 ///< now, against its mean
-};
+WINDKEEL_STEP int input_count(const Forecaster& forecaster) { return (forecaster.channel_count + 1) * kWide; }
 
-template <class R>
-struct PriceOutlook {
-  R scale;                                 ///< the size of prices of late, per MWh, above 0
-  R share;                                 ///< of that, the shortage price's
-  R price[kSides][kPriceWindows][kParts];  ///< against `scale`
-};
+/// The place of a forecast among the kWide outputs. Window -1 is the present step.
+WINDKEEL_STEP constexpr int forecast_of(int target, int window) {
+  return target * (kWindows + 1) + window + 1;
+}
+inline constexpr int kSizeForecast = kTargets * (kWindows + 1);  ///< of the mismatch, over the next hours
 
-template <class R, int Count>
-WINDKEEL_STEP R weighted_sum(const double (&weights)[Count], const R (&inputs)[Count]) {
-  R even(0);  // two chains of additions overlap
-  R odd(0);
-  for (int i = 0; i + 1 < Count; i += 2) {
-    even = even + R(weights[i]) * inputs[i];
-    odd = odd + R(weights[i + 1]) * inputs[i + 1];
-  }
-  if constexpr (Count % 2 == 1) even = even + R(weights[Count - 1]) * inputs[Count - 1];
-  return even + odd;
+template <int Count>
+WINDKEEL_STEP void copy_scaled(float* to, const float (&from)[Count], float factor) {
+  WINDKEEL_UNROLL
+  for (int i = 0; i < Count; ++i) to[i] = from[i] * factor;
 }
 
-template <class R>
-WINDKEEL_STEP R mismatch_now(const Rates& rates, const WindMemory<R>& memory) {
-  return within(memory.net - memory.committed, R(rates.reach));
-}
-
-/// The first is the constant 1.
-template <class R>
-WINDKEEL_STEP void wind_inputs(R (&inputs)[kWindInputs], const Forecaster& forecaster,
-                               const Memory<R>& memory, const Ahead<R>& ahead) {
-  const WindMemory<R>& past = memory.wind;
-  const Phasor<R>& clock = memory.clock;
-  const R mismatch = mismatch_now(forecaster.rates, past);
-  const R now[] = {R(1),
-                   past.net - past.committed,
-                   mismatch,
-                   abs(mismatch),
-                   past.net,
-                   min(past.net, R(forecaster.fitted.usual_wind)),
-                   min(past.net, R(forecaster.fitted.usual_wind / 4)),
-                   past.gust,
-                   clock.cosine,
-                   clock.sine,
-                   clock.cosine * clock.cosine - clock.sine * clock.sine,
-                   clock.cosine * clock.sine};
-  int i = 0;
-  for (const R& x : now) inputs[i++] = x;
-  for (const R& x : past.wind) inputs[i++] = x;
-  for (const R& x : past.mismatch) inputs[i++] = x;
-  for (const R& x : past.size) inputs[i++] = x;
-  for (int j = 0; j < kAheadWindows; ++j) {  // the mismatch to come if the wind stays as it is
-    const R committed = select(is_number(ahead.mean[j]), ahead.mean[j], past.committed);
-    const bool used = forecaster.ahead_edge[j + 1] > forecaster.ahead_edge[j];
-    const R coming = used ? past.net - committed : R(0);
-    const R in_reach = within(coming, R(forecaster.rates.reach));
-    inputs[i++] = coming;
-    inputs[i++] = in_reach;
-    inputs[i++] = abs(in_reach);
+WINDKEEL_STEP void channel_inputs(float* inputs, const Forecaster& forecaster, const Memory& memory, int c) {
+  const ChannelMemory& past = memory.channels[c];
+  const float unit = forecaster.channels[c].is_price ? 1 / memory.counters->scale : 1;
+  copy_scaled(inputs + kBases, past.bases, unit);
+  copy_scaled(inputs + kResiduals, past.residuals, unit);
+  copy_scaled(inputs + kSpikes, past.spikes, unit);
+  copy_scaled(inputs + kMeanResiduals, past.mean_residuals, unit);
+  copy_scaled(inputs + kMeanSpikes, past.mean_spikes, unit);
+  copy_scaled(inputs + kChanges, past.changes, unit);
+  inputs[kLevelInputs] = past.levels[0] * unit;
+  inputs[kLevelInputs + 1] = past.levels[1] * unit;
+  const float* const extreme = memory.sum(c, kExtreme);
+  for (int w = 0, first = memory.age(); w <= kWindows; ++w) {
+    const int last = memory.age() + 1 + forecaster.edge[w];
+    const float mean = unit / static_cast<float>(last - first);
+    inputs[kProfileMeans + w] = profile_over(forecaster, memory, c, first, last) * mean;
+    inputs[kExtremeMeans + w] = (extreme[last] - extreme[first]) * mean;
+    first = last;
   }
 }
 
-template <class R>
-WINDKEEL_STEP WindOutlook<R> wind_outlook(const Forecaster& forecaster, const Memory<R>& memory,
-                                          const Ahead<R>& ahead) {
-  R inputs[kWindInputs];
-  wind_inputs(inputs, forecaster, memory, ahead);
-  WindOutlook<R> outlook;
-  WINDKEEL_ROLLED
-  for (int h = 0; h < kHorizons; ++h)
-    outlook.mismatch[h] = weighted_sum(forecaster.fitted.wind_weight[h], inputs);
-  outlook.size = positive_part(weighted_sum(forecaster.fitted.wind_weight[kHorizons], inputs));
-  outlook.wind = positive_part(memory.wind.net) * R(1 / forecaster.fitted.usual_wind);
-  return outlook;
+/// The channel that holds the net generation. With no commitment it is the mismatch itself.
+WINDKEEL_STEP int net_channel(const Forecaster& forecaster) {
+  return is_used(forecaster.channels[kNet]) ? kNet : kMismatch;
 }
 
-template <class R>
-WINDKEEL_STEP R price_scale(const Forecaster& forecaster, const Memory<R>& memory) {
-  return memory.price[0].level + memory.price[1].level + R(forecaster.fitted.min_scale);
-}
-
-/// The mean of one daily shape over a window.
-template <class R>
-WINDKEEL_STEP R shape_in(const Forecaster& forecaster, const PriceMemory<R>& memory, int shape, int window) {
-  R sum(0);
-  for (int h = 0; h < kHarmonics; ++h) {
-    sum = sum + turned(memory.shape[shape][h], forecaster.to_window[window][h]).cosine;
+/// `all` has the channels' inputs.
+WINDKEEL_STEP void mismatch_inputs(float* inputs, const float* all, const Forecaster& forecaster,
+                                   const Memory& memory, const Present& now) {
+  const Channel* const channels = forecaster.channels;
+  const float mismatch = within(all[kBases], kMismatchCut);
+  const float net = all[net_channel(forecaster) * kWide + kBases];
+  inputs[kConstant] = 1;
+  inputs[kCutMismatch] = mismatch;
+  inputs[kCutMismatch + 1] = abs(mismatch);
+  inputs[kCutNet] = min(net, 1.0F);
+  inputs[kCutNet + 1] = min(net, 0.25F);
+  copy_scaled(inputs + kClockInputs, forecaster.clock[slot_at(forecaster, now.step_of_week).number], 1);
+  // Solar power that is low for its hour stays low, in proportion to how much it can vary at each later one.
+  const float relative = all[kMeanResiduals + 1] / (0.2F + all[kExtremeMeans]);
+  const auto ratio = static_cast<float>(channels[kMismatch].per_unit / channels[kNet].per_unit);
+  const int foreseen = to_index(memory.channels[kCommitted].foreseen[0]) - memory.age() - 1;
+  for (int w = 0; w < kWindows; ++w) {
+    inputs[kRelativeErrors + w] = relative * all[kExtremeMeans + 1 + w];
+    // The mismatch to come if the generation stays as it is.
+    const bool known = forecaster.edge[w + 1] <= foreseen;
+    const float coming = known ? (net - all[kCommitted * kWide + kProfileMeans + 1 + w]) * ratio : 0;
+    float* const forms = inputs + kComingMismatch + std::ptrdiff_t{3} * w;
+    forms[0] = coming;
+    forms[1] = within(coming, kMismatchCut);
+    forms[2] = abs(forms[1]);
   }
-  return sum;
 }
 
-/// Writes the first kCommonInputs, of which the first two are slow. All are prices, so a forecast is in
-/// whatever currency and at whatever level they are.
-template <class R>
-WINDKEEL_STEP void common_inputs(R (&inputs)[kPriceInputs], const Forecaster& forecaster,
-                                 const Memory<R>& memory, int side) {
-  const PriceMemory<R>& own = memory.price[side];
-  const PriceMemory<R>& other = memory.price[1 - side];
-  const R common[kCommonInputs] = {
-      own.level,
-      own.mean,
-      own.base,
-      own.spike,
-      own.tail,
-      own.bases[0],
-      own.bases[1],
-      own.bases[2],
-      own.spikes[0],
-      own.spikes[1],
-      shape_in(forecaster, own, 0, kLatest),
-      shape_in(forecaster, own, 1, kLatest),
-      other.base - other.bases[2],
-      mismatch_now(forecaster.rates, memory.wind) * price_scale(forecaster, memory)};
-  for (int i = 0; i < kCommonInputs; ++i) inputs[i] = common[i];
+/// Writes `input_count` inputs. Those of unused channels are left alone, and the caller keeps them at 0.
+template <class Team>
+WINDKEEL_STEP void make_inputs(Team team, float* inputs, const Forecaster& forecaster, const Memory& memory,
+                               const Present& now) {
+  team.each(forecaster.channel_count, [&](int c) {
+    if (is_used(forecaster.channels[c]))
+      channel_inputs(inputs + std::ptrdiff_t{c} * kWide, forecaster, memory, c);
+  });
+  team.each(is_used(forecaster.channels[kMismatch]) ? 1 : 0, [&](int) {
+    mismatch_inputs(inputs + std::ptrdiff_t{forecaster.channel_count} * kWide, inputs, forecaster, memory,
+                    now);
+  });
 }
 
-template <class R>
-WINDKEEL_STEP void window_inputs(R (&inputs)[kPriceInputs], const Forecaster& forecaster,
-                                 const PriceMemory<R>& memory, int window) {
-  WINDKEEL_ROLLED
-  for (int s = 0; s < kShapes; ++s) inputs[kCommonInputs + s] = shape_in(forecaster, memory, s, window);
-}
+/// The places of the signals. The first kMismatchSignals can be paired with the others of another day.
+enum Signal {
+  kMeanMismatch = 0,  ///< for each window
+  kMismatchSize = kWindows,
+  kNetSignal,
+  kMismatchLevel,
+  kMismatchSignals,
+  kPriceWindows = kMismatchSignals,  ///< buy, and then sell
+  kPriceStates = kPriceWindows + 2 * kWindows,
+  kClockSignals = kPriceStates + 2 * 7,
+  kPlanSignals = kClockSignals + 4,  ///< filled in from the plan
+  kLinearPrices = kPlanSignals + 8,  ///< the windows again, which are not to be compressed this time
+  kInverseScale = kLinearPrices + 2 * kWindows,
+  kOne,
+  kUsedSignals,
+};
+inline constexpr int kSignals = 2 * kWide;
+static_assert(kUsedSignals <= kSignals && kUsedSignals % 2 == 0);
 
-/// If prices come late, also replaces those of `seen` by what this step's are expected to be.
-template <class R>
-WINDKEEL_STEP PriceOutlook<R> price_outlook(const Forecaster& forecaster, const Memory<R>& memory,
-                                            Step<R>& seen) {
-  PriceOutlook<R> outlook;
-  outlook.scale = price_scale(forecaster, memory);
-  const R per_scale = R(1) / outlook.scale;
-  outlook.share = memory.price[0].level * per_scale;
-  WINDKEEL_ROLLED
-  for (int side = 0; side < kSides; ++side) {
-    const auto& weights = forecaster.fitted.price_weight[side];
-    R inputs[kPriceInputs];
-    common_inputs(inputs, forecaster, memory, side);
-    WINDKEEL_ROLLED
-    for (int window = 0; window < kPriceWindows; ++window) {
-      window_inputs(inputs, forecaster, memory.price[side], window);
-      for (int part = 0; part < kParts; ++part) {
-        outlook.price[side][window][part] = weighted_sum(weights[window][part], inputs) * per_scale;
-      }
+/// What is expected after one step. Prices are in the price channels' unit.
+struct Outlook {
+  float signals[kSignals];
+  float now[kTargets];  ///< the forecasts of the present step, for the targets that come late
+  float scale;
+  float lowest_price;   ///< what selling is unlikely to fall below
+  float highest_price;  ///< what buying is unlikely to rise above
+};
+
+/// Spreads a ratio that is not negative and has a mean near 1 over a few units.
+WINDKEEL_STEP float evened(float ratio) { return 4.5F * ratio / (1 + ratio); }
+
+WINDKEEL_STEP void fill_outlook(Outlook& outlook, const float* forecasts, const float* inputs,
+                                const Forecaster& forecaster, const Memory& memory, const Present& now) {
+  float* const signals = outlook.signals;
+  const float scale = outlook.scale = memory.counters->scale;
+  for (int w = 0; w < kWindows; ++w) signals[kMeanMismatch + w] = forecasts[forecast_of(kMismatch, w)];
+  signals[kMismatchSize] = evened(positive_part(forecasts[kSizeForecast]));
+  signals[kNetSignal] = evened(abs(inputs[net_channel(forecaster) * kWide + kBases]));
+  signals[kMismatchLevel] = inputs[kLevelInputs + 1];
+  outlook.now[kMismatch] = forecasts[forecast_of(kMismatch, -1)];
+  for (int side = 0; side < 2; ++side) {
+    const int c = kBuy + side;
+    const float* const own = inputs + std::ptrdiff_t{c} * kWide;
+    for (int w = 0; w < kWindows; ++w) {
+      signals[kPriceWindows + side * kWindows + w] = signals[kLinearPrices + side * kWindows + w] =
+          forecasts[forecast_of(c, w)];
     }
-    if (!forecaster.prices_late) continue;
-    window_inputs(inputs, forecaster, memory.price[side], kPresent);
-    (side == 0 ? seen.shortage : seen.surplus) =
-        weighted_sum(weights[kPresent][0], inputs) + weighted_sum(weights[kPresent][1], inputs);
+    const float present =
+        forecaster.channels[c].delay > 0 ? forecasts[forecast_of(c, -1)] : own[kBases] + own[kSpikes];
+    outlook.now[c] = present * scale;
+    float* const state = signals + kPriceStates + std::ptrdiff_t{7} * side;
+    for (int i = 0; i < 3; ++i) state[i] = 3 * own[kChanges + i];
+    state[3] = 3 * own[kMeanSpikes];
+    state[4] = 3 * own[kMeanSpikes + 2];
+    state[5] = present;
+    state[6] = 2 * own[kMeanResiduals + 1];
   }
-  return outlook;
+  copy_scaled(signals + kClockSignals, forecaster.clock[slot_at(forecaster, now.step_of_week).number], 1);
+  signals[kInverseScale] = 1 / scale;
+  signals[kOne] = 1;
+  const ChannelMemory& buy = memory.channels[kBuy];
+  const ChannelMemory& sell = memory.channels[kSell];
+  outlook.lowest_price = min(sell.latest - sell.swings[0], buy.latest);
+  outlook.highest_price = max(buy.latest + buy.swings[1], sell.latest + sell.swings[1]);
+}
+
+/// `forecasts` is room for kWide numbers.
+template <class Team>
+WINDKEEL_STEP void look_ahead(Team team, Outlook& outlook, float* forecasts, const float* inputs,
+                              const Forecaster& forecaster, const Memory& memory, const Present& now) {
+  multiply(team, forecasts, inputs, forecaster.weights, input_count(forecaster), kWide);
+  team.each(1, [&](int) { fill_outlook(outlook, forecasts, inputs, forecaster, memory, now); });
+}
+
+/// The step as it is seen, with forecasts in place of the numbers that have not come.
+WINDKEEL_STEP Step<double> expected_step(const Forecaster& forecaster, const Outlook& outlook,
+                                         Step<double> seen) {
+  const Channel* const channels = forecaster.channels;
+  if (channels[kMismatch].delay > 0)
+    seen.net = seen.committed + outlook.now[kMismatch] / channels[kMismatch].per_unit;
+  if (channels[kBuy].delay > 0) {
+    seen.shortage = outlook.now[kBuy] / channels[kBuy].per_unit;
+    seen.surplus = -outlook.now[kSell] / channels[kSell].per_unit;
+  }
+  return seen;
 }
 
 }  // namespace windkeel::adaptive

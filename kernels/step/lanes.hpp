@@ -73,6 +73,9 @@ template <class R>
 WINDKEEL_STEP R abs(R x) {
   return max(x, -x);
 }
+/// a x b + c with one rounding, which is the same on every device.
+WINDKEEL_STEP float multiply_add(float a, float b, float c) { return fmaf(a, b, c); }
+WINDKEEL_STEP float square_root(float x) { return sqrtf(x); }
 /// False for NaN, which marks a gap.
 template <class R>
 WINDKEEL_STEP auto is_number(R x) {

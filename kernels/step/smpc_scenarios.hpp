@@ -35,12 +35,16 @@ struct ScenarioModel {
   const double* shape = nullptr;  ///< day x 2
   const Residual* residuals = nullptr;
   double min_net = 0;  ///< see min_net_of
+  /// What the user's forecasts add to the mismatch and to each price, as steps x 3. It is null if there are
+  /// none. With them, the autoregressions are of what they leave unexplained.
+  const double* guide = nullptr;
 };
 
 /// What the scenarios of one decision start from. All but the levels is replaced at each step.
 struct Present {
   double level[2] = {};
   double deviation[2] = {};
+  double guide[2] = {};  ///< of the prices
   double mismatch = 0;
   double committed = 0;
   int slot = 0;            ///< in the day
@@ -67,7 +71,8 @@ WINDKEEL_STEP void observe(const ScenarioModel& model, Present& now, const Step<
 
 WINDKEEL_STEP double price_of(const ScenarioModel& model, const Present& now, int side) {
   return max(model.shape[2 * now.slot + side] + now.level[side] + now.deviation[side],
-             model.price[side].least + min(now.level[side], 0.0));
+             model.price[side].least + min(now.level[side], 0.0)) +
+         now.guide[side];
 }
 
 /// The present step, with late prices brought up to date.
@@ -96,13 +101,20 @@ WINDKEEL_STEP void draw_scenario(const ScenarioModel& model, Present now, const 
     } else {
       now.mismatch = model.blind * now.mismatch + residual.blind;
     }
-    now.mismatch = max(now.mismatch, model.min_net - now.committed);
+    double guide = 0;
+    if (model.guide != nullptr) {
+      const double* const own = model.guide + std::ptrdiff_t{3} * h;
+      guide = own[0];
+      now.guide[0] = own[1];
+      now.guide[1] = own[2];
+    }
+    now.mismatch = max(now.mismatch, model.min_net - now.committed - guide);
     now.slot = now.slot + 1 == model.day ? 0 : now.slot + 1;
     WINDKEEL_UNROLL
     for (int side = 0; side < 2; ++side) {
       now.deviation[side] = model.price[side].persistence * now.deviation[side] + residual.price[side];
     }
-    steps[h] = {now.committed + now.mismatch, now.committed, price_of(model, now, 0),
+    steps[h] = {now.committed + now.mismatch + guide, now.committed, price_of(model, now, 0),
                 price_of(model, now, 1)};
   }
 }

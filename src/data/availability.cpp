@@ -19,4 +19,8 @@ std::size_t steps_always_known(const Availability& known, std::int64_t step) {
   return (kDay - *known.published) / step;
 }
 
+std::int64_t sure_lead(const Availability& known, std::int64_t step) {
+  return known.published ? static_cast<std::int64_t>(steps_always_known(known, step)) : known.lead;
+}
+
 }  // namespace windkeel

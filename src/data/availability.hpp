@@ -25,4 +25,7 @@ std::size_t steps_known_ahead(const Availability& known, const Clock& clock, std
 /// How many are known at every time of day.
 std::size_t steps_always_known(const Availability& known, std::int64_t step);
 
+/// The same, but negative for a series that comes late.
+std::int64_t sure_lead(const Availability& known, std::int64_t step);
+
 }  // namespace windkeel

@@ -5,6 +5,14 @@
 #include "step/lanes.hpp"
 
 namespace windkeel {
+namespace {
+
+/// Adds some issues to a column, for rows that are `shift` further on.
+void add_issues(Column& column, std::span<const Issue> issues, std::int64_t shift) {
+  for (const Issue& issue : issues) column.issues.push_back({issue.row + shift, issue.lead, issue.value});
+}
+
+}  // namespace
 
 int find_column(const Frame& frame, std::string_view name) {
   const auto found = std::ranges::find(frame.columns, name, &Column::name);
@@ -26,10 +34,26 @@ double mean_of(const Frame& frame, int column) {
   return count > 0 ? sum / count : kMissing;
 }
 
+std::span<const Issue> issues_of(const Column& column, std::size_t first, std::size_t last) {
+  const auto from = [&](std::size_t row) {
+    return std::ranges::lower_bound(column.issues, static_cast<std::int64_t>(row), {}, &Issue::row);
+  };
+  return {from(first), from(last)};
+}
+
 Frame layout_of(const Frame& frame) {
   Frame layout{frame.clock};
-  for (const Column& column : frame.columns)
-    layout.columns.push_back({column.name, column.quantity, column.meaning, column.billed, column.known});
+  for (const Column& column : frame.columns) {
+    layout.columns.push_back({column.name,
+                              column.quantity,
+                              column.meaning,
+                              column.billed,
+                              column.known,
+                              {},
+                              column.revised,
+                              {},
+                              column.forecast_of});
+  }
   return layout;
 }
 
@@ -41,6 +65,7 @@ Frame slice(const Frame& frame, std::size_t first, std::size_t last) {
   for (std::size_t c = 0; c < part.columns.size(); ++c) {
     const double* const values = frame.columns[c].values.data();
     part.columns[c].values.assign(values + first, values + last);
+    add_issues(part.columns[c], issues_of(frame.columns[c], first, last), -static_cast<std::int64_t>(first));
   }
   return part;
 }
@@ -53,6 +78,10 @@ Frame gather(const Frame& frame, std::span<const std::size_t> rows) {
     made.columns[c].values.resize(rows.size());
     std::ranges::transform(rows, made.columns[c].values.begin(),
                            [&](std::size_t row) { return row < frame.rows ? values[row] : kMissing; });
+    for (std::size_t t = 0; frame.columns[c].revised && t < rows.size(); ++t) {
+      add_issues(made.columns[c], issues_of(frame.columns[c], rows[t], rows[t] + 1),
+                 static_cast<std::int64_t>(t - rows[t]));
+    }
   }
   return made;
 }
@@ -63,6 +92,8 @@ void append(Frame& frame, const Frame& more) {
     std::vector<double>& values = frame.columns[c].values;
     values.resize(frame.rows);
     std::copy_n(more.columns[c].values.begin(), more.rows, std::back_inserter(values));
+    add_issues(frame.columns[c], issues_of(more.columns[c], 0, more.rows),
+               static_cast<std::int64_t>(frame.rows));
   }
   frame.rows += more.rows;
 }

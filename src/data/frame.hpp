@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "data/availability.hpp"
+#include "step/site_columns.hpp"
 
 namespace windkeel {
 
@@ -14,6 +15,13 @@ enum class Quantity {
   energy,  ///< MWh in the step
   price,   ///< per MWh
   number,  ///< a share or a count
+};
+
+/// One value of a forecast that is issued again and again.
+struct Issue {
+  std::int64_t row;   ///< that it is for
+  std::int64_t lead;  ///< it is known from this many steps before that row
+  double value;
 };
 
 struct Column {
@@ -24,6 +32,11 @@ struct Column {
   Availability known = {};
   /// A gap is NaN. A series that is known ahead may run on past the frame's last row.
   std::vector<double> values = {};
+  /// Whether the values are revised as their step comes nearer. `values` then has the last issue of each row,
+  /// and `known.lead` is the longest lead.
+  bool revised = false;
+  std::vector<Issue> issues = {};  ///< by row, and within a row from the latest issue to the first
+  std::string forecast_of = {};    ///< the series that it is the user's forecast of, if any
 };
 
 struct Frame {
@@ -31,8 +44,6 @@ struct Frame {
   std::size_t rows = 0;
   std::vector<Column> columns;
 };
-
-inline constexpr int kNoColumn = -1;
 
 /// The place of a column, or kNoColumn.
 int find_column(const Frame& frame, std::string_view name);
@@ -42,6 +53,9 @@ const std::vector<double>& values_of(const Frame& frame, std::string_view name);
 
 /// The mean of a column's numbers. It is NaN if it has none, or for kNoColumn.
 double mean_of(const Frame& frame, int column);
+
+/// The issues of rows [first, last).
+std::span<const Issue> issues_of(const Column& column, std::size_t first, std::size_t last);
 
 /// The same clock and columns, with no rows.
 Frame layout_of(const Frame& frame);

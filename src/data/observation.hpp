@@ -1,6 +1,8 @@
 // What a policy may know in one step. It holds no way back to the frame, so no policy can read the future.
 #pragma once
 
+#include <memory>
+
 #include "data/frame.hpp"
 
 namespace windkeel {
@@ -11,6 +13,8 @@ struct KnownValues {
   double arrived = 0;
   double latest = 0;              ///< the last number that came in, and 0 until one has
   std::span<const double> ahead;  ///< of the next steps, as far as they are known; it may hold gaps
+  /// What `ahead` refers to if the column is revised.
+  std::shared_ptr<std::vector<double>> issued = nullptr;
 };
 
 struct Observation {

@@ -113,7 +113,7 @@ std::vector<TrialResult> run_trials(const Experiment& experiment, const PolicySp
 
 double typical_mismatch(const History& history) {
   const Frame scored = slice(history.frame, history.train_rows, history.frame.rows);
-  const Steps steps = steps_of(scored, SiteColumns(scored));
+  const Steps steps = steps_of(scored, site_columns(scored));
   double sum = 0;
   for (std::size_t t = 0; t < steps.size(); ++t)
     sum += is_complete(steps[t]) ? std::abs(steps.net[t] - steps.committed[t]) : 0;

@@ -23,6 +23,7 @@ struct Decision {
   double move = 0;                  ///< the change in stored energy
   std::vector<double> offers = {};  ///< the contracts that it offers in this step
   std::vector<double> flows = {};   ///< the charge and then the withdrawal of each device
+  double worth = kMissing;          ///< of one more MWh in store after the move, if the policy says
 };
 
 /// What truly happened in a step. The bill uses this, and no policy sees it.
@@ -40,7 +41,8 @@ struct StepRecord {
   double cost = 0;       ///< a profit is a negative cost
   double wear = 0;       ///< its part of the cost
   double curtailed = 0;
-  double overload = 0;  ///< imported beyond the connection's limit
+  double overload = 0;      ///< imported beyond the connection's limit
+  double worth = kMissing;  ///< as in the step's Decision
 };
 
 /// One of a problem's own numbers of each step.

@@ -73,18 +73,19 @@ std::vector<Stage> samples_of(const Site& site, const Steps& steps) {
   return samples;
 }
 
-SiteColumns::SiteColumns(const Frame& frame)
-    : generation(first_column_of(frame, {"generation", "actual", "pv"})),
-      demand(find_column(frame, "demand")),
-      committed(find_column(frame, "committed")),
-      buy(first_column_of(frame, {"price_buy", "price_shortage", "price"})),
-      sell(find_column(frame, "price_sell")),
-      surplus(find_column(frame, "price_surplus")),
-      limits{} {
-  std::ranges::transform(kLimitNames, limits.begin(),
-                         [&](const char* name) { return find_column(frame, name); });
-  has_limits = std::any_of(limits.begin() + 1, limits.end(), [](int column) { return column != kNoColumn; });
-  WINDKEEL_EXPECT(buy != kNoColumn);
+SiteColumns site_columns(const Frame& frame) {
+  SiteColumns columns{.generation = first_column_of(frame, {"generation", "actual", "pv"}),
+                      .demand = find_column(frame, "demand"),
+                      .committed = find_column(frame, "committed"),
+                      .buy = first_column_of(frame, {"price_buy", "price_shortage", "price"}),
+                      .sell = find_column(frame, "price_sell"),
+                      .surplus = find_column(frame, "price_surplus")};
+  for (int which = 0; which < kStepLimits; ++which) {
+    columns.limits[which] = find_column(frame, kLimitNames[which]);
+    columns.has_limits |= which > 0 && columns.limits[which] != kNoColumn;
+  }
+  WINDKEEL_EXPECT(columns.buy != kNoColumn);
+  return columns;
 }
 
 Steps steps_of(const Frame& frame, const SiteColumns& columns) {
@@ -102,7 +103,7 @@ Frame frame_of(const Steps& steps, const Frame& layout) {
   frame.clock = {steps.start, steps.step};
   frame.rows = steps.size();
   for (Column& column : frame.columns) column.values.assign(frame.rows, kMissing);
-  const SiteColumns columns(frame);
+  const SiteColumns columns = site_columns(frame);
   for (std::size_t t = 0; t < frame.rows; ++t) {
     const auto put = [&](int column, double value) {
       if (column != kNoColumn) frame.columns[column].values[t] = value;

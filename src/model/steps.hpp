@@ -5,7 +5,7 @@
 
 #include "core/arrays.hpp"
 #include "data/observation.hpp"
-#include "step/site.hpp"
+#include "step/site_columns.hpp"
 
 namespace windkeel {
 
@@ -49,38 +49,9 @@ Steps saved_steps(const Arrays& arrays, const std::string& prefix, bool with_pri
 /// The stage cost of every complete step.
 std::vector<Stage> samples_of(const Site& site, const Steps& steps);
 
-/// Where a frame keeps each of a site's series. Any but the buy price may be kNoColumn.
-struct SiteColumns {
-  SiteColumns() = default;
-  /// The papers' names do as well as the site's: actual or pv, price or price_shortage, and price_surplus.
-  explicit SiteColumns(const Frame& frame);
-
-  /// `value(column)` gives a column's number. A gap in a limit means that there is no limit.
-  template <class Value>
-  Step<double> step(const Value& value) const {
-    const auto or_else = [&](int column, double absent) {
-      return column == kNoColumn ? absent : value(column);
-    };
-    Step<double> made{or_else(generation, 0) - or_else(demand, 0), or_else(committed, 0), value(buy),
-                      surplus != kNoColumn ? value(surplus) : 0 - or_else(sell, 0)};
-    if (!has_limits) return made;
-    const Step<double> unlimited{};
-    set_limits(made, [&](int which) {
-      const double limit = or_else(limits[which], kMissing);
-      return is_number(limit) ? limit : limit_of(unlimited, which);
-    });
-    return made;
-  }
-
-  int generation = kNoColumn;
-  int demand = kNoColumn;
-  int committed = kNoColumn;
-  int buy = kNoColumn;
-  int sell = kNoColumn;
-  int surplus = kNoColumn;  ///< minus the sell price, which the commitment problem has in its place
-  std::array<int, kStepLimits> limits{};
-  bool has_limits = false;  ///< whether the battery's limits in a step depend on more than the net generation
-};
+/// Where a frame keeps each of a site's series. The papers' names do as well as the site's: actual or pv,
+/// price or price_shortage, and price_surplus.
+SiteColumns site_columns(const Frame& frame);
 
 /// The steps of a frame, put on its local clock.
 Steps steps_of(const Frame& frame, const SiteColumns& columns);
@@ -96,11 +67,14 @@ std::vector<double> persistence(std::span<const double> generation, std::size_t 
 struct Lags {
   std::size_t known_ahead = 0;  ///< commitments
   std::size_t price_delay = 0;  ///< of both prices
+  std::size_t net_delay = 0;    ///< of generation or demand, whichever is later
+  std::size_t furthest = 0;     ///< that any series is ever known ahead
 };
 
 /// An Observation in the terms of a site.
 struct SiteView {
   /// This step's net generation and commitment (NaN in a gap), with the latest known prices (never NaN).
+  /// Generation or demand that comes late is taken to stay at its latest value.
   Step<double> seen{};
   /// The same with the prices that have just come in, which are those of `price_delay` steps ago.
   Step<double> news{};
@@ -108,10 +82,14 @@ struct SiteView {
   std::span<const double> committed_ahead;
 };
 
-inline SiteView view_of(const Observation& now, const SiteColumns& columns, const Lags& lags = {}) {
+inline SiteView view_of(const Observation& now, const SiteColumns& columns, const Lags& lags) {
   SiteView view{.news = columns.step([&](int column) { return now.series[column].arrived; })};
   const Step<double> latest = columns.step([&](int column) { return now.series[column].latest; });
   view.seen = view.news;
+  if (lags.net_delay > 0) {
+    view.seen.net = latest.net;
+    view.seen.demand = latest.demand;
+  }
   view.seen.shortage = latest.shortage;
   view.seen.surplus = latest.surplus;
   if (columns.committed != kNoColumn) {

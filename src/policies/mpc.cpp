@@ -2,6 +2,7 @@
 #include <climits>
 
 #include "backend/parallel.hpp"
+#include "forecasts/guided_blocks.hpp"
 #include "forecasts/point_forecaster.hpp"
 #include "policies/network_policy.hpp"
 #include "policies/tuning.hpp"
@@ -28,9 +29,11 @@ struct DecisionInputs {
 };
 
 DecisionInputs decision_inputs(const PointForecaster& forecaster, const Site& site,
-                               const Situation& situation, const Step<double>& seen) {
+                               const Situation& situation, const Step<double>& seen,
+                               std::span<const Guide> guides, std::span<const double> trust) {
   DecisionInputs inputs{stage_of(site, seen), {}, situation.price_level + fixed_prices(site)};
-  const std::vector<Step<double>> coming = forecast_blocks(forecaster, situation, seen.net, min_net_of(site));
+  std::vector<Step<double>> coming = forecast_blocks(forecaster, situation, seen.net, min_net_of(site));
+  follow_guides(coming, guides, trust, min_net_of(site));
   inputs.blocks.reserve(coming.size());
   for (int i = 0; i < forecaster.blocks(); ++i) {
     const auto steps = static_cast<int>(forecaster.edges[i + 1] - forecaster.edges[i]);
@@ -54,18 +57,25 @@ double planned_move(const DecisionInputs& inputs, const PlanningWindow& window, 
 struct Mpc {
   PointForecaster forecaster;
   PlanningWindow window;
+  UserForecasts own_forecasts;
+  std::vector<double> trust;  ///< in those
 
-  double move(const Site& site, const Situation& situation, const Step<double>& seen, double stored) const {
-    return planned_move(decision_inputs(forecaster, site, situation, seen), window,
+  double move(const Site& site, const Situation& situation, const Observation& now, const Step<double>& seen,
+              double stored) const {
+    const std::vector<Guide> guides = guides_of_blocks(own_forecasts, now, forecaster.edges);
+    return planned_move(decision_inputs(forecaster, site, situation, seen, guides, trust), window,
                         site.battery.store.capacity, stored);
   }
 
   Arrays save() const {
-    return {{"forecast_steps", {static_cast<double>(forecaster.edges.back())}},
-            {"window_steps", {static_cast<double>(forecaster.edges[window.blocks])}},
-            {"end_worth", {window.worth.empty, window.worth.fall}},
-            {"energy_weights", saved_form(forecaster.energies)},
-            {"price_weights", saved_form(forecaster.prices)}};
+    Arrays arrays{{"forecast_steps", {static_cast<double>(forecaster.edges.back())}},
+                  {"window_steps", {static_cast<double>(forecaster.edges[window.blocks])}},
+                  {"end_worth", {window.worth.empty, window.worth.fall}},
+                  {"energy_weights", saved_form(forecaster.energies)},
+                  {"price_weights", saved_form(forecaster.prices)}};
+    own_forecasts.save(arrays);
+    if (!trust.empty()) arrays["guide_trust"] = trust;
+    return arrays;
   }
 };
 
@@ -73,6 +83,7 @@ struct Mpc {
 /// `unseen[k]` forecasts the k-th part of the steps.
 PlanningWindow cheapest_window(const Setup& setup, const Steps& training,
                                std::span<const PointForecaster> unseen, std::span<const Situation> situations,
+                               std::span<const std::vector<Guide>> guides, std::span<const double> trust,
                                std::span<const PlanningWindow> windows) {
   const std::vector<PathStep<double>> path = as_seen(training, setup.lags);
   const double capacity = setup.site.battery.store.capacity;
@@ -82,7 +93,8 @@ PlanningWindow cheapest_window(const Setup& setup, const Steps& training,
     for (std::size_t t = 0; t < training.size(); ++t) {
       const PathStep<double>& step = path[t];
       const PointForecaster& forecaster = unseen[t * kFolds / training.size()];
-      const DecisionInputs inputs = decision_inputs(forecaster, setup.site, situations[t], seen_of(step));
+      const DecisionInputs inputs =
+          decision_inputs(forecaster, setup.site, situations[t], seen_of(step), guides[t], trust);
       for (std::int64_t c = share * count / shares; c < (share + 1) * count / shares; ++c) {
         const auto decide = [&](double stored) { return planned_move(inputs, windows[c], capacity, stored); };
         try_step(outcomes[c], setup.site, step, std::cref(decide));
@@ -107,14 +119,26 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   });
   const PointForecaster& forecaster = forecasters.back();
 
+  const UserForecasts own_forecasts(frame, setup.columns);
+  const std::vector<std::vector<Guide>> guides =
+      training_guides(own_forecasts, on_local_clock(frame), forecaster.edges);
+  const auto unseen_blocks = [&](std::size_t t) {
+    return forecast_blocks(forecasters[t * kFolds / training.size()], situations[t], training.net[t],
+                           min_net_of(setup.site));
+  };
+  const std::vector<double> trust = own_forecasts.empty()
+                                        ? std::vector<double>()
+                                        : fit_trust(training, guides, forecaster.edges, unseen_blocks);
+
   Draws draws(settings.seed, DrawsFor::search);
   std::vector<PlanningWindow> windows(kCandidates);
   for (PlanningWindow& window : windows) {
     const int blocks = 1 + static_cast<int>(draws.below(forecaster.blocks()));
     window = {settings.lookahead ? forecaster.blocks() : blocks, draw_worth(draws)};
   }
-  const PlanningWindow window = cheapest_window(setup, training, forecasters, situations, windows);
-  return std::make_unique<NetworkPolicy<Mpc>>(setup, past, Mpc{forecaster, window});
+  const PlanningWindow window =
+      cheapest_window(setup, training, forecasters, situations, guides, trust, windows);
+  return std::make_unique<NetworkPolicy<Mpc>>(setup, past, Mpc{forecaster, window, own_forecasts, trust});
 }
 
 std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
@@ -127,7 +151,10 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
       std::ranges::lower_bound(forecaster.edges, std::lround(saved_number(arrays, "window_steps", 1, span)));
   const std::vector<double>& worth = saved(arrays, "end_worth", 2);
   const PlanningWindow window{static_cast<int>(end - forecaster.edges.begin()), {worth[0], worth[1]}};
-  return std::make_unique<NetworkPolicy<Mpc>>(setup, past, Mpc{forecaster, window});
+  Mpc model{forecaster, window, {*setup.layout, setup.columns, arrays}};
+  if (!model.own_forecasts.empty())
+    model.trust = saved(arrays, "guide_trust", std::ptrdiff_t{3} * forecaster.blocks());
+  return std::make_unique<NetworkPolicy<Mpc>>(setup, past, std::move(model));
 }
 
 }  // namespace

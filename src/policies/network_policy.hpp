@@ -30,18 +30,18 @@ inline void load_weights(Dense& network, const Arrays& arrays, const std::string
                          [](double weight) { return static_cast<float>(weight); });
 }
 
-/// A `Model` has move(site, situation, seen, stored) and save(), and learns nothing once fitted.
+/// A `Model` has move(site, situation, now, seen, stored) and save(), and learns nothing once fitted.
 template <class Model>
 class NetworkPolicy final : public Policy {
  public:
   NetworkPolicy(Setup setup, RecentPast past, Model model)
       : setup_(std::move(setup)), past_(std::move(past)), model_(std::move(model)) {}
 
-  void observe(const Observation& now) override { past_.add(view_of(now, setup_.columns).seen); }
+  void observe(const Observation& now) override { past_.add(view_of(now, setup_.columns, setup_.lags).seen); }
 
   Decision decide(const Observation& now, const State& state) override {
     const SiteView view = view_of(now, setup_.columns, setup_.lags);
-    return {model_.move(setup_.site, past_.situation(now.local_time, view.committed_ahead), view.seen,
+    return {model_.move(setup_.site, past_.situation(now.local_time, view.committed_ahead), now, view.seen,
                         state.stored)};
   }
 

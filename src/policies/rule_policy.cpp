@@ -5,6 +5,7 @@ namespace windkeel {
 RulePolicy::RulePolicy(const Setup& setup, const Rule& rule, Arrays numbers, std::int64_t start)
     : site_(setup.site),
       columns_(setup.columns),
+      lags_(setup.lags),
       step_(setup.step),
       start_(start),
       rule_(rule),
@@ -20,7 +21,7 @@ RulePolicy::RulePolicy(const Setup& setup, const Rule& rule, Arrays numbers, std
 Decision RulePolicy::decide(const Observation& now, const State& state) {
   const std::ptrdiff_t phase = rule_.value.phases > 1 ? phase_at(now.local_time) : 0;
   return {decide_by_rule(rule_, tables_.data() + phase * table_size(rule_.value.levels), site_,
-                         view_of(now, columns_).seen, state.stored)};
+                         view_of(now, columns_, lags_).seen, state.stored)};
 }
 
 std::optional<Rule> RulePolicy::rule(std::int64_t start) const {

@@ -24,6 +24,7 @@ class RulePolicy final : public Policy {
 
   Site site_;
   SiteColumns columns_;
+  Lags lags_;
   std::int64_t step_;
   std::int64_t start_;
   Rule rule_;

@@ -2,8 +2,10 @@
 #include "policies/smpc.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/memory.hpp"
+#include "forecasts/user_forecasts.hpp"
 #include "policies/rule_policy.hpp"
 #include "policies/smpc_model.hpp"
 #include "simulation/site_setup.hpp"
@@ -16,9 +18,40 @@ namespace {
 /// The key of a backtest's draws, which no Monte Carlo path has.
 constexpr std::uint32_t kHistoryPath = 0xffffffff;
 
+/// Where a guide has a gap, the last one before it stands.
+void hold_guide(Guide& guide, const Guide& before) {
+  for (std::size_t part = 0; part < guide.size(); ++part) {
+    if (!is_number(guide[part])) guide[part] = before[part];
+  }
+}
+
+/// The steps as the autoregressions see them: less what the user's forecasts say of them. Gives the latest
+/// guides, for the steps whose prices are still to come.
+std::vector<double> subtract_guides(Steps& steps, const Frame& local, const UserForecasts& forecasts,
+                                    std::size_t delay) {
+  std::vector<double> latest(3 * (delay + 1));
+  Guide held{};
+  for (std::size_t t = 0; t < local.rows; ++t) {
+    Guide guide = forecasts.at(local, t);
+    // A step whose forecast is missing would pass for a huge error.
+    const Guide before = std::exchange(held, guide);
+    hold_guide(held, before);
+    for (std::size_t part = 0; part < guide.size(); ++part) {
+      if (!forecasts.covers(part)) guide[part] = 0;
+    }
+    steps.net[t] -= guide[0];
+    steps.shortage[t] -= guide[1];
+    steps.surplus[t] -= guide[2];
+    if (local.rows - t <= delay + 1)
+      std::ranges::copy(held, latest.end() - 3 * static_cast<std::ptrdiff_t>(local.rows - t));
+  }
+  return latest;
+}
+
 class Smpc final : public Policy {
  public:
-  Smpc(const Setup& setup, Arrays arrays) : setup_(setup), arrays_(std::move(arrays)) {
+  Smpc(const Setup& setup, Arrays arrays)
+      : setup_(setup), arrays_(std::move(arrays)), forecasts_(*setup.layout, setup.columns, arrays_) {
     const std::vector<double>& terminal = saved(arrays_, "value");
     if (terminal.size() < 2) refuse("the model has no value function; fit it again");
     const int steps = setup.settings.lookahead.value_or(kLookahead) - 1;
@@ -31,17 +64,22 @@ class Smpc final : public Policy {
                 static_cast<int>(std::min<std::size_t>(setup.lags.known_ahead, steps)),
                 terminal.data(),
                 scenario_model(arrays_, setup.step, setup.lags.price_delay, setup.settings.seed, residuals_)};
+    lags_.known_ahead = planner_.known_ahead;
     planner_.model.min_net = min_net_of(setup.site);
     std::ranges::copy(saved(arrays_, "price_levels", 2), present_.level);
+    if (!forecasts_.empty())
+      past_guides_ =
+          saved(arrays_, "past_guides", 3 * static_cast<std::ptrdiff_t>(setup.lags.price_delay + 1));
   }
 
   void observe(const Observation& now) override {
-    smpc::observe(planner_.model, present_, view_of(now, setup_.columns).seen, path_,
-                  step_number(now.local_time, setup_.step));
+    Step<double> seen = view_of(now, setup_.columns, setup_.lags).seen;
+    if (!forecasts_.empty()) follow_guides(now, seen);
+    smpc::observe(planner_.model, present_, seen, path_, step_number(now.local_time, setup_.step));
   }
 
   Decision decide(const Observation& now, const State& state) override {
-    const SiteView view = view_of(now, setup_.columns, {static_cast<std::size_t>(planner_.known_ahead)});
+    const SiteView view = view_of(now, setup_.columns, lags_);
     const std::vector<double> value = setup_.backend->plan_smpc(planner_, present_, view.committed_ahead);
     return {first_move(planner_, present_, view.seen, value.data(), state.stored).move};
   }
@@ -49,11 +87,13 @@ class Smpc final : public Policy {
   Arrays save() const override {
     Arrays arrays = arrays_;
     arrays["price_levels"] = {present_.level[0], present_.level[1]};
+    if (!forecasts_.empty()) arrays["past_guides"] = past_guides_;
     return arrays;
   }
 
   std::optional<PathResults> roll_out(const PathSource& source, std::int64_t first,
                                       std::int64_t count) const override {
+    if (!forecasts_.empty()) return std::nullopt;  // the rollout kernel reads no further columns
     const Start start{planner_, present_, step_number(source.start, setup_.step),
                       setup_.dynamics->initial.stored};
     return roll_out_on_site(setup_, source, first, count, [&](const PathBatch& batch) {
@@ -68,8 +108,32 @@ class Smpc final : public Policy {
   }
 
  private:
+  /// Sets the guides of the present step and of the window, and takes those that apply out of `seen`.
+  void follow_guides(const Observation& now, Step<double>& seen) {
+    std::vector<Guide> guides = forecasts_.ahead(now, planner_.steps);
+    Guide before{};
+    std::copy_n(past_guides_.end() - 3, 3, before.begin());
+    coming_guides_.clear();
+    for (Guide& guide : guides) {
+      hold_guide(guide, before);
+      before = guide;
+      coming_guides_.insert(coming_guides_.end(), guide.begin(), guide.end());
+    }
+    std::ranges::copy(guides[0], std::shift_left(past_guides_.begin(), past_guides_.end(), 3));
+    planner_.model.guide = coming_guides_.data() + 3;
+    present_.guide[0] = guides[0][1];
+    present_.guide[1] = guides[0][2];
+    seen.net -= guides[0][0];
+    seen.shortage -= past_guides_[1];
+    seen.surplus -= past_guides_[2];
+  }
+
   Setup setup_;
+  Lags lags_ = setup_.lags;  ///< with no more commitments than the window has steps
   Arrays arrays_;
+  UserForecasts forecasts_;
+  std::vector<double> past_guides_;  ///< from the step of the latest prices to the present one
+  std::vector<double> coming_guides_;
   std::vector<Residual> residuals_;
   Planner planner_;
   Present present_;
@@ -83,7 +147,14 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   const Steps training = steps_of(frame, setup.columns);
-  Arrays arrays = fit_scenarios(training);
+  const UserForecasts forecasts(frame, setup.columns);
+  Steps unexplained = training;
+  Arrays arrays;
+  if (!forecasts.empty())
+    arrays["past_guides"] =
+        subtract_guides(unexplained, on_local_clock(frame), forecasts, setup.lags.price_delay);
+  forecasts.save(arrays);
+  arrays.merge(fit_scenarios(unexplained));
   const std::vector<Stage> samples = samples_of(setup.site, training);
   // F stands for all that follows the window, so by default it looks a day further.
   const double discount =

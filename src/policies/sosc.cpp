@@ -28,7 +28,7 @@ class Sosc final : public Policy {
   }
 
   void observe(const Observation& now) override {
-    const Step<double> news = view_of(now, setup_.columns).news;
+    const Step<double> news = view_of(now, setup_.columns, setup_.lags).news;
     waiting_.push_back(news);
     Step<double> step = waiting_.front();
     waiting_.pop_front();
@@ -41,8 +41,8 @@ class Sosc final : public Policy {
   }
 
   Decision decide(const Observation& now, const State& state) override {
-    return {
-        decide_by_rule(rule_, table_.data(), setup_.site, view_of(now, setup_.columns).seen, state.stored)};
+    return {decide_by_rule(rule_, table_.data(), setup_.site, view_of(now, setup_.columns, setup_.lags).seen,
+                           state.stored)};
   }
 
   std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t /*start*/) const override {

@@ -27,7 +27,7 @@ struct Series {
 };
 
 std::vector<Series> series_of(const Frame& rows) {
-  const SiteColumns columns(rows);
+  const SiteColumns columns = site_columns(rows);
   const double hours = hours_of(rows.clock.step);
   std::vector<Series> all;
   const auto add = [&](const std::string& name, bool is_power, const auto& value) {

@@ -40,9 +40,10 @@ void apply_stress(Frame& rows, const ScenarioSettings& settings) {
   for (Column& column : rows.columns) {
     if (column.quantity != Quantity::price) continue;
     for (double& price : column.values) price *= settings.stress_price;
+    for (Issue& issue : column.issues) issue.value *= settings.stress_price;
   }
   if (settings.stress_error == 1) return;
-  const SiteColumns columns(rows);
+  const SiteColumns columns = site_columns(rows);
   WINDKEEL_EXPECT(columns.generation != kNoColumn && columns.committed != kNoColumn);
   for (std::size_t t = 0; t < rows.rows; ++t) {
     const Step<double> step = columns.step([&](int column) { return rows.columns[column].values[t]; });
@@ -58,8 +59,8 @@ PathSource resampled_source(Frame rows, const ScenarioSettings& settings) {
   const auto bootstrap = std::make_shared<const Bootstrap>(
       make_bootstrap(std::move(complete), rows.clock.step, block_days_of(settings)));
   PathSource source = empty_source(rows, settings);
-  source.path = [bootstrap, kept = std::make_shared<const Frame>(std::move(rows)), settings](
-                    std::int64_t number, std::size_t length) {
+  source.rows = std::make_shared<const Frame>(std::move(rows));
+  source.path = [bootstrap, kept = source.rows, settings](std::int64_t number, std::size_t length) {
     Paths paths = paths_of(*bootstrap);
     paths.seed = settings.seed;
     RowCursor cursor = start_rows(paths, number);

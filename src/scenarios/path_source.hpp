@@ -17,6 +17,8 @@ struct PathSource {
   std::function<Frame(std::int64_t number, std::size_t length)> path = {};
   /// The same paths, if the site's kernels can draw them for themselves.
   std::optional<OwnedPaths> site_paths = {};
+  /// If the paths are a bootstrap, the rows that `site_paths` draws from, with all their columns.
+  std::shared_ptr<const Frame> rows = nullptr;
   bool from_own_model = false;  ///< they are drawn from the model that a paper's policies are fitted to
   bool keeps_weekdays = true;   ///< false if a day's rows may come from another day of the week
   Precision precision = Precision::full;

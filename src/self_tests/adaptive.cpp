@@ -1,67 +1,87 @@
 // Self-tests of the kernels of `adaptive`, on a made-up model so that no fit is part of their time.
 #include <cmath>
 
-#include "policies/adaptive_forecasts.hpp"
+#include "policies/adaptive/fit.hpp"
 #include "self_tests/sample.hpp"
-#include "step/adaptive_rollout.hpp"
+#include "simulation/site_setup.hpp"
 
 namespace windkeel::self_tests {
 namespace {
 
-void fill_waves(std::span<double> numbers, double size, int& drawn) {
-  for (double& x : numbers) x = size * std::sin(++drawn * 1.7);
-}
-
-std::unique_ptr<adaptive::Frozen> made_up_policy(const Sample& sample, const Site& site) {
-  auto frozen = std::make_unique<adaptive::Frozen>();
-  frozen->site = site;
-  auto& [forecaster, value] = frozen->model;
-  std::tie(forecaster, frozen->memory) =
-      adaptive::blank_forecaster(Setup{.site = site, .lags = {3, 1}}, sample.history);
-  int drawn = 0;
-  for (auto& weights : forecaster.fitted.wind_weight) fill_waves(weights, 0.05, drawn);
-  for (auto& windows : forecaster.fitted.price_weight) {
-    for (auto& parts : windows) {
-      fill_waves(parts[1], 0.02, drawn);
-      parts[0][2] = 1;  // the latest price lasts
+/// A policy that plans, on the sample's history with its commitments known ahead and its prices late.
+struct MadeUp {
+  MadeUp(const Sample& sample, const Site& site) : recording(frame_for(sample.history)) {
+    const Frame frame = frame_for(sample.history);
+    setup.site = site;
+    setup.site.has_step_limits = false;
+    setup.step = frame.clock.step;
+    setup.columns = site_columns(frame);
+    setup.layout = std::make_shared<const Frame>(layout_of(frame));
+    measure_channels(fit, setup, recording);
+    fit.forecaster.plans = true;
+    set_time_scales(fit, setup);
+    int drawn = 0;
+    for (float& weight : fit.weights) weight = static_cast<float>(0.02 * std::sin(++drawn * 1.7));
+    for (const int c : {adaptive::kBuy, adaptive::kSell})  // the latest price lasts
+      fit.weights[(c * adaptive::kWide + adaptive::kBases) * adaptive::kWide + adaptive::forecast_of(c, -1)] =
+          1;
+    draw_basis(fit.value.basis, true);
+    std::ranges::fill(fit.value.basis.unit, 1);
+    for (auto& feature : fit.value.coefficient) {
+      for (float& weight : feature) weight = static_cast<float>(0.002 * std::sin(++drawn * 1.7));
     }
   }
-  for (auto& direction : value.basis.curve) fill_waves(direction, 0.5, drawn);
-  for (auto& direction : value.basis.hinge_price) fill_waves(direction, 0.5, drawn);
-  for (auto& levels : value.coefficient) fill_waves(levels, 0.001, drawn);
-  for (int j = 0; j < adaptive::kPoints; ++j) value.coefficient[0][j] = 0.0005 * (j - 25) * (j - 25);
-  value.discount = 0.99;
-  return frozen;
-}
+
+  static Frame frame_for(const Steps& steps) {
+    return {{steps.start, steps.step},
+            steps.size(),
+            {{"actual", Quantity::energy, "", true, {}, steps.net},
+             {"committed", Quantity::energy, "", true, {3}, steps.committed},
+             {"price_shortage", Quantity::price, "", true, {-1}, steps.shortage},
+             {"price_surplus", Quantity::price, "", true, {-1}, steps.surplus}}};
+  }
+
+  Setup setup;
+  adaptive::Recording recording;
+  adaptive::Fit fit;
+};
 
 Work multiply(Backend& backend, const Sample& sample) {
-  constexpr int kWidth = 48;
-  std::vector<double> rows(kWidth * sample.history.size());
-  for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = static_cast<double>(i * 7919 % 1009) / 7 - 50;
+  constexpr int kWidth = 64;
+  std::vector<float> rows(kWidth * sample.history.size());
+  // Small whole numbers, whose sums are exact in any order.
+  for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = static_cast<float>(i * 7919 % 1009 % 17) - 8;
   return {backend.cross_products(rows, kWidth), static_cast<double>(sample.history.size())};
 }
 
 Work step_episode_back(Backend& backend, const Sample& sample) {
-  const auto frozen = made_up_policy(sample, sample.plain);
-  const adaptive::TrainingSet seen =
-      adaptive::training_set_of(frozen->model.forecaster, frozen->memory, sample.history, 1);
-  adaptive::Episodes episodes{sample.plain, seen.rows.data(), std::ssize(seen.rows)};
+  const auto made = std::make_unique<MadeUp>(sample, sample.plain);
+  const adaptive::TrainingSet seen = training_set_of(made->fit, made->setup, made->recording);
+  adaptive::Episodes episodes{model_of(made->fit, made->setup).scaling, true, seen.rows.data(),
+                              std::ssize(seen.rows)};
   episodes.count = 2 * sample.size;
   episodes.steps = 10 * sample.size;
-  episodes.lambda = 0.6;
+  episodes.lambda = 0.6F;
   const auto rows = static_cast<int>(seen.rows.size());
   std::vector<adaptive::Pairing> pairings(static_cast<std::size_t>(episodes.count) * episodes.steps);
   for (int t = 0; t < std::ssize(pairings); ++t) pairings[t] = {t % rows, (t + 24) % rows};
   episodes.pairings = pairings.data();
-  return {backend.run_episodes(frozen->model.value, episodes), static_cast<double>(pairings.size())};
+  return {backend.run_episodes(made->fit.value, episodes), static_cast<double>(pairings.size())};
 }
 
 Work roll_out(Backend& backend, const Sample& sample, const Site& site) {
-  const PathBatch batch{sample.paths_for(site, sample.horizon), 0, sample.paths / 20};
-  Work work{.units = static_cast<double>(batch.count) * sample.horizon};
-  for (const Outcome& outcome : backend.roll_out_adaptive(batch, *made_up_policy(sample, site))) {
-    work.results.push_back(outcome.cost);
-  }
+  const auto made = std::make_unique<MadeUp>(sample, site);
+  const std::vector<float> state = first_state(made->fit, made->recording);
+  const adaptive::Rollouts rollouts{.model = model_of(made->fit, made->setup),
+                                    .state = state.data(),
+                                    .columns = made->setup.columns,
+                                    .column_count = 4,
+                                    .source = made->recording.table(),
+                                    .paths = sample.paths_for(sample.plain, sample.horizon + 3),
+                                    .steps = sample.horizon,
+                                    .count = (sample.paths + 49) / 50};
+  Work work{.units = static_cast<double>(rollouts.count) * sample.horizon};
+  for (const Outcome& outcome : backend.roll_out_adaptive(rollouts)) work.results.push_back(outcome.cost);
   return work;
 }
 

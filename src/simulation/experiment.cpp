@@ -6,6 +6,7 @@
 #include "backend/parallel.hpp"
 #include "core/memory.hpp"
 #include "core/stopwatch.hpp"
+#include "simulation/site_setup.hpp"
 
 namespace windkeel {
 namespace {
@@ -52,7 +53,7 @@ PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
   std::vector<const Frame*> paths(numbers.size());
   Simulation simulation(std::vector(numbers.size(), setup.dynamics->initial));
   parallel_for(numbers.size() > 1 ? setup.threads : 1, std::ssize(numbers), [&](std::int64_t i) {
-    frames[i] = source.path(numbers[i], source.steps + setup.lags.known_ahead);
+    frames[i] = source.path(numbers[i], source.steps + setup.lags.furthest);
     if (!fitted.policy) frames[i] = with_nothing_late(std::move(frames[i]));
     paths[i] = &frames[i];
     simulation.states[i].path = static_cast<std::uint32_t>(numbers[i]);
@@ -98,8 +99,7 @@ PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitte
 }
 
 std::optional<Rule> kernel_rule(const FittedPolicy& fitted, const PathSource& source) {
-  return fitted.policy && fitted.setup().dynamics->discount == 1 ? fitted.policy->rule(source.start)
-                                                                 : std::nullopt;
+  return fitted.policy && suits_kernels(fitted.setup()) ? fitted.policy->rule(source.start) : std::nullopt;
 }
 
 /// The results of the policies that are rules. The others' are left empty.

@@ -42,6 +42,7 @@ struct Setup : Machine {
   Site site;
   SiteColumns columns;
   Lags lags;
+  std::shared_ptr<const Frame> layout;  ///< the columns of its observations, with no rows
   /// What a paper's own policies need besides, as a type of that paper's.
   std::any paper;
 };

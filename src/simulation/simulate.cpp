@@ -15,6 +15,7 @@ bool Simulation::begin_step(const Dynamics& dynamics, Policy& policy) {
   for (std::size_t i = 0; i < states.size(); ++i) {
     active |= dynamics.begin_step(observations[i], outturns[i], states[i]);
     decisions[i].move = 0;
+    decisions[i].worth = kMissing;
     decisions[i].offers.clear();
     decisions[i].flows.clear();
   }
@@ -41,6 +42,7 @@ void Simulation::end_step(const Dynamics& dynamics) {
     for (std::size_t k = 0; k < width; ++k) output_sums_[i * width + k] += weight_ * outputs_[k];
     if (traces.empty()) continue;
     traces[i].floor = dynamics.battery.floor;
+    step.worth = decisions[i].worth;
     traces[i].steps.push_back(step);
     traces[i].outputs.insert(traces[i].outputs.end(), outputs_.begin(), outputs_.end());
   }

@@ -17,13 +17,21 @@ Lags lags_of(const Frame& layout, const SiteColumns& columns) {
         std::min(steps_always_known(layout.columns[columns.committed].known, layout.clock.step),
                  kMaxDaysAhead * steps_per_day(layout.clock.step));
   }
+  for (const int part : {columns.generation, columns.demand}) {
+    if (part != kNoColumn) lags.net_delay = std::max(lags.net_delay, layout.columns[part].known.delay());
+  }
+  const std::int64_t day = steps_per_day(layout.clock.step);
+  for (const Column& column : layout.columns) {
+    const std::int64_t lead = column.known.published ? 2 * day : column.known.lead;
+    lags.furthest = std::max<std::int64_t>(lags.furthest, std::min<std::int64_t>(lead, kMaxDaysAhead * day));
+  }
   return lags;
 }
 
 }  // namespace
 
 SiteColumns site_columns(const Frame& layout, bool charges_from_grid) {
-  SiteColumns columns(layout);
+  SiteColumns columns = site_columns(layout);
   columns.has_limits |= !charges_from_grid && columns.demand != kNoColumn;
   return columns;
 }
@@ -38,13 +46,16 @@ Setup site_setup(Site site, const BatterySpec& battery, const Frame& layout, con
   dynamics->initial.stored = initial_charge(battery, 0.5);
   dynamics->discount = money_discount;
   dynamics->terminal_price = battery.terminal_price;
-  return {machine, dynamics, layout.clock.step, settings, site, columns, lags_of(layout, columns)};
+  return {machine, dynamics, layout.clock.step,        settings,
+          site,    columns,  lags_of(layout, columns), std::make_shared<const Frame>(layout_of(layout))};
 }
+
+bool suits_kernels(const Setup& setup) { return setup.dynamics->discount == 1 && setup.lags.net_delay == 0; }
 
 std::optional<PathResults> roll_out_on_site(
     const Setup& setup, const PathSource& source, std::int64_t first, std::int64_t count,
     const std::function<std::vector<Outcome>(const PathBatch&)>& roll_out) {
-  if (setup.dynamics->discount != 1) return std::nullopt;
+  if (!suits_kernels(setup)) return std::nullopt;
   PathResults results;
   for_site_batches(source, setup.columns, setup.lags.price_delay, first, count, setup.threads,
                    [&](const PathBatch& batch) {

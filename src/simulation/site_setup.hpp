@@ -15,8 +15,12 @@ Setup site_setup(Site site, const BatterySpec& battery, const Frame& layout, con
 /// alone.
 SiteColumns site_columns(const Frame& layout, bool charges_from_grid);
 
-/// Runs one of the site's kernels, `roll_out(batch)`, on paths [first, first + count). It gives nothing if
-/// money is discounted, which the kernels do not do.
+/// Whether the site's rollout kernels can score a setup. They do not discount money, and they show a policy
+/// each step's generation and demand.
+bool suits_kernels(const Setup& setup);
+
+/// Runs one of the site's kernels, `roll_out(batch)`, on paths [first, first + count). It gives nothing
+/// unless the setup `suits_kernels`.
 std::optional<PathResults> roll_out_on_site(
     const Setup& setup, const PathSource& source, std::int64_t first, std::int64_t count,
     const std::function<std::vector<Outcome>(const PathBatch&)>& roll_out);

@@ -12,6 +12,25 @@ namespace windkeel {
 std::vector<double> solve_ridge(std::span<const double> products, int width, std::span<const int> inputs,
                                 std::span<const double> penalties, std::span<const int> targets);
 
+/// The cross products of a matrix whose rows are cut into some spans.
+struct Folds {
+  std::vector<std::vector<double>> products = {};
+  int width = 0;
+  double rows = 0;  ///< in all of them
+};
+
+/// A column of that matrix. Those of a group above 0 are taken or left out together.
+struct RidgeInput {
+  int column;
+  int group = 0;
+};
+
+/// The weights of `inputs` for one target, each drawn toward 0 as if by `prior` rows that showed no effect.
+/// The inputs should be near 1 in size. A group gets weights of 0 unless it lowers the error on spans that
+/// are left out of the fit, which needs more than one span.
+std::vector<double> validated_ridge(const Folds& folds, std::span<const RidgeInput> inputs, int target,
+                                    double prior);
+
 /// first, first + 1, ...: `count` columns in a row.
 std::vector<int> columns_from(int first, int count);
 

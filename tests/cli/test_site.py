@@ -154,11 +154,11 @@ def test_a_late_price_cannot_be_traded_on_in_its_own_step(windkeel, data):
         ("price_buy=soon", "needs now, always"),
         ("price_buy=25:00", "needs now, always"),
         ("price_buy", "needs a series and a time"),
-        ("demand=-1h", "only a price can come late"),
+        ("committed=-1h", "must be known in their own step"),
     ],
 )
 def test_a_bad_rule_of_what_is_known_is_refused(windkeel, data, rule, words):
-    path = data(demand=LOAD, price_buy=PRICE, price_sell=PRICE / 2)
+    path = data(demand=LOAD, committed=-LOAD, price_buy=PRICE, price_sell=PRICE / 2)
     assert words in windkeel.refuses("run", path, *BATTERY, "--known", rule)
 
 

@@ -24,7 +24,7 @@ inline Frame frame_for(const Steps& steps, const Lags& lags) {
 
 inline Setup setup_of(const Site& site, std::shared_ptr<Backend> backend, const PolicySettings& settings = {},
                       const Lags& lags = {}) {
-  return {{std::move(backend)}, nullptr, kHour, settings, site, SiteColumns(frame_for({}, lags)), lags};
+  return {{std::move(backend)}, nullptr, kHour, settings, site, site_columns(frame_for({}, lags)), lags};
 }
 
 /// With the dynamics of its site as that now stands, and a battery that starts half full.
@@ -32,6 +32,8 @@ inline Setup equipped(Setup setup) {
   const auto dynamics = std::make_shared<SiteDynamics>(setup.site, setup.columns);
   dynamics->initial.stored = setup.site.battery.store.capacity / 2;
   setup.dynamics = dynamics;
+  setup.lags.furthest = setup.lags.known_ahead;
+  setup.layout = std::make_shared<const Frame>(frame_for({.step = setup.step}, setup.lags));
   return setup;
 }
 

@@ -1,6 +1,6 @@
-// A bar for each policy, with its interval.
+// A bar for each policy or input, with its interval.
 
-/** `rows` have a policy's `name`, a `value`, and `low` and `high` or null. */
+/** `rows` have a policy's `name` or a `name` and a `colour`, a `value`, and `low` and `high` or null. */
 function bars(caption, label, rows) {
   const format = formatFor(rows.map((row) => row.value));
   return figure(caption, (width) => {
@@ -12,7 +12,7 @@ function bars(caption, label, rows) {
     const bar = (row, i) => {
       const y = 6 + pitch * (i + 0.5);
       const [from, to] = extent([x.at(0), x.at(row.value)]);
-      const { colour } = policyStyles.get(row.name);
+      const { colour } = row.colour ? row : policyStyles.get(row.name);
       const look = seesTheFuture(row.name) ? { fill: "#e6e9ed", stroke: colour, "stroke-dasharray": "4 3" } : { fill: colour };
       const whisker = row.high > row.low && `M${x.at(row.low)},${y - 5}v10m0,-5H${x.at(row.high)}m0,-5v10`;
       return [

@@ -10,7 +10,7 @@ const POLICY_MEANINGS = new Map(Object.entries({
   lyapunov: "trades each step's cost against drift from a target charge",
   osc: "values stored energy by a function fitted once to the training steps",
   sosc: "values stored energy by a function fitted again after every step",
-  adaptive: "values stored energy from forecasts of net generation and prices, and keeps learning",
+  adaptive: "values stored energy from all that is known of generation, demand and prices, and keeps learning",
   adp: "values each device's energy by slopes learned in simulation",
   dqn: "follows a neural network trained by reinforcement",
   lq: "follows a linear rule that is best for a quadratic stand-in of the costs",

@@ -1,5 +1,7 @@
 // The sections of a backtest or a Monte Carlo run. Each is null if the file has nothing for it.
 
+const INPUT_SHARE = /^policy_input_(.+)_share$/;
+
 const stylesOf = (totals) => totals.rows.map((row) => policyStyles.get(row.name));
 const bestOf = ({ rows, lead, base }) => (rows[lead].saving < 0 ? base : lead);
 const gainWord = (measure) => (measure === "profit" ? "Gain" : "Saving");
@@ -32,7 +34,7 @@ function savingsSection({ totals, about: { money_discount } }) {
     bars(null, `${gain} ${against(base.name)} (currency)`, others.map((row) => ({ ...row, value: row.saving })).sort((a, b) => b.value - a.value));
   const policies = () => ["Policy", stylesOf(totals).map(key)];
   const [cycles, ...figures] = totals.figures
-    .filter((figure) => figure.values.some((x) => x != null))
+    .filter((figure) => figure.values.some((x) => x != null) && !INPUT_SHARE.test(figure.name))
     .map((figure) => [figureTitle(figure), figure.values.map(figure.name.endsWith("_share") ? percent : formatFor(figure.values))]);
   return section("savings", others.length > 0 ? `${gain}s by policy` : capital(measure), about.filter(Boolean).join(" "), chart,
     totals.lead_on_next && html("p", { class: "finding" }, `The policy ${totals.lead_on_next}`),
@@ -59,6 +61,17 @@ function cumulativeSection({ cumulative, clock, totals, traced_path }) {
     html("div", { class: "pair" },
       chart(`${capital(totals.measure)} so far`, cumulative.total),
       styles.length > 1 && cumulative.total[totals.base].values.some(Boolean) && chart(`${gainWord(totals.measure)} so far ${against(styles[totals.base].name)}`, cumulative.saving)));
+}
+
+function inputsSection({ totals }) {
+  const inputs = (totals?.figures ?? []).filter(({ name, values }) => INPUT_SHARE.test(name) && values.some((x) => x != null));
+  if (inputs.length === 0) return null;
+  const policy = totals.rows[inputs[0].values.findIndex((x) => x != null)].name;
+  const { colour } = policyStyles.get(policy);
+  const rows = inputs.map(({ name, values }) => ({ name: name.match(INPUT_SHARE)[1], value: 100 * values.find((x) => x != null), colour }));
+  return section("inputs", "Which inputs mattered",
+    `Each column was withheld in turn from ${policy} over the last two weeks of training. Its bar shows how far that changed the worth of stored energy, as a share of all the changes. A column that only repeats another has a short bar.`,
+    bars(null, "Share of the change (%)", rows.sort((a, b) => b.value - a.value)));
 }
 
 function distributionSection({ distribution, totals }) {

@@ -26,7 +26,7 @@ Model model_for(const Frame& training, const ChainOptions& options) {
   require_memory(sizeof(double) * 16.0 * period * settings.states * settings.states,
                  "chains of so many states", {Setting::states});
   settings.first_phase = phase_at(period, local.clock.start, local.clock.step);
-  const SiteColumns columns(local);
+  const SiteColumns columns = site_columns(local);
   std::vector<Reading> rows(local.rows);
   for (std::size_t t = 0; t < rows.size(); ++t) {
     rows[t] = {local.columns[columns.demand].values[t], local.columns[columns.generation].values[t],
@@ -47,7 +47,7 @@ PathSource chain_paths(const Model& model, const Frame& layout, double sell_pric
     Frame path = blank;
     path.rows = std::min<std::size_t>(length, steps);
     for (Column& column : path.columns) column.values.assign(path.rows, sell_price);
-    const SiteColumns columns(path);
+    const SiteColumns columns = site_columns(path);
     const int places[kSeries] = {columns.demand, columns.generation, columns.buy};
     const double before = process.states;
     ConsumerStep<double> drawn{{}, {before, before, before}};

@@ -14,7 +14,8 @@ struct Dqn {
   Dense network;
   QSettings settings;
 
-  double move(const Site& site, const Situation& situation, const Step<double>& seen, double stored) const {
+  double move(const Site& site, const Situation& situation, const Observation& /*now*/,
+              const Step<double>& seen, double stored) const {
     return least_q_move(network, site, situation, stage_of(site, seen), stored);
   }
 
@@ -56,7 +57,7 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
     for (std::size_t t = 0; t < training.size(); ++t) {
       const PathStep<double>& step = path[t];
       const auto decide = [&](double stored) {
-        return candidates[c].move(site, situations[t], seen_of(step), stored);
+        return candidates[c].move(site, situations[t], {}, seen_of(step), stored);
       };
       try_step(outcomes[c], site, step, std::cref(decide));
     }

@@ -1,9 +1,7 @@
-// The kernels of `adaptive` against plain loops. They share the features with the kernels, and nothing else.
-#include <cstring>
-
+// The kernels of `adaptive` against plain loops in double precision.
+#include "backend/adaptive_step.hpp"
 #include "kernels/conformance/conformance.hpp"
 #include "step/adaptive_episode.hpp"
-#include "step/adaptive_rollout.hpp"
 #include "support/cases.hpp"
 #include "support/reference.hpp"
 
@@ -12,40 +10,69 @@ namespace {
 
 using namespace adaptive;
 
-/// Fills a struct or an array of doubles.
-template <class Numbers>
-void randomise(Numbers& numbers, cases::Random& random, double low, double high) {
-  std::vector<double> flat(sizeof(numbers) / sizeof(random.real(0, 1)));
-  for (double& x : flat) x = random.real(low, high);
-  std::memcpy(static_cast<void*>(&numbers), flat.data(), sizeof(numbers));
+constexpr double kPerPrice = 1.0 / 32;
+
+void randomise(std::span<float> numbers, cases::Random& random, double low, double high) {
+  for (float& x : numbers) x = static_cast<float>(random.real(low, high));
 }
 
-/// Any of the shapes of cases::value, which the features then bend.
+/// Worths that fall with the level, which the features then bend.
 void randomise(ValueModel& model, cases::Random& random) {
-  randomise(model.basis, random, -0.8, 0.8);
-  randomise(model.coefficient, random, -0.001, 0.001);
-  const std::vector<double> value = cases::value(random, kLevels, 1);
-  for (int j = 0; j < kPoints; ++j) model.coefficient[0][j] = value[j] / 50;
-  model.discount = random.real(0.8, 1);
-}
-
-/// The features, and F in money.
-std::pair<std::vector<double>, std::vector<double>> fitted(const ValueModel& model, double capacity,
-                                                           const WindOutlook<double>& wind,
-                                                           const PriceOutlook<double>& prices) {
-  double features[kFeatures];
-  features_of(features, model.basis, wind, prices);
-  std::vector<double> value(kPoints);
-  for (int j = 0; j < kPoints; ++j) {
-    for (int k = 0; k < kFeatures; ++k) {
-      value[j] += capacity * prices.scale * features[k] * model.coefficient[k][j];
-    }
+  Basis& basis = model.basis;
+  randomise(basis.centre, random, -1, 1);
+  randomise(basis.unit, random, 0.2, 1);
+  randomise(basis.softness, random, 0, 1);
+  for (auto& direction : basis.direction) randomise(direction, random, -0.3, 0.3);
+  randomise(basis.low, random, -1.5, 0);
+  randomise(basis.high, random, 1, 2);
+  randomise(basis.bend, random, 0, 0.15);
+  for (auto& pair : basis.pair) {
+    for (std::uint8_t& term : pair) term = static_cast<std::uint8_t>(random.integer(0, kTerms - 1));
   }
-  return {{features, features + kFeatures}, value};
+  for (auto& feature : model.coefficient) randomise(feature, random, -0.02, 0.02);
+  basis.centre[kOne] = basis.softness[kOne] = 0;
+  basis.unit[kOne] = 1;
+  for (int j = 0; j < kWide; ++j) model.coefficient[kOne][j] = 1.5F - 0.06F * static_cast<float>(j);
 }
 
-void expect_cross_products(const std::vector<double>& found, const std::vector<double>& rows,
-                           std::size_t width) {
+std::vector<double> plain_features(const Basis& basis, const std::vector<double>& signals) {
+  std::vector<double> terms(kTerms);
+  for (int i = 0; i < kSignals; ++i) {
+    const double d = signals[i] - basis.centre[i];
+    terms[i] = basis.unit[i] * d / std::sqrt(1 + basis.softness[i] * std::abs(d));
+  }
+  for (int j = 0; j < kUnits; ++j) {
+    double y = 0;
+    for (int i = 0; i < kUsedSignals; ++i) y += basis.direction[i][j] * terms[i];
+    y = std::clamp<double>(y, basis.low[j], basis.high[j]);
+    terms[kSignals + j] = y - basis.bend[j] * std::pow(y, 3);
+  }
+  std::vector<double> features(terms.begin(), terms.begin() + kSignals + kHidden);
+  for (const auto& [a, b] : basis.pair) features.push_back(terms[a] * terms[b]);
+  return features;
+}
+
+/// The cost to come in money, on the levels, from the worth of a MWh in each cell.
+std::vector<double> cost_from(const Scaling& scaling, const std::function<double(int)>& worth) {
+  std::vector<double> cost(kWide);
+  for (int j = 0; j < kLevels; ++j)
+    cost[j + 1] = cost[j] - worth(j) / scaling.per_price * scaling.site.battery.store.capacity / kLevels;
+  return cost;
+}
+
+std::vector<double> plain_cost(const ValueModel& model, const Scaling& scaling, const Situation& situation,
+                               const std::vector<double>& features) {
+  const WorthRange range = worth_range(scaling, situation.outlook);
+  return cost_from(scaling, [&](int j) {
+    double worth = situation.plan[j];
+    for (int k = 0; k < kFeatures; ++k) worth += situation.outlook.scale * features[k] * model.coefficient[k][j];
+    return std::clamp<double>(worth, std::min(range.low, situation.plan[j]), std::max(range.high, situation.plan[j]));
+  });
+}
+
+/// Each sum may be off by a share of the geometric mean of its two columns' squares. `used` columns count.
+void expect_cross_products(const std::vector<double>& found, const std::vector<double>& rows, std::size_t width,
+                           std::size_t used, double tolerance) {
   std::vector<double> expected(width * width);
   for (std::size_t row = 0; row < rows.size(); row += width) {
     for (std::size_t i = 0; i < width; ++i) {
@@ -53,54 +80,58 @@ void expect_cross_products(const std::vector<double>& found, const std::vector<d
     }
   }
   ASSERT_EQ(found.size(), expected.size());
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    if (std::abs(found[i] - expected[i]) <= 1e-9 * (1 + std::abs(expected[i]))) continue;
-    FAIL() << "entry " << i / width << ", " << i % width << " is " << found[i] << ", not " << expected[i];
+  for (std::size_t i = 0; i < used; ++i) {
+    for (std::size_t j = 0; j < used; ++j) {
+      const double size = std::sqrt((1 + expected[i * (width + 1)]) * (1 + expected[j * (width + 1)]));
+      ASSERT_NEAR(found[i * width + j], expected[i * width + j], tolerance * size) << i << ", " << j;
+    }
   }
 }
 
 TEST_P(Conformance, CrossProducts) {
   cases::Random random(1);
-  for (const auto& [count, width] : {std::pair{0, 8}, {1, 8}, {257, 48}, {2311, 16}}) {
-    std::vector<double> rows(static_cast<std::size_t>(count) * width);
-    for (double& x : rows) x = random.real(-3, 5);
-    expect_cross_products(backend->cross_products(rows, width), rows, width);
+  for (const auto& [count, width] : {std::pair{0, 32}, {1, 32}, {257, 96}, {2311, 32}}) {
+    std::vector<float> rows(static_cast<std::size_t>(count) * width);
+    randomise(rows, random, -3, 5);
+    expect_cross_products(backend->cross_products(rows, width), {rows.begin(), rows.end()}, width, width, 16 * FLT_EPSILON);
   }
 }
 
 void add_samples(std::vector<double>& samples, const ValueModel& model, const Episodes& episodes,
                  const Pairing* pairings) {
-  const Site& site = episodes.site;
+  const Scaling& scaling = episodes.scaling;
+  const Site& site = scaling.site;
   const double capacity = site.battery.store.capacity;
   std::vector<double> returns;
   for (int t = episodes.steps - 1; t >= 0; --t) {
-    const Row& wind = episodes.rows[pairings[t].wind];
-    const Row& prices = episodes.rows[pairings[t].prices];
-    const Step<double> step{wind.step.net, wind.step.committed, prices.step.shortage, prices.step.surplus};
-    const auto [features, value] = fitted(model, capacity, wind.wind, prices.prices);
+    const Row& own = episodes.rows[pairings[t].mismatch];
+    const Row& other = episodes.rows[pairings[t].prices];
+    const Situation& situation = other.situation;
+    const Step<double> step{own.step.net, own.step.committed, other.step.shortage, other.step.surplus};
+    std::vector<double> signals(situation.outlook.signals, situation.outlook.signals + kSignals);
+    std::copy_n(own.situation.outlook.signals, kMismatchSignals, signals.begin());
+    const std::vector<double> features = plain_features(model.basis, signals);
+    const std::vector<double> cost = plain_cost(model, scaling, situation, features);
     if (returns.empty()) {
-      returns = value;
+      returns = cost;
     } else if (t % episodes.stride == 0) {
       samples.insert(samples.end(), features.begin(), features.end());
       for (int j = 0; j < kLevels; ++j) {
-        const double slope = (returns[j + 1] - returns[j]) / (capacity / kLevels) / prices.prices.scale;
-        samples.push_back(std::clamp(slope, -episodes.max_slope, episodes.max_slope));
+        const double worth = (returns[j] - returns[j + 1]) / (capacity / kLevels) * scaling.per_price;
+        samples.push_back(std::clamp<double>((worth - situation.plan[j]) / situation.outlook.scale, -episodes.max_target, episodes.max_target));
       }
       samples.push_back(0);
     }
     std::vector<double> rested;
-    for (int j = 0; j < kPoints; ++j) {
+    for (int j = 0; j < kWide; ++j) {
       const double stored = capacity * j / kLevels;
-      const double move = reference::decide(site, step, value, model.discount, stored).move;
-      const double then =
-          std::lerp(reference::interpolate(value, capacity, stored + move),
-                    reference::interpolate(returns, capacity, stored + move), episodes.lambda);
-      rested.push_back(reference::cost(site, step, move) + model.discount * then);
+      const double move = reference::decide(site, step, cost, 1, stored).move;
+      const double then = std::lerp(reference::interpolate(cost, capacity, stored + move),
+                                    reference::interpolate(returns, capacity, stored + move), double{episodes.lambda});
+      rested.push_back(scaling.discount * (reference::cost(site, step, move) + then));
     }
-    for (int j = 0; j < kPoints; ++j) {
-      returns[j] = reference::interpolate(rested, capacity,
-                                          reference::rest(site.battery.store, capacity * j / kLevels));
-    }
+    for (int j = 0; j < kWide; ++j)
+      returns[j] = reference::interpolate(rested, capacity, reference::rest(site.battery.store, capacity * j / kLevels));
   }
 }
 
@@ -112,62 +143,105 @@ TEST_P(Conformance, AdaptiveEpisodes) {
     randomise(*model, random);
     std::vector<Row> rows(30);
     for (Row& row : rows) {
-      randomise(row, random, 0, 2);
       row.step = cases::step(random);
-      row.prices.scale = random.real(10, 60);
+      Outlook& outlook = row.situation.outlook = {.scale = static_cast<float>(random.real(0.5, 2)),
+                                                  .lowest_price = static_cast<float>(random.real(-3, 0)),
+                                                  .highest_price = static_cast<float>(random.real(1, 6))};
+      randomise(outlook.signals, random, -2, 2);
+      outlook.signals[kOne] = 1;
+      randomise(row.situation.plan, random, -0.2, 0.2);
     }
-    Episodes episodes{.site = cases::site(random, seed % 2 == 0, seed % 3 == 0),
+    Episodes episodes{.scaling = {cases::site(random, seed % 2 == 0, seed % 3 == 0), kPerPrice, 0.9F},
+                      .planned = true,
                       .rows = rows.data(),
                       .row_count = std::ssize(rows),
                       .count = seed == 1 ? 10 : 2,
                       .steps = std::array{17, 2, 8, 11}[seed % 4],
                       .stride = 1 + seed % 3,
-                      .lambda = random.real(0, 1),
-                      .max_slope = 1.5};
+                      .lambda = static_cast<float>(random.real(0, 1)),
+                      .max_target = 1.5};
     std::vector<Pairing> pairings(static_cast<std::size_t>(episodes.count) * episodes.steps);
     for (Pairing& pairing : pairings) pairing = {random.integer(0, 29), random.integer(0, 29)};
     episodes.pairings = pairings.data();
     std::vector<double> samples;
-    for (std::size_t first = 0; first < pairings.size(); first += episodes.steps) {
+    for (std::size_t first = 0; first < pairings.size(); first += episodes.steps)
       add_samples(samples, *model, episodes, &pairings[first]);
-    }
-    expect_cross_products(backend->run_episodes(*model, episodes), samples, kSampleWidth);
+    // A worth is the difference of two costs in single precision, times the number of levels.
+    expect_cross_products(backend->run_episodes(*model, episodes), samples, kSampleWidth, kFeatures + kLevels, 16 * kLevels * FLT_EPSILON);
   }
 }
 
-Outcome simulate(const Frozen& frozen, const Paths& paths, std::int64_t path) {
-  const Site& site = frozen.site;
-  const Forecaster& forecaster = frozen.model.forecaster;
-  std::vector<PathStep<double>> steps;
-  Cursor cursor = start_path(paths, path);
-  const int extra = paths.kind == PathKind::given ? 0 : forecaster.ahead_edge[kAheadWindows];
-  while (std::ssize(steps) < paths.steps + extra) steps.push_back(next_step<double>(paths, cursor));
+/// A made-up policy on five columns: net generation, the commitment, both prices and a published signal.
+struct MadeUp {
+  MadeUp(cases::Random& random, int seed) {
+    const int late = seed % 3 == 1 ? 2 : 0;
+    channels = {{.plus = 0, .minus = {1, -1}, .per_unit = 0.25},
+                {.plus = 2, .is_price = true, .delay = late, .per_unit = kPerPrice},
+                {.minus = {3, -1}, .is_price = true, .delay = late, .per_unit = kPerPrice},
+                {.plus = 0, .per_unit = 0.125},
+                {.plus = 1, .lead = seed % 4, .per_unit = 0.125},
+                {.plus = 4, .published = 3, .centre = 20, .per_unit = 0.05}};
+    for (Influence& influence : channels.back().influence) influence = {0.1F, -0.1F, 0.3F};
+    Forecaster& forecaster = model.forecaster = {.channels = channels.data(),
+                                                 .channel_count = static_cast<int>(channels.size()),
+                                                 .day = 5,
+                                                 .edge = {0, 1, 2, 3, 5, 7},
+                                                 .refresh_every = 3,
+                                                 .horizon = 10,
+                                                 .max_delay = late,
+                                                 .plans = seed % 2 == 0,
+                                                 .min_scale = 0.1F};
+    randomise({reinterpret_cast<float*>(&forecaster.rates), sizeof(Rates) / sizeof(float)}, random, 0.05, 0.7);
+    weights.resize(std::size_t{kWide} * input_count(forecaster));
+    randomise(weights, random, -0.03, 0.05);
+    forecaster.weights = weights.data();
+    randomise(value, random);
+    model.value = &value;
+    model.scaling = {cases::site(random, seed < 4, seed % 3 == 0), kPerPrice, 0.95F};
+    if (late > 0) model.scaling.site.curtail = false;  // the reference takes limits and costs from the same prices
+    state.resize(state_size(forecaster));
+    memory_at(state.data(), forecaster).counters->scale = 1;
+  }
 
-  Memory<double> memory = frozen.memory;
-  Outcome outcome{.stored = frozen.initial};
-  for (int t = 0; t < paths.steps; ++t) {
-    const Step<double> seen = seen_of(steps[t]);
-    remember(memory, forecaster.rates, forecaster.prices_late ? seen : steps[t].billed);
+  std::vector<Channel> channels;
+  std::vector<float> weights;
+  ValueModel value;
+  Model model;
+  std::vector<float> state;
+};
+
+/// It takes each step's worths from the host's own step, and checks them against plain features. The moves and
+/// the bills are the reference's.
+Outcome simulate(const Rollouts& rollouts, std::int64_t path) {
+  const Model& model = rollouts.model;
+  const Site& site = model.scaling.site;
+  const int length = rollouts.paths.steps;
+  std::vector<double> table(table_size(rollouts));
+  RowCursor cursor = start_rows(rollouts.paths, path);
+  for (int t = 0; t < length; ++t) {
+    const std::int64_t row = next_row(rollouts.paths, cursor);
+    for (int c = 0; c < rollouts.column_count; ++c)
+      table[c * length + t] = rollouts.source.values[c * rollouts.source.stride + row];
+  }
+  std::vector<float> state(rollouts.state, rollouts.state + state_size(model.forecaster));
+  StepRoom room{};
+  Outcome outcome{.stored = rollouts.initial};
+  for (int t = 0; t < rollouts.steps; ++t) {
+    const Present now{{table.data(), length, length}, t, (rollouts.step_of_week + t) % 35, t == 0};
+    advance_on_host(room, state.data(), model, now, Depth::worths);
     outcome.stored = reference::rest(site.battery.store, outcome.stored);
-    if (!is_complete(steps[t].billed)) continue;
-    Ahead<double> ahead;
-    for (int j = 0; j < kAheadWindows; ++j) {
-      double sum = 0;
-      double count = 0;
-      for (int u = t + forecaster.ahead_edge[j] + 1; u <= t + forecaster.ahead_edge[j + 1]; ++u) {
-        if (u >= std::ssize(steps) || std::isnan(steps[u].billed.committed)) continue;
-        sum += steps[u].billed.committed;
-        ++count;
-      }
-      ahead.mean[j] = count > 0 ? sum / count : kMissing;
+    const Step<double> step{table[t], table[length + t], table[2 * length + t], table[3 * length + t]};
+    if (!is_complete(step)) continue;
+    const std::vector<double> cost = cost_from(model.scaling, [&](int j) { return room.worths[j]; });
+    const Outlook& outlook = room.situation.outlook;
+    if (model.forecaster.plans) {
+      const std::vector<double> features = plain_features(model.value->basis, {outlook.signals, outlook.signals + kSignals});
+      EXPECT_NEAR(cost.back(), plain_cost(*model.value, model.scaling, room.situation, features).back(),
+                  1e-5 * outlook.scale * site.battery.store.capacity / kPerPrice);
     }
-    Step<double> expected = seen;
-    const PriceOutlook<double> prices = price_outlook(forecaster, memory, expected);
-    const ValueModel& model = frozen.model.value;
-    const std::vector<double> value =
-        fitted(model, site.battery.store.capacity, wind_outlook(forecaster, memory, ahead), prices).second;
-    const double move = reference::decide(site, expected, value, model.discount, outcome.stored).move;
-    outcome.cost += reference::cost(site, steps[t].billed, move, reference::ceiling(site, seen));
+    const Step<double> expected = expected_step(model.forecaster, outlook, step);
+    const double move = reference::decide(site, expected, cost, 1, outcome.stored).move;
+    outcome.cost += reference::cost(site, step, move, reference::ceiling(site, expected));
     outcome.discharged += std::max(0.0, -move);
     outcome.stored += move;
   }
@@ -175,60 +249,48 @@ Outcome simulate(const Frozen& frozen, const Paths& paths, std::int64_t path) {
 }
 
 TEST_P(Conformance, AdaptiveRollouts) {
-  constexpr int kPaths = 12;
-  const auto frozen = std::make_unique<Frozen>();
+  constexpr int kPaths = 4;
+  constexpr int kColumns = 5;
   for (int seed = 0; seed < std::min(GetParam().cases, 8); ++seed) {
     cases::Random random(seed);
-    const int steps = seed < 2 ? 135 : 35;  // more than one launch, or more than one tile
-    std::array<std::vector<double>, 6> columns;
-    for (int row = 0; row < kPaths * steps; ++row) {
+    const int steps = seed < 2 ? 135 : 25;  // more than one launch
+    const int length = steps + 5;
+    const std::int64_t rows = std::int64_t{kPaths} * length;
+    std::vector<double> source(kColumns * rows);
+    for (int row = 0; row < rows; ++row) {
       const Step<double> step = cases::step(random);
-      std::array numbers{step.net,     step.committed,       step.shortage,
-                         step.surplus, cases::price(random), cases::price(random)};
-      if (random.chance(0.1)) numbers[random.integer(0, 3)] = kMissing;
-      for (int c = 0; c < 6; ++c) columns[c].push_back(numbers[c]);
+      std::array numbers{step.net, step.committed, step.shortage, step.surplus, cases::price(random)};
+      if (random.chance(0.1)) numbers[random.integer(0, kColumns - 1)] = kMissing;
+      for (int c = 0; c < kColumns; ++c) source[c * rows + row] = numbers[c];
     }
-    const bool late = seed % 3 == 1;
-    const std::vector<std::uint8_t> complete(columns[0].size(), 1);  // so the bootstrap keeps its gaps
+    const std::vector<std::uint8_t> complete(rows, 1);  // so the bootstrap keeps its gaps
     const std::vector<std::int32_t> no_donors(6);
-    const PathBatch batch{{seed % 2 == 0 ? PathKind::given : PathKind::bootstrap,
-                           steps,
-                           7,
-                           std::ssize(complete),
-                           columns[0].data(),
-                           columns[1].data(),
-                           columns[2].data(),
-                           columns[3].data(),
-                           columns[late ? 4 : 2].data(),
-                           columns[late ? 5 : 3].data(),
-                           {},
-                           0,
-                           5,
-                           10,
-                           complete.data(),
-                           no_donors.data(),
-                           no_donors.data()},
-                          1,
-                          kPaths - 1};
-
-    frozen->site = cases::site(random, seed < 4, seed % 3 == 0);
-    if (late) frozen->site.curtail = false;  // the reference takes limits and costs from the same prices
-    frozen->initial = random.real(0, frozen->site.battery.store.capacity);
-    randomise(frozen->memory, random, 1, 9);
-    randomise(frozen->model.value, random);
-    Forecaster& forecaster = frozen->model.forecaster;
-    randomise(forecaster.rates, random, 0.05, 0.7);
-    randomise(forecaster.to_window, random, -1, 1);
-    randomise(forecaster.fitted, random, -0.1, 0.15);
-    forecaster.fitted.usual_wind = forecaster.fitted.min_scale = forecaster.rates.reach = 3;
-    forecaster.prices_late = late;
-    for (int j = 0; j <= kAheadWindows; ++j) forecaster.ahead_edge[j] = std::min(j * j, 7 * (7 - seed));
-
-    const std::vector<Outcome> outcomes = backend->roll_out_adaptive(batch, *frozen);
-    ASSERT_EQ(std::ssize(outcomes), batch.count);
-    for (std::int64_t i = 0; i < batch.count; ++i) {
+    const auto made = std::make_unique<MadeUp>(random, seed);
+    const Rollouts rollouts{.model = made->model,
+                            .state = made->state.data(),
+                            .initial = random.real(0, made->model.scaling.site.battery.store.capacity),
+                            .columns = {.generation = 0, .committed = 1, .buy = 2, .surplus = 3},
+                            .column_count = kColumns,
+                            .source = {source.data(), rows, rows},
+                            .paths = {.kind = seed % 4 < 2 ? PathKind::given : PathKind::bootstrap,
+                                      .steps = length,
+                                      .seed = 7,
+                                      .rows = rows,
+                                      .day = 5,
+                                      .block = 10,
+                                      .complete = complete.data(),
+                                      .donors = no_donors.data(),
+                                      .donor_start = no_donors.data()},
+                            .steps = steps,
+                            .step_of_week = 22,
+                            .first = 1,
+                            .count = kPaths - 1};
+    const std::vector<Outcome> outcomes = backend->roll_out_adaptive(rollouts);
+    ASSERT_EQ(std::ssize(outcomes), rollouts.count);
+    for (std::int64_t i = 0; i < rollouts.count; ++i) {
       SCOPED_TRACE(testing::Message() << "seed " << seed << ", path " << i);
-      const Outcome expected = simulate(*frozen, batch.paths, batch.first + i);
+      const Outcome expected = simulate(rollouts, rollouts.first + i);
+      ASSERT_GT(expected.discharged, 0);
       ASSERT_NEAR(outcomes[i].cost, expected.cost, 1e-8);
       ASSERT_NEAR(outcomes[i].discharged, expected.discharged, 1e-9);
       ASSERT_NEAR(outcomes[i].stored, expected.stored, 1e-9);

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "cpu/launchers.hpp"
-#include "policies/adaptive_forecasts.hpp"
+#include "policies/adaptive/fit.hpp"
 #include "support/farm.hpp"
 #include "support/markov_farm.hpp"
 
@@ -67,13 +67,19 @@ TEST(Adaptive, ForecastsTheDailyShapeThroughGapsAndDelay) {
   history.start = 5 * kHour;
   for (std::size_t t = 0; t < history.size(); ++t)
     history.shortage[t] = t % 97 < 7 ? kMissing : daily_price(t);
-  const adaptive::TrainingSet seen = adaptive::training_set_of(setup_for(lossy_site(), {0, 2}), history);
+  const auto setup = equipped(setup_for(lossy_site(), {0, 2}));
+  const adaptive::Recording recording(frame_for(history, setup.lags));
+  const auto fitted = std::make_unique<adaptive::Fit>();
+  measure_channels(*fitted, setup, recording);
+  fit_forecasts(*fitted, setup, recording);
+  const adaptive::TrainingSet seen = training_set_of(*fitted, setup, recording);
   for (std::size_t i = seen.rows.size() - 100; i < seen.rows.size(); ++i) {
     const adaptive::Row& row = seen.rows[i];
     const std::size_t t = seen.step_of_row[i];
     EXPECT_NEAR(row.step.shortage, daily_price(t), 5);
     EXPECT_NEAR(row.step.surplus, 10, 0.5);
-    EXPECT_NEAR(row.prices.price[0][2][0] * row.prices.scale, daily_price(t + 3), 5);
+    const adaptive::Outlook& outlook = row.situation.outlook;
+    EXPECT_NEAR(outlook.signals[adaptive::kPriceWindows + 2] * outlook.scale / fitted->channels[adaptive::kBuy].per_unit, daily_price(t + 3), 5);
   }
 }
 
@@ -165,7 +171,7 @@ TEST(Adaptive, ThreadsAndInstructionSetChangeNoBit) {
   const Arrays first = fit("adaptive", setup_for(lossy_site(), {}, {Isa::scalar, 1}), history, 140)->save();
   for (const Cpu& cpu : {Cpu{std::min(Isa::avx2, widest_isa()), 2}, Cpu{widest_isa(), 7}}) {
     const Arrays other = fit("adaptive", setup_for(lossy_site(), {}, cpu), history, 140)->save();
-    EXPECT_EQ(other.at("value_model"), first.at("value_model"));
+    EXPECT_EQ(other.at("coefficients"), first.at("coefficients"));
   }
 }
 
@@ -181,7 +187,7 @@ TEST(Adaptive, ItsRolloutIsItsBacktestBetweenRefits) {
   };
   const double cost = score("adaptive", setup, history, training).cost;
   EXPECT_NEAR(rolled(0), cost, 1e-9 * cost);
-  EXPECT_EQ(rolled(-3 * kDay), rolled(0));
+  EXPECT_EQ(rolled(-7 * kDay), rolled(0));
   EXPECT_GT(rolled(12 * kHour), cost) << "paths that start at another hour meet another part of the shape";
 }
 

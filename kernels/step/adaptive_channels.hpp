@@ -1,0 +1,114 @@
+// The series that `adaptive` follows, and when it may read each of them.
+//
+// The step functions of `adaptive` are run by a team, which shares the work of one path. On a GPU the team is
+// a warp. On the CPU it is one thread, whose lanes are vectors. A team has these members:
+//
+//   Lanes                 kWide numbers in all: one for each thread of a warp, or all of them on the CPU
+//   load(p), store(p, x)  the team's share of the kWide numbers at p
+//   each(n, f)            calls f(0) to f(n - 1) in any order, and then waits for the whole team
+//   sync()                waits until the whole team has read and written all that came before
+#pragma once
+
+#include "step/site.hpp"
+
+namespace windkeel::adaptive {
+
+inline constexpr int kWide = 32;
+
+/// Channels that every site has a place for. The frame's other columns follow them.
+enum Place { kMismatch, kBuy, kSell, kNet, kCommitted, kFixedChannels };
+inline constexpr int kTargets = kSell + 1;  ///< the channels that are forecast
+
+inline constexpr int kSlots = 96;   ///< the most parts that a day is cut into
+inline constexpr int kWindows = 5;  ///< spans of time ahead, one after another from the next step
+inline constexpr int kOwnTerms = 5;
+
+/// What another channel adds to a target's profile.
+struct Influence {
+  float shape;  ///< weight of its daily shape
+  float level;  ///< of its mean over the last day
+  float news;   ///< of how far a value that is known ahead lies from its shape
+};
+
+/// A series, as the sum of some of a table's columns. It is counted in a unit of its own, so that its numbers
+/// are near 1.
+struct Channel {
+  int plus = -1;  ///< -1 for no column
+  int minus[2] = {-1, -1};
+  bool is_price = false;  ///< all prices share one unit
+  int delay = 0;          ///< steps
+  int lead = 0;           ///< steps that are always known ahead
+  int published = -1;     ///< if not -1, all of today is known, and all of tomorrow from this step of the day
+  double centre = 0;
+  double per_unit = 1;
+  /// The profile is what the channel is expected to be over the next hours. These are its weights for the
+  /// channel's own shapes and levels, in the order of `own_terms`.
+  float own[kOwnTerms] = {0, 1, 0, 0, 0};
+  Influence influence[kTargets] = {};
+};
+
+WINDKEEL_STEP bool is_used(const Channel& channel) { return channel.plus >= 0 || channel.minus[0] >= 0; }
+
+WINDKEEL_STEP bool looks_ahead(const Channel& channel) { return channel.lead > 0 || channel.published >= 0; }
+
+/// How many of the steps from the present one on are known in advance. It is 0 unless `looks_ahead`.
+WINDKEEL_STEP int steps_foreseen(const Channel& channel, int step_of_day, int day) {
+  if (channel.published < 0) return channel.lead > 0 ? channel.lead + 1 : 0;
+  return (step_of_day < channel.published ? day : 2 * day) - step_of_day;
+}
+
+/// The columns of a history or of one path, one after another. A gap, or a value that has not come, is NaN.
+struct Table {
+  const double* values = nullptr;
+  std::int64_t stride = 0;  ///< from one column to the next
+  std::int64_t rows = 0;
+};
+
+WINDKEEL_STEP double sum_at(const Channel& channel, const Table& table, std::int64_t row) {
+  if (row < 0 || row >= table.rows) return kMissing;
+  double sum = channel.plus >= 0 ? table.values[channel.plus * table.stride + row] : 0;
+  for (const int column : channel.minus) {
+    if (column >= 0) sum -= table.values[column * table.stride + row];
+  }
+  return sum;
+}
+
+/// In the channel's own unit. It is cut so that its square is still a float.
+WINDKEEL_STEP float value_at(const Channel& channel, const Table& table, std::int64_t row) {
+  const double value = (sum_at(channel, table, row) - channel.centre) * channel.per_unit;
+  return static_cast<float>(is_number(value) ? clamp(value, -1e6, 1e6) : value);
+}
+
+/// Where a step is in its table, and in the week.
+struct Present {
+  Table table;
+  std::int64_t row = 0;
+  int step_of_week = 0;  ///< from Monday's local midnight
+  bool revised = false;  ///< whether a value that was already due has changed or has only now come
+};
+
+template <class R>
+WINDKEEL_STEP R within(R x, R limit) {
+  return clamp(x, -limit, limit);
+}
+
+/// out = x W, for the matrix W of `depth` rows and `width` columns. `depth` is even, and `width` is a
+/// multiple of kWide. Every back end adds in the same order.
+template <class Team>
+WINDKEEL_STEP void multiply(Team team, float* out, const float* x, const float* weights, int depth,
+                            int width) {
+  using R = typename Team::Lanes;
+  for (int j = 0; j < width; j += kWide) {
+    R even(0);  // two chains of additions overlap
+    R odd(0);
+    const float* row = weights + j;
+    for (int k = 0; k < depth; k += 2, row += std::ptrdiff_t{2} * width) {
+      even = multiply_add(R(x[k]), team.load(row), even);
+      odd = multiply_add(R(x[k + 1]), team.load(row + width), odd);
+    }
+    team.store(out + j, even + odd);
+  }
+  team.sync();
+}
+
+}  // namespace windkeel::adaptive
