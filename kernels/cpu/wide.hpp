@@ -1,9 +1,9 @@
-// The team that runs the step functions of `adaptive` on the CPU: one thread, whose lanes are a few vectors
+// The team of step/team.hpp on the CPU: one thread, whose lanes are a few vectors
 // of floats. For cpu/simd only.
 #pragma once
 
 #include "cpu/vector.hpp"
-#include "step/adaptive_channels.hpp"
+#include "step/team.hpp"
 
 namespace windkeel {
 namespace {  // NOLINT(google-build-namespaces): each instruction set must keep its own copy
@@ -41,7 +41,7 @@ WINDKEEL_STEP Floats load_floats(const float* from) {
 
 /// kWide floats.
 struct Wide {
-  static constexpr int kParts = adaptive::kWide / kFloats;
+  static constexpr int kParts = teams::kWide / kFloats;
   Floats part[kParts];
 
   /// Part i is `make(i)`.

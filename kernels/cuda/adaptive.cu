@@ -5,6 +5,7 @@
 #include "cuda/launch.hpp"
 #include "cuda/launchers.hpp"
 #include "cuda/paths.hpp"
+#include "cuda/warp.hpp"
 #include "step/adaptive_episode.hpp"
 #include "step/adaptive_rollout.hpp"
 
@@ -19,21 +20,6 @@ constexpr int kThreads = 128;
 constexpr std::size_t kMaxPaths = 1UL << 14;
 constexpr int kStepsPerLaunch = 128;
 constexpr std::size_t kMaxRowsAtOnce = 1UL << 16;
-
-/// A block of one warp.
-struct Warp {
-  using Lanes = float;
-  static_assert(kWide == kWarp);
-
-  __device__ static float load(const float* from) { return from[threadIdx.x]; }
-  __device__ static void store(float* to, float lane) { to[threadIdx.x] = lane; }
-  template <class Job>
-  __device__ static void each(int count, Job&& job) {
-    for (int i = static_cast<int>(threadIdx.x); i < count; i += kWarp) job(i);
-    __syncthreads();
-  }
-  __device__ static void sync() { __syncthreads(); }
-};
 
 /// A block for each step.
 __global__ void __launch_bounds__(kWarp)

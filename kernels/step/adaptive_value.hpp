@@ -4,7 +4,6 @@
 #pragma once
 
 #include "step/adaptive_plan.hpp"
-#include "step/decision.hpp"
 
 namespace windkeel::adaptive {
 
@@ -114,18 +113,6 @@ WINDKEEL_STEP auto bounded_worths(Team team, const float* fitted, const Scaling&
   const R high = planned ? max(plan, R(range.high)) : R(range.high);
   return clamp(plan + R(situation.outlook.scale) * team.load(fitted), low, high);
 }
-
-/// The worths as a cost in money, for `best_move`. It is summed in double precision, so that rounding cannot
-/// put a worth on the other side of a price.
-struct Future : Unsearchable {
-  static constexpr int levels = kLevels;
-  double cost[kWide];
-
-  WINDKEEL_STEP double at(double x) const {
-    const int cell = min(to_index(x), kLevels - 1);
-    return cost[cell] + (x - cell) * (cost[cell + 1] - cost[cell]);
-  }
-};
 
 template <int Pieces>
 WINDKEEL_STEP double move_by_worths(Future& future, const float* worths, const Scaling& scaling,

@@ -65,14 +65,16 @@ std::vector<double> plain_cost(const ValueModel& model, const Scaling& scaling, 
   const WorthRange range = worth_range(scaling, situation.outlook);
   return cost_from(scaling, [&](int j) {
     double worth = situation.plan[j];
-    for (int k = 0; k < kFeatures; ++k) worth += situation.outlook.scale * features[k] * model.coefficient[k][j];
-    return std::clamp<double>(worth, std::min(range.low, situation.plan[j]), std::max(range.high, situation.plan[j]));
+    for (int k = 0; k < kFeatures; ++k)
+      worth += situation.outlook.scale * features[k] * model.coefficient[k][j];
+    return std::clamp<double>(worth, std::min(range.low, situation.plan[j]),
+                              std::max(range.high, situation.plan[j]));
   });
 }
 
 /// Each sum may be off by a share of the geometric mean of its two columns' squares. `used` columns count.
-void expect_cross_products(const std::vector<double>& found, const std::vector<double>& rows, std::size_t width,
-                           std::size_t used, double tolerance) {
+void expect_cross_products(const std::vector<double>& found, const std::vector<double>& rows,
+                           std::size_t width, std::size_t used, double tolerance) {
   std::vector<double> expected(width * width);
   for (std::size_t row = 0; row < rows.size(); row += width) {
     for (std::size_t i = 0; i < width; ++i) {
@@ -93,7 +95,8 @@ TEST_P(Conformance, CrossProducts) {
   for (const auto& [count, width] : {std::pair{0, 32}, {1, 32}, {257, 96}, {2311, 32}}) {
     std::vector<float> rows(static_cast<std::size_t>(count) * width);
     randomise(rows, random, -3, 5);
-    expect_cross_products(backend->cross_products(rows, width), {rows.begin(), rows.end()}, width, width, 16 * FLT_EPSILON);
+    expect_cross_products(backend->cross_products(rows, width), {rows.begin(), rows.end()}, width, width,
+                          16 * FLT_EPSILON);
   }
 }
 
@@ -118,7 +121,8 @@ void add_samples(std::vector<double>& samples, const ValueModel& model, const Ep
       samples.insert(samples.end(), features.begin(), features.end());
       for (int j = 0; j < kLevels; ++j) {
         const double worth = (returns[j] - returns[j + 1]) / (capacity / kLevels) * scaling.per_price;
-        samples.push_back(std::clamp<double>((worth - situation.plan[j]) / situation.outlook.scale, -episodes.max_target, episodes.max_target));
+        samples.push_back(std::clamp<double>((worth - situation.plan[j]) / situation.outlook.scale,
+                                             -episodes.max_target, episodes.max_target));
       }
       samples.push_back(0);
     }
@@ -126,12 +130,14 @@ void add_samples(std::vector<double>& samples, const ValueModel& model, const Ep
     for (int j = 0; j < kWide; ++j) {
       const double stored = capacity * j / kLevels;
       const double move = reference::decide(site, step, cost, 1, stored).move;
-      const double then = std::lerp(reference::interpolate(cost, capacity, stored + move),
-                                    reference::interpolate(returns, capacity, stored + move), double{episodes.lambda});
+      const double then =
+          std::lerp(reference::interpolate(cost, capacity, stored + move),
+                    reference::interpolate(returns, capacity, stored + move), double{episodes.lambda});
       rested.push_back(scaling.discount * (reference::cost(site, step, move) + then));
     }
     for (int j = 0; j < kWide; ++j)
-      returns[j] = reference::interpolate(rested, capacity, reference::rest(site.battery.store, capacity * j / kLevels));
+      returns[j] = reference::interpolate(rested, capacity,
+                                          reference::rest(site.battery.store, capacity * j / kLevels));
   }
 }
 
@@ -167,7 +173,8 @@ TEST_P(Conformance, AdaptiveEpisodes) {
     for (std::size_t first = 0; first < pairings.size(); first += episodes.steps)
       add_samples(samples, *model, episodes, &pairings[first]);
     // A worth is the difference of two costs in single precision, times the number of levels.
-    expect_cross_products(backend->run_episodes(*model, episodes), samples, kSampleWidth, kFeatures + kLevels, 16 * kLevels * FLT_EPSILON);
+    expect_cross_products(backend->run_episodes(*model, episodes), samples, kSampleWidth, kFeatures + kLevels,
+                          16 * kLevels * FLT_EPSILON);
   }
 }
 
@@ -191,14 +198,16 @@ struct MadeUp {
                                                  .max_delay = late,
                                                  .plans = seed % 2 == 0,
                                                  .min_scale = 0.1F};
-    randomise({reinterpret_cast<float*>(&forecaster.rates), sizeof(Rates) / sizeof(float)}, random, 0.05, 0.7);
+    randomise({reinterpret_cast<float*>(&forecaster.rates), sizeof(Rates) / sizeof(float)}, random, 0.05,
+              0.7);
     weights.resize(std::size_t{kWide} * input_count(forecaster));
     randomise(weights, random, -0.03, 0.05);
     forecaster.weights = weights.data();
     randomise(value, random);
     model.value = &value;
     model.scaling = {cases::site(random, seed < 4, seed % 3 == 0), kPerPrice, 0.95F};
-    if (late > 0) model.scaling.site.curtail = false;  // the reference takes limits and costs from the same prices
+    if (late > 0)
+      model.scaling.site.curtail = false;  // the reference takes limits and costs from the same prices
     state.resize(state_size(forecaster));
     memory_at(state.data(), forecaster).counters->scale = 1;
   }
@@ -210,8 +219,8 @@ struct MadeUp {
   std::vector<float> state;
 };
 
-/// It takes each step's worths from the host's own step, and checks them against plain features. The moves and
-/// the bills are the reference's.
+/// It takes each step's worths from the host's own step, and checks them against plain features. The moves
+/// and the bills are the reference's.
 Outcome simulate(const Rollouts& rollouts, std::int64_t path) {
   const Model& model = rollouts.model;
   const Site& site = model.scaling.site;
@@ -235,7 +244,8 @@ Outcome simulate(const Rollouts& rollouts, std::int64_t path) {
     const std::vector<double> cost = cost_from(model.scaling, [&](int j) { return room.worths[j]; });
     const Outlook& outlook = room.situation.outlook;
     if (model.forecaster.plans) {
-      const std::vector<double> features = plain_features(model.value->basis, {outlook.signals, outlook.signals + kSignals});
+      const std::vector<double> features =
+          plain_features(model.value->basis, {outlook.signals, outlook.signals + kSignals});
       EXPECT_NEAR(cost.back(), plain_cost(*model.value, model.scaling, room.situation, features).back(),
                   1e-5 * outlook.scale * site.battery.store.capacity / kPerPrice);
     }

@@ -79,7 +79,9 @@ TEST(Adaptive, ForecastsTheDailyShapeThroughGapsAndDelay) {
     EXPECT_NEAR(row.step.shortage, daily_price(t), 5);
     EXPECT_NEAR(row.step.surplus, 10, 0.5);
     const adaptive::Outlook& outlook = row.situation.outlook;
-    EXPECT_NEAR(outlook.signals[adaptive::kPriceWindows + 2] * outlook.scale / fitted->channels[adaptive::kBuy].per_unit, daily_price(t + 3), 5);
+    EXPECT_NEAR(outlook.signals[adaptive::kPriceWindows + 2] * outlook.scale /
+                    fitted->channels[adaptive::kBuy].per_unit,
+                daily_price(t + 3), 5);
   }
 }
 
