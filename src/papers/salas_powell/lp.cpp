@@ -1,14 +1,8 @@
-// Perfect foresight for devices that share a surplus or a grid line. CLP brings LAPACK and a Fortran runtime
-// with it, so it is loaded on first use, and no other command pays for that at start-up.
-#include <coin/Clp_C_Interface.h>
-#include <dlfcn.h>
-
+// Perfect foresight for devices that share a surplus or a grid line, as a linear programme.
 #include <algorithm>
-#include <memory>
-#include <mutex>
 
-#include "core/error.hpp"
 #include "papers/salas_powell/foresight.hpp"
+#include "solvers/linear_programme.hpp"
 #include "step/expect.hpp"
 
 namespace windkeel::portfolio {
@@ -16,73 +10,6 @@ namespace {
 
 /// A window settles this many steps, and looks half as far again.
 constexpr std::size_t kWindow = 96;
-
-void* clp_function(const char* name) {
-  static void* const library = [] {
-    void* const versioned = dlopen("libClp.so.1", RTLD_NOW);
-    return versioned != nullptr ? versioned : dlopen("libClp.so", RTLD_NOW);
-  }();
-  void* const function = library != nullptr ? dlsym(library, name) : nullptr;
-  if (function == nullptr) {
-    throw std::runtime_error(
-        "optimal needs COIN-OR's CLP for several devices, and libClp.so.1 was not found; install it (on "
-        "Debian, coinor-libclp1), or leave optimal out of the policies");
-  }
-  return function;
-}
-
-#define WINDKEEL_CLP(name) reinterpret_cast<decltype(&(name))>(clp_function(#name))
-
-/// CLP's status of each column and row.
-struct SimplexBasis {
-  std::vector<unsigned char> columns, rows;
-};
-
-/// Minimises cost x, with x from 0 to `most` and the rows between their bounds. The matrix is by columns.
-struct LinearProgramme {
-  std::vector<CoinBigIndex> starts{0};
-  std::vector<int> rows;
-  std::vector<double> entries, most, cost, row_low, row_high;
-
-  /// An entry that is 0, or in a row beyond the last, is left out.
-  void add_column(double limit, double unit_cost,
-                  std::initializer_list<std::pair<std::size_t, double>> column) {
-    for (const auto& [row, entry] : column) {
-      if (row >= row_low.size() || entry == 0) continue;
-      rows.push_back(static_cast<int>(row));
-      entries.push_back(entry);
-    }
-    starts.push_back(static_cast<CoinBigIndex>(rows.size()));
-    most.push_back(limit);
-    cost.push_back(unit_cost);
-  }
-
-  /// Starts from `basis` unless it is empty, and leaves the optimal one there.
-  std::vector<double> solve(SimplexBasis& basis) const {
-    static std::mutex turn;  // CLP does not promise to be safe on several threads
-    const std::scoped_lock lock(turn);
-    const std::unique_ptr<Clp_Simplex, decltype(&Clp_deleteModel)> model(WINDKEEL_CLP(Clp_newModel)(),
-                                                                         WINDKEEL_CLP(Clp_deleteModel));
-    WINDKEEL_CLP(Clp_setLogLevel)(model.get(), 0);
-    WINDKEEL_CLP(Clp_loadProblem)(
-        model.get(), static_cast<int>(cost.size()), static_cast<int>(row_low.size()), starts.data(),
-        rows.data(), entries.data(), nullptr, most.data(), cost.data(), row_low.data(), row_high.data());
-    WINDKEEL_CLP(Clp_setPrimalTolerance)(model.get(), 1e-9);
-    WINDKEEL_CLP(Clp_setDualTolerance)(model.get(), 1e-9);
-    if (!basis.columns.empty()) {
-      basis.columns.insert(basis.columns.end(), basis.rows.begin(), basis.rows.end());
-      WINDKEEL_CLP(Clp_copyinStatus)(model.get(), basis.columns.data());
-    }
-    WINDKEEL_CLP(Clp_dual)(model.get(), 0);
-    if (const int status = WINDKEEL_CLP(Clp_status)(model.get()); status != 0)
-      throw std::runtime_error(fmt::format("CLP found no optimal schedule (status {})", status));
-    const unsigned char* const columns = WINDKEEL_CLP(Clp_statusArray)(model.get());
-    const unsigned char* const slacks = columns + cost.size();
-    basis = {{columns, slacks}, {slacks, slacks + row_low.size()}};
-    const double* const solution = WINDKEEL_CLP(Clp_getColSolution)(model.get());
-    return {solution, solution + cost.size()};
-  }
-};
 
 /// A step has three columns for each device: its charge, its withdrawal, and what that leaves, which cannot
 /// be negative by equation (3). One more is the energy bought, or with a line the net draw beyond the least
@@ -101,13 +28,12 @@ FlowPlan solve_steps(std::span<const StorageDevice> devices, std::span<const Kno
   LinearProgramme lp;
   for (std::size_t t = 0; t < steps.size(); ++t) {
     const SupplyCurve<double>& supply = steps[t].supply;
-    lp.row_low.push_back(supply.line ? -headroom(supply) : -DBL_MAX);
-    lp.row_high.push_back(supply.surplus / unit - headroom(supply));
+    lp.add_row(supply.line ? -headroom(supply) : -kInfinity, supply.surplus / unit - headroom(supply));
     for (const StorageDevice& device : devices) {
       const double held =
           t == 0 ? self_discharge_over(device, steps[0].elapsed).retention * device.initial / unit : 0;
-      lp.row_low.insert(lp.row_low.end(), {held, -DBL_MAX});
-      lp.row_high.insert(lp.row_high.end(), {held, device.capacity / unit});
+      lp.add_row(held, held);
+      lp.add_row(-kInfinity, device.capacity / unit);
     }
   }
   for (std::size_t t = 0; t < steps.size(); ++t) {
