@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "step/backup.hpp"
+#include "step/reserve.hpp"
 #include "step/rollout.hpp"
 
 namespace windkeel {
@@ -87,6 +88,10 @@ namespace market {
 struct PlanBatch;  // step/market_plan.hpp
 }
 
+namespace trading {
+struct DayPlans;  // step/day_plan.hpp
+}
+
 namespace chains {
 struct Programme;  // step/chains.hpp
 struct Solution;
@@ -136,6 +141,9 @@ class Backend {
 
   /// The policy works in single precision, and its bills are in double.
   virtual std::vector<Outcome> roll_out_adaptive(const adaptive::Rollouts& rollouts) = 0;
+
+  /// Each plan's schedule and reserve, as plans x steps. Several threads may call it at once.
+  virtual std::vector<Booking> plan_days(const trading::DayPlans& plans) = 0;
 
   /// The exact dynamic programme over storage level x independent Markov chains.
   virtual void solve_chains(const chains::Programme& programme, chains::Solution& solution) = 0;

@@ -3,6 +3,7 @@
 
 #include "cpu/chains.hpp"
 #include "cpu/consumer.hpp"
+#include "cpu/day_plan.hpp"
 #include "cpu/launchers.hpp"
 #include "cpu/market.hpp"
 #include "cpu/portfolio.hpp"
@@ -67,6 +68,10 @@ class CpuBackend final : public Backend {
 
   std::vector<Outcome> roll_out_adaptive(const adaptive::Rollouts& rollouts) override {
     return windkeel::roll_out_adaptive(cpu_, rollouts);
+  }
+
+  std::vector<Booking> plan_days(const trading::DayPlans& plans) override {
+    return trading::plan_days(cpu_, plans);
   }
 
   void solve_chains(const chains::Programme& programme, chains::Solution& solution) override {

@@ -74,6 +74,11 @@ class CudaBackend final : public Backend {
     return cuda::roll_out_adaptive(device_, rollouts);
   }
 
+  std::vector<Booking> plan_days(const trading::DayPlans& plans) override {
+    const auto turn = take_turn();
+    return cuda::plan_days(device_, plans);
+  }
+
   void solve_chains(const chains::Programme& programme, chains::Solution& solution) override {
     const auto turn = take_turn();
     cuda::solve_chains(device_, programme, solution);

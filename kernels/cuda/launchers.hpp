@@ -21,6 +21,8 @@ std::vector<double> run_episodes(Device& device, const adaptive::ValueModel& mod
 
 std::vector<Outcome> roll_out_adaptive(Device& device, const adaptive::Rollouts& rollouts);
 
+std::vector<Booking> plan_days(Device& device, const trading::DayPlans& plans);
+
 Summary summarise(std::span<const double> values);
 
 }  // namespace windkeel::cuda

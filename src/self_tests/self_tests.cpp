@@ -9,8 +9,8 @@ namespace windkeel {
 namespace self_tests {
 
 // A new file of self-tests gets its name in these two lines, and `windkeel doctor` then runs it.
-extern const SelfTests kCommitment, kAdaptiveKernels, kSmpc, kMarket, kConsumerKernels, kPortfolio;
-constexpr const SelfTests* kAll[] = {&kCommitment, &kAdaptiveKernels, &kSmpc,
+extern const SelfTests kCommitment, kAdaptiveKernels, kSmpc, kDayPlans, kMarket, kConsumerKernels, kPortfolio;
+constexpr const SelfTests* kAll[] = {&kCommitment, &kAdaptiveKernels, &kSmpc,     &kDayPlans,
                                      &kMarket,     &kConsumerKernels, &kPortfolio};
 
 }  // namespace self_tests
