@@ -95,7 +95,8 @@ Controller::Controller(Dataset model, const std::filesystem::path& file, const M
          .history = std::make_shared<const History>(
              History{compose(problem.recipes(options, sources, clock.step), clock, 0, {}), 0, sources}),
          .model = saved_model});
-  fitted_.policy = fitted_.spec->load(fitted_.setup(), arrays_of(*saved_model, kLearned));
+  fitted_.policy = load_policy(*fitted_.spec, fitted_.setup(), arrays_of(*saved_model, kLearned));
+  instance_->restore(state_);
 
   const auto finite = [&](const std::string& name) {
     const auto number = model_attribute<double>(*saved_model, name, file);
@@ -117,6 +118,7 @@ Controller::Controller(Dataset model, const std::filesystem::path& file, const M
 
 Line Controller::read(const Json& json) const {
   Line line = read_line(json, recipes_, earlier_, fitted_.setup().step);
+  if (problem_of(instance_->context.options).name == "site") read_limits(line, json, fitted_.setup().step);
   if (!state_.devices.empty() && is_number(line.soc)) line.device_soc = {std::exchange(line.soc, kMissing)};
   if (!line.device_soc.empty()) {
     if (state_.devices.empty()) refuse("soc_mwh needs a number below 1e12, or null for a gap");
@@ -134,7 +136,7 @@ bool Controller::is_outside_band() const {
   return state_.stored < -slack || state_.stored > fitted_.setup().dynamics->battery.store.capacity + slack;
 }
 
-Trace Controller::advance(const Line& line, std::int64_t time, bool answered) {
+Simulation Controller::advance(const Line& line, std::int64_t time, bool answered) {
   const Clock& clock = instance_->context.history->frame.clock;
   Simulation simulation({state_});
   simulation.traces.resize(1);
@@ -149,7 +151,8 @@ Trace Controller::advance(const Line& line, std::int64_t time, bool answered) {
     earlier_.published[c] = line.published[c];
     earlier_.published[c].resize(std::min(line.published[c].size(), ahead));
   }
-  simulation.outturns[0].values = billed;
+  simulation.outturns[0] = {
+      .values = billed, .max_charge = line.max_charge, .max_discharge = line.max_discharge};
 
   // A battery that is outside its band moves toward it as fast as the limits allow, as one with no band
   // would.
@@ -159,6 +162,7 @@ Trace Controller::advance(const Line& line, std::int64_t time, bool answered) {
   const double floor = whole ? usual.battery.floor : 0;
   double& stored = simulation.states[0].stored;
   stored += floor;
+  if (whole) simulation.states[0].bids.clear();
   if (simulation.begin_step(dynamics, *fitted_.policy) && answered) {
     const double measured = stored;
     if (whole) stored = std::clamp(measured - floor, 0.0, usual.battery.store.capacity);
@@ -168,10 +172,14 @@ Trace Controller::advance(const Line& line, std::int64_t time, bool answered) {
   }
   simulation.end_step(dynamics);
   stored -= floor;
+  const double outside = std::exchange(stored, std::clamp(stored, 0.0, usual.battery.store.capacity));
+  fitted_.policy->bid(simulation.observations, simulation.states);
   state_ = std::move(simulation.states[0]);
+  state_.stored = outside;
+  if (!answered) state_.bids.clear();  // nobody has seen them
   if (!earlier_.recent.empty())
     *std::shift_left(earlier_.recent.begin(), earlier_.recent.end(), 1) = line.values[0];
-  return std::move(simulation.traces[0]);
+  return simulation;
 }
 
 Json Controller::answer(const Line& line, std::int64_t time) {
@@ -180,7 +188,8 @@ Json Controller::answer(const Line& line, std::int64_t time) {
   if (is_number(line.soc)) state_.stored = line.soc - floor;
   if (!line.device_soc.empty()) setup.dynamics->measure_devices(line.device_soc, state_);
   const bool steered = is_outside_band();
-  const Trace trace = advance(line, time, true);
+  const Simulation done = advance(line, time, true);
+  const Trace& trace = done.traces[0];
   const StepRecord& step = trace.steps[0];
   const double hours = hours_of(setup.step);
   Json out{{"charge_mw", step.charge / hours},
@@ -193,7 +202,7 @@ Json Controller::answer(const Line& line, std::int64_t time) {
     gap = gap || (recipes_[c].column.billed && !is_number(line.values[c]));
   instance_->describe_step(setup,
                            {instance_->context.history->frame.clock, time, step, trace.outputs, state_,
-                            late ? kMissing : step.cost, gap},
+                            late ? kMissing : step.cost, gap, done.decisions[0].bookings},
                            out);
   if (steered)
     out["warning"] =

@@ -36,8 +36,8 @@ class Controller {
   /// Makes all but the policy. The state is that of the dynamics' first step.
   void equip(Context context);
   bool is_outside_band() const;
-  /// `answered` is false for a step with no line, in which nothing is decided.
-  Trace advance(const Line& line, std::int64_t time, bool answered);
+  /// `answered` is false for a step with no line, in which nothing is decided. It returns the finished step.
+  Simulation advance(const Line& line, std::int64_t time, bool answered);
 
   Attributes attributes_;  ///< those that no step changes
   Recipes recipes_;

@@ -184,6 +184,15 @@ Line read_line(const Json& line, const Recipes& recipes, const Earlier& earlier,
   return line_of(line, recipes, earlier, step, true);
 }
 
+void read_limits(Line& line, const Json& json, std::int64_t step) {
+  for (const auto& [key, limit] :
+       {std::pair{"max_charge_mw", &line.max_charge}, {"max_discharge_mw", &line.max_discharge}}) {
+    const double power = json.contains(key) ? number_of(json[key], key) : kMissing;
+    if (power < 0) refuse("{} needs to be 0 or more", key);
+    if (is_number(power)) *limit = power * hours_of(step);
+  }
+}
+
 Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step) {
   return line_of(Json::object(), recipes, earlier, step, false);
 }

@@ -20,6 +20,8 @@ struct Line {
   std::vector<std::vector<double>> published;  ///< the part of `ahead` that later lines need not repeat
   double soc = kMissing;                       ///< MWh, if it was measured
   std::vector<double> device_soc;              ///< in its place, for each of several devices
+  double max_charge = kInfinity;               ///< MWh in the step
+  double max_discharge = kInfinity;
 };
 
 /// What earlier lines have said that bears on the next one.
@@ -31,6 +33,9 @@ struct Earlier {
 /// Refuses a line that lacks a series which the bill needs and which was not published before, and a key that
 /// is spelt much like a known one. Others are the sender's own business.
 Line read_line(const Json& line, const Recipes& recipes, const Earlier& earlier, std::int64_t step);
+
+/// Adds the limits that a line puts on a site's battery in its own step.
+void read_limits(Line& line, const Json& json, std::int64_t step);
 
 /// What is known of a step for which no line came.
 Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step);

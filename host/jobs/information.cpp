@@ -11,7 +11,6 @@
 namespace windkeel {
 namespace {
 
-constexpr std::int64_t kGate = 12 * kHour;
 constexpr std::string_view kSignal = "signal_";
 
 /// One use of --signal or --forecast-of.
@@ -77,6 +76,9 @@ const Recipe& forecast_series(const Recipes& recipes, const Options& options, co
   std::vector<std::string_view> names;
   for (const Recipe& recipe : recipes) {
     if (!recipe.column.billed) continue;
+    if (std::ranges::count(recipes, one.of, [](const Recipe& own) { return own.column.name; }) > 0 &&
+        recipe.column.name != one.of)
+      continue;
     names.emplace_back(recipe.column.name);
     for (const Term& term : recipe.terms) {
       if (term.source == one.of || std::ranges::count(term.aliases, one.of) > 0) return recipe;
@@ -133,9 +135,9 @@ void mark_revised(Recipes& recipes, const Options& options) {
   }
 }
 
-std::optional<Availability> usual_availability(const Column& column) {
+std::optional<Availability> usual_availability(const Column& column, std::int64_t gate) {
   if (column.revised) return Availability{Availability::kAlways};
-  if (!column.forecast_of.empty()) return Availability{0, kGate};
+  if (!column.forecast_of.empty()) return Availability{0, gate};
   if (column.name.starts_with(kSignal)) return Availability{-1};
   return std::nullopt;
 }

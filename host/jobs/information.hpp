@@ -18,7 +18,7 @@ void mark_revised(Recipes& recipes, const Options& options);
 
 /// When such a column is known if no rule says: a signal one step late, and a forecast from the day-ahead
 /// gate.
-std::optional<Availability> usual_availability(const Column& column);
+std::optional<Availability> usual_availability(const Column& column, std::int64_t gate = 0);
 
 /// Warns of each that follows a billed series so closely, before that series is known, that it was most
 /// likely made from it.

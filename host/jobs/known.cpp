@@ -21,21 +21,10 @@ using Rules = std::map<std::string, Availability>;
   refuse("{} {} {}", options.settings().at("known").origin, reading::shown(rule), why);
 }
 
-/// Seconds after midnight, if the text is a time such as 13:00.
-std::optional<std::int64_t> time_of_day(const std::string& text) {
-  const std::size_t colon = text.find(':');
-  if (colon < 1 || colon > 2 || text.size() != colon + 3 ||
-      text.find_first_not_of("0123456789", colon + 1) != text.npos ||
-      text.find_first_not_of("0123456789") != colon)
-    return std::nullopt;
-  const int hour = std::stoi(text);
-  const int minute = std::stoi(text.substr(colon + 1));
-  return hour < 24 && minute < 60 ? std::optional(hour * kHour + minute * std::int64_t{60}) : std::nullopt;
-}
-
 Availability availability_of(const Options& options, const std::string& rule, const std::string& when,
                              std::int64_t step) {
   if (when == "now") return {};
+  if (when == "cleared") return {.cleared = true};
   if (when == "always") return {Availability::kAlways};
   if (const auto published = time_of_day(when)) return {0, published};
   double seconds = -1;
@@ -44,14 +33,22 @@ Availability availability_of(const Options& options, const std::string& rule, co
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the message below covers every form
   }
   if (seconds < 0)
-    refuse_rule(options, rule,
-                "needs now, always, a time ahead such as +12h, a delay such as -15min, or a local time such "
-                "as 13:00");
+    refuse_rule(
+        options, rule,
+        "needs now, always, cleared, a time ahead such as +12h, a delay such as -15min, or a local time such "
+        "as 13:00");
   // A part of a step is rounded toward knowing less.
   const double steps = std::floor((when.starts_with('-') ? -seconds : seconds) / step + 1e-9);
   if (std::abs(steps) > kMaxSteps)
     refuse_rule(options, rule, fmt::format("needs to be at most {} steps", kMaxSteps));
   return {static_cast<std::int64_t>(steps)};
+}
+
+/// Whether it is one of the prices that settle a step in real time.
+bool is_billed_price(const Recipe& recipe) {
+  const Column& column = recipe.column;
+  return column.billed && column.quantity == Quantity::price && column.name != "price_day_ahead" &&
+         !column.name.starts_with("price_reserve");
 }
 
 /// The names that a rule may have: those of the columns and of the series behind them.
@@ -81,6 +78,10 @@ Rules rules_of(const Recipes& recipes, const Options& options, std::int64_t step
     if (equals == rule.npos)
       refuse_rule(options, rule, "needs a series and a time, such as price_buy=always");
     std::string name = plain_name(std::string_view(rule).substr(0, equals));
+    // `price` stands for the one series that gives both real-time prices, whatever its name.
+    if (name == "price" && std::ranges::count(names, name) == 0 &&
+        std::ranges::count(names, "price_imbalance") > 0)
+      name = "price_imbalance";
     // A signal or a forecast also goes by the name of its column in the file.
     for (const Recipe& recipe : recipes) {
       if (!usual_availability(recipe.column)) continue;
@@ -101,6 +102,12 @@ Rules rules_of(const Recipes& recipes, const Options& options, std::int64_t step
     if (known.delay() > 0 && (name == "committed" || name.starts_with("max_") || name.starts_with("soc_")))
       refuse_rule(options, rule,
                   "cannot be met: the position and the battery's limits must be known in their own step");
+    const auto is_real_time = [&](const Recipe& recipe) {
+      return is_billed_price(recipe) &&
+             (recipe.column.name == name || std::ranges::count(recipe.terms, name, &Term::source) > 0);
+    };
+    if (known.cleared && (options.text("problem") != "site" || std::ranges::none_of(recipes, is_real_time)))
+      refuse_rule(options, rule, "cannot be met: only the real-time price of a site clears bids");
     if (!rules.emplace(name, known).second)
       refuse_rule(options, rule, "is the second rule for that series; keep one");
   }
@@ -113,20 +120,33 @@ std::int64_t steps_of_option(const Options& options, const std::string& key, std
   return steps;
 }
 
-bool is_billed_price(const Recipe& recipe) {
-  return recipe.column.billed && recipe.column.quantity == Quantity::price;
-}
-
 std::string in_words(const Availability& known, std::int64_t step) {
   if (known.published)
     return fmt::format("from {:02}:{:02} the day before", *known.published / kHour,
                        *known.published % kHour / 60);
   if (known.lead == Availability::kAlways) return "always";
-  if (known.lead == 0) return "in its own step";
+  if (known.lead == 0) return known.cleared ? "once it has cleared the bids" : "in its own step";
   return format_duration(std::abs(known.lead) * step) + (known.lead > 0 ? " ahead" : " late");
 }
 
 }  // namespace
+
+std::optional<std::int64_t> time_of_day(const std::string& text) {
+  const std::size_t colon = text.find(':');
+  if (colon < 1 || colon > 2 || text.size() != colon + 3 ||
+      text.find_first_not_of("0123456789", colon + 1) != text.npos ||
+      text.find_first_not_of("0123456789") != colon)
+    return std::nullopt;
+  const int hour = std::stoi(text);
+  const int minute = std::stoi(text.substr(colon + 1));
+  return hour < 24 && minute < 60 ? std::optional(hour * kHour + minute * std::int64_t{60}) : std::nullopt;
+}
+
+std::int64_t gate_of(const Options& options) {
+  const std::optional<std::int64_t> gate = time_of_day(options.text("gate"));
+  if (!gate) options.reject("gate", "needs a local time such as 12:00");
+  return *gate;
+}
 
 void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t step,
                        const std::function<Availability(const std::string& series)>& usual) {
@@ -140,6 +160,7 @@ void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t st
   }
   std::size_t delay = steps_of_option(options, "price_delay", step);
   const bool delayed = delay > 0;
+  const std::int64_t gate = gate_of(options) / step * step;
   for (Recipe& recipe : recipes) {
     const auto known_of = [&](const Term& term) -> Availability {
       for (const std::string& name : {recipe.column.name, term.source}) {
@@ -148,13 +169,16 @@ void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t st
       return term.constant ? Availability{Availability::kAlways}
              : delayed && is_billed_price(recipe)
                  ? Availability{}
-                 : usual_availability(recipe.column).value_or(usual(term.source));
+                 : usual_availability(recipe.column, gate).value_or(usual(term.source));
     };
     recipe.column.known = known_of(std::ranges::min(
         recipe.terms, {}, [&](const Term& term) { return sure_lead(known_of(term), step); }));
     if (is_billed_price(recipe)) delay = std::max(delay, recipe.column.known.delay());
   }
   for (Recipe& recipe : recipes) {
+    if (recipe.column.known.cleared && delay > 0)
+      refuse(
+          "a price that clears bids cannot come late, and the other real-time price or --price-delay does");
     if (is_billed_price(recipe) && delay > 0) recipe.column.known = {-static_cast<std::int64_t>(delay)};
   }
 }

@@ -14,4 +14,10 @@ void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t st
 /// The rules of a frame's columns, in one line.
 std::string known_rules_line(const Frame& frame);
 
+/// Seconds after midnight, if the text is a time such as 13:00.
+std::optional<std::int64_t> time_of_day(const std::string& text);
+
+/// The same for --gate.
+std::int64_t gate_of(const Options& options);
+
 }  // namespace windkeel

@@ -4,7 +4,7 @@
 
 namespace windkeel {
 
-extern const OptionGroup kSiteOptions, kWindOptions, kMarketOptions, kMarketModelOptions;
+extern const OptionGroup kSiteOptions, kTradingOptions, kWindOptions, kMarketOptions, kMarketModelOptions;
 extern const OptionGroup kLoadOptions, kConsumerOptions, kConsumerModelOptions;
 extern const OptionGroup kPortfolioOptions, kPortfolioModelOptions;
 
@@ -34,6 +34,7 @@ constexpr Scope kScopes[] = {
     {"commitment site consumer portfolio", "states"},
     {"site consumer", "known signal forecast_of pv"},
     {"site", "", &kSiteOptions},
+    {"site", "", &kTradingOptions},
     {"site market portfolio", "", &kWindOptions},
     {"market", "", &kMarketOptions},
     {"market", "", &kMarketModelOptions},

@@ -10,7 +10,7 @@ constexpr Option kSite[] = {
     {"generation", "COL", "", kAll,
      "The column of generation, if its name is not recognised. Wind and solar columns are added"},
     {"price_day_ahead", "COL", "", kAll,
-     "The column of day-ahead prices, which are information and are not billed"},
+     "The column of day-ahead prices. They are only information unless --markets has day-ahead"},
     {"charge_from", "grid|generation", "grid", kAll,
      "Whether the battery may charge from the grid, or only from the site's own generation"},
     {"import_limit", "POWER", "", kAll,
@@ -20,20 +20,36 @@ constexpr Option kSite[] = {
     {"known", "SERIES=WHEN", "", kAll,
      "When a series becomes known: now, ahead as +12h, late as -15min, for tomorrow at a local time such as "
      "13:00, "
-     "or always. It may be given more than once",
+     "always, or cleared for a real-time price that clears a bid curve. It may be given more than once",
      nullptr, Form::repeated},
     {"signal", "COL", "", kAll,
      "Another column that adaptive may learn from, one step late unless --known says otherwise. It may be "
      "given more than once",
      nullptr, Form::repeated},
     {"forecast_of", "SERIES=COL", "", kAll,
-     "Your own forecast of a series, whose values for tomorrow are known from 12:00 unless --known says "
+     "Your own forecast of a series, whose values for tomorrow are known at the --gate unless --known says "
      "otherwise. It may be given more than once",
      nullptr, Form::repeated},
 };
 
+constexpr Option kTrading[] = {
+    {"markets", "LIST", "real-time", kAll,
+     "The markets that the site trades in: any of real-time, day-ahead and reserve", nullptr, Form::list},
+    {"gate", "HH:MM", "12:00", kAll, "The local time at which tomorrow's position and reserve are fixed"},
+    {"price_reserve", "PRICE|COL", "", kAll, "What a MW of reserve in both directions earns in an hour"},
+    {"price_reserve_up", "PRICE|COL", "", kAll, "The same for reserve that can raise the site's output"},
+    {"price_reserve_down", "PRICE|COL", "", kAll, "The same for reserve that can lower it"},
+    {"reserve_block", "DURATION", "4h", kAll,
+     "How long one offer of reserve holds. Blocks are counted from local midnight", parse_duration},
+    {"reserve_energy", "DURATION", "30min", kAll,
+     "How long the battery must be able to deliver the reserve that it holds", parse_duration},
+    {"reserve_penalty", "FACTOR", "2", kAll,
+     "Reserve that is sold and not held is unpaid, and costs this many times its price", parse_non_negative},
+};
+
 }  // namespace
 
+extern const OptionGroup kTradingOptions{"The site's markets", kTrading};
 extern const OptionGroup kSiteOptions{"The site problem", kSite};
 
 }  // namespace windkeel

@@ -12,7 +12,7 @@ extern const OptionGroup kDataOptions;
 extern const OptionGroup kReadingOptions;
 extern const OptionGroup kBatteryOptions;
 extern const OptionGroup kSettlementOptions;
-extern const OptionGroup kSiteOptions;
+extern const OptionGroup kSiteOptions, kTradingOptions;
 extern const OptionGroup kWearOptions;
 extern const OptionGroup kPolicyOptions;
 extern const OptionGroup kMonteCarloOptions;
@@ -38,6 +38,7 @@ constexpr std::array kGroups{
     &kBatteryOptions,
     &kSettlementOptions,
     &kSiteOptions,
+    &kTradingOptions,
     &kWearOptions,
     &kPolicyOptions,
     &kMonteCarloOptions,

@@ -35,8 +35,9 @@ struct LiveStep {
   const StepRecord& record;
   std::span<const double> outputs;
   const State& state;
-  double cost;  ///< NaN if it is not known yet
-  bool gap;     ///< whether the line lacked a number that the bill needs
+  double cost;                           ///< NaN if it is not known yet
+  bool gap;                              ///< whether the line lacked a number that the bill needs
+  std::span<const Booking> booked = {};  ///< what a site has sold in this step, for this one or later ones
 };
 
 /// A problem with its options and its data, for any battery. Making one refuses bad options, and is quick.
@@ -75,6 +76,9 @@ class Instance {
   /// Adds to a model whatever of the problem and of the state it needs beside the policy's own arrays and
   /// `State::stored`. An instance that is made from that model starts from that state.
   virtual void save(const State& /*state*/, Dataset& /*model*/) const {}
+
+  /// Takes up the part of that state which no setup starts from.
+  virtual void restore(State& /*state*/) const {}
 
   /// Adds the problem's own keys to an answer of live control.
   virtual void describe_step(const Setup& setup, const LiveStep& step, Json& answer) const = 0;

@@ -10,6 +10,7 @@
 #include "jobs/settings.hpp"
 #include "jobs/sources.hpp"
 #include "problems/site_instance.hpp"
+#include "problems/site_markets.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
 #include "simulation/site_setup.hpp"
@@ -50,9 +51,11 @@ std::vector<Input> inputs_of(const Options& options) {
   if (inputs.empty() || is_asked_for(options, "generation")) inputs.push_back({"generation"});
   inputs.insert(inputs.end(), {{"demand"}, {.name = "committed", .exact_name_only = true}});
   for (const std::string_view name : kPriceNames) {
-    if (name == "price") inputs.push_back({.name = "price_day_ahead", .information_only = true});
+    if (name == "price")
+      inputs.push_back({.name = "price_day_ahead", .information_only = !has_market(options, "day-ahead")});
     inputs.push_back({std::string(name)});
   }
+  std::ranges::move(reserve_inputs(options), std::back_inserter(inputs));
   for (const LimitColumn& limit : kLimitColumns) {
     if (const std::string column = limit_column(options, limit.key); !column.empty())
       inputs.push_back({.name = limit.series, .information_only = true, .column = column});
@@ -65,12 +68,17 @@ PriceRules prices_of(const Options& options, Names found) {
   const auto there = [&](const std::string& name) { return has(found, name) || is_asked_for(options, name); };
   const bool plain = is_asked_for(options, "price") || (has(found, "price") && !there("price_imbalance"));
   const std::string file = options.given("data") ? options.text("data") : "the study";
-  if (std::ranges::none_of(kPriceNames, [&](std::string_view name) { return there(std::string(name)); }) &&
-      there("price_day_ahead")) {
+  const bool unsettled =
+      std::ranges::none_of(kPriceNames, [&](std::string_view name) { return there(std::string(name)); });
+  if (has_market(options, "day-ahead") && !there("price_day_ahead"))
+    refuse("{}: --markets has day-ahead, which has no price; name its column with --price-day-ahead", file);
+  if (unsettled && there("price_day_ahead")) {
+    if (has_market(options, "day-ahead") || !has_market(options, "real-time"))
+      return {{{{"price_day_ahead", 1}}}, {{{"price_day_ahead", -1}}}};
     refuse(
-        "{}: the only prices are day-ahead prices, and trading them needs --markets day-ahead, which this "
-        "version does "
-        "not have. To settle every step at them, name their column with --price",
+        "{}: the only prices are day-ahead prices, and trading them needs --markets day-ahead. To settle "
+        "every step at "
+        "them in real time, name their column with --price",
         file);
   }
   if (plain && there("demand") && !there("price_sell") && !there("price_surplus") &&
@@ -86,6 +94,12 @@ PriceRules prices_of(const Options& options, Names found) {
       (is_asked_for(options, "price") || !has(found, "price_buy") || is_asked_for(options, "price_buy"));
   return {shortage_rule(options, found, plain ? "price" : "price_imbalance"),
           surplus_rule(options, found, for_sales ? "price" : "price_imbalance")};
+}
+
+bool is_one_series(const PriceRules& prices) {
+  const std::vector<Term>& buy = prices.shortage.terms;
+  const std::vector<Term>& sell = prices.surplus.terms;
+  return buy.size() == 1 && sell.size() == 1 && buy[0].source == sell[0].source;
 }
 
 Recipe generation_recipe(Names found) {
@@ -106,11 +120,19 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
   if (has(found, "demand")) made.push_back(series_recipe(options, "demand", "demand"));
   if (has(found, "committed"))
     made.push_back(series_recipe(options, "committed", "net export that is already sold"));
+  const bool day_ahead = has_market(options, "day-ahead");
+  if (day_ahead && has(found, "committed")) {
+    options.reject(
+        "markets",
+        "has day-ahead, which decides the position, and the data has a series committed. If that is a "
+        "forecast, say so with --forecast-of generation=committed");
+  }
   const PriceRules prices = prices_of(options, found);
   made.push_back(price_recipe("price_buy", "price of each MWh below the position", prices.shortage));
   made.push_back(price_recipe("price_sell", "price of each MWh above the position", prices.surplus, -1));
   if (has(found, "price_day_ahead"))
-    made.push_back({{"price_day_ahead", Quantity::price, "day-ahead price, as information", false},
+    made.push_back({{"price_day_ahead", Quantity::price,
+                     day_ahead ? "day-ahead price" : "day-ahead price, as information", day_ahead},
                     {{"price_day_ahead"}}});
   for (const LimitColumn& limit : kLimitColumns) {
     if (!has(found, limit.series)) continue;
@@ -118,12 +140,18 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
     if (limit.quantity == Quantity::energy)
       made.back().terms[0].aliases = {std::string(limit.series) + "_mw"};
   }
+  for (const Input& input : has_market(options, "reserve") ? reserve_inputs(options) : std::vector<Input>())
+    made.push_back(series_recipe(options, input.name, "price of a MW of reserve for an hour"));
   add_information(made, options);
+  const bool has_position = has(found, "committed") || day_ahead;
   // Operators publish the prices of an imbalance after its step.
   apply_known_rules(made, options, step, [&](const std::string& series) -> Availability {
-    if (series == "price_day_ahead") return {0, kDayAheadPublished};
-    return {series == "price_imbalance" || (series.starts_with("price") && has(found, "committed")) ? -1 : 0};
+    if (series == "price_day_ahead" || series.starts_with("price_reserve")) return {0, kDayAheadPublished};
+    return {series == "price_imbalance" || (series.starts_with("price") && has_position) ? -1 : 0};
   });
+  const auto is_cleared = [](const Recipe& recipe) { return recipe.column.known.cleared; };
+  if (std::ranges::any_of(made, is_cleared) && !is_one_series(prices))
+    options.reject("known", "can clear bids only if one series gives both the buy and the sell price");
   return made;
 }
 
@@ -182,6 +210,10 @@ History read_history(const Options& options, const Monitor& monitor, bool train_
 std::optional<PathSource> paths(const Options& options, const History& history, const Monitor& /*monitor*/) {
   if (!wants_paths(options)) return std::nullopt;
   const SiteColumns columns = site_columns(history.frame, options.text("charge_from") == "grid");
+  const std::string model = options.text("scenario_model");
+  if ((has_market(options, "day-ahead") || has_market(options, "reserve")) && model != "bootstrap" &&
+      model != "independent")
+    options.reject("scenario_model", "draws no prices for the day-ahead and reserve markets; use bootstrap");
   if (!options.given("scenario_file")) return history_paths(options, history, &columns);
   return file_paths(options, ScenarioFile(options),
                     recipes(options, history.sources, history.frame.clock.step), history, history.train_rows,
@@ -211,7 +243,9 @@ class GeneralSite final : public SiteInstance {
  public:
   explicit GeneralSite(const Context& given)
       : SiteInstance(given, site_of(given.options, *given.history), assumptions_of(given.options)),
-        columns_(site_columns(frame())) {}
+        columns_(site_columns(frame())) {
+    markets_ = markets_of(given.options, frame(), site_);
+  }
 
   /// With no generation, demand or position, `greedy` has no mismatch to cancel.
   bool suits(const PolicySpec& spec) const override {
@@ -226,6 +260,7 @@ class GeneralSite final : public SiteInstance {
     outline.notes.push_back(
         fmt::format("The battery is {:.4g}% efficient in charging, and {:.4g}% in discharging.",
                     100 * battery.charge_efficiency, 100 * battery.discharge_efficiency));
+    std::ranges::move(market_notes(context.options, markets_, frame()), std::back_inserter(outline.notes));
     outline.rated_power = std::max(battery.charge_power, battery.discharge_power);
     const Monitor& monitor = context.machine.monitor;
     const double mean = std::fmax(mean_of(frame(), columns_.demand), mean_of(frame(), columns_.generation)) /
@@ -243,6 +278,26 @@ class GeneralSite final : public SiteInstance {
 
   void add_metrics(const Setup& setup, std::int64_t /*first*/, PathResults& results) override {
     add_cost_parts(results, setup);
+  }
+
+  void conclude(Scores& scores, std::span<FittedPolicy* const> policies, bool details) const override {
+    SiteInstance::conclude(scores, policies, details);
+    for (const PolicyScore& policy : scores.policies) {
+      const auto relaxed = policy.metrics.find(std::string(kPartPrefix) + "relaxation");
+      if (relaxed == policy.metrics.end() || relaxed->second == 0) continue;
+      scores.notes.push_back(
+          fmt::format("{} relaxes the problem, mainly by sharing a step between charging and discharging. "
+                      "That adds {:.4g} to its saving, so the true optimum is up to that much lower.",
+                      policy.name, -relaxed->second));
+    }
+  }
+
+  void save(const State& state, Dataset& model) const override { save_trades(state, model); }
+  void restore(State& state) const override { load_trades(state, *context.model); }
+
+  void describe_step(const Setup& setup, const LiveStep& step, Json& answer) const override {
+    SiteInstance::describe_step(setup, step, answer);
+    describe_trades(setup, step, answer);
   }
 
   double typical_capacity() const override {

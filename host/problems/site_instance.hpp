@@ -24,6 +24,7 @@ class SiteInstance : public Instance {
   Site site_;
   PolicySettings settings_;
   double money_discount_ = 1;
+  Markets markets_;
 
  private:
   std::string assumptions_;

@@ -50,6 +50,10 @@ void warn_of_unused_options(const Options& options, std::string_view command, co
   need("block", drawn && takes(options, "scenario_model", "bootstrap"), "--paths from the bootstrap");
   need("efficiency", !has("charge_efficiency") || !has("discharge_efficiency"),
        "leaving out --charge-efficiency or --discharge-efficiency");
+  need("price_reserve price_reserve_up price_reserve_down reserve_block reserve_energy reserve_penalty",
+       takes(options, "markets", "reserve"), "--markets reserve");
+  need("gate", takes(options, "markets", "day-ahead reserve") || has("forecast_of"),
+       "--markets day-ahead or reserve");
   need("overload_price", has("import_limit"), "--import-limit");
   if (problem == "commitment" || problem == "site") {
     need("states", takes(options, "scenario_model", "markov"), "--scenario-model markov");

@@ -114,14 +114,18 @@ WINDKEEL_STEP auto bounded_worths(Team team, const float* fitted, const Scaling&
   return clamp(plan + R(situation.outlook.scale) * team.load(fitted), low, high);
 }
 
+WINDKEEL_STEP void sum_worths(Future& future, const float* worths, const Scaling& scaling) {
+  const double width = scaling.site.battery.store.capacity / (kLevels * scaling.per_price);
+  double sum = future.cost[0] = 0;
+  for (int j = 0; j < kLevels; ++j) future.cost[j + 1] = sum -= worths[j] * width;
+}
+
 template <int Pieces>
 WINDKEEL_STEP double move_by_worths(Future& future, const float* worths, const Scaling& scaling,
                                     const Step<double>& expected, double stored) {
   const Site& site = scaling.site;
   const double capacity = site.battery.store.capacity;
-  const double width = capacity / (kLevels * scaling.per_price);
-  double sum = future.cost[0] = 0;
-  for (int j = 0; j < kLevels; ++j) future.cost[j + 1] = sum -= worths[j] * width;
+  sum_worths(future, worths, scaling);
   return best_move(stage_cost<Pieces>(site, expected, limits_of<Pieces>(site, expected)), future, capacity,
                    stored)
       .move;

@@ -11,6 +11,20 @@ namespace windkeel {
 /// What a fitted policy has learned, as a model file holds it. Names are plain identifiers.
 using Arrays = std::map<std::string, std::vector<double>>;
 
+/// Adds the arrays of one part of a policy, with a prefix on their names.
+inline void add_arrays(Arrays& arrays, const std::string& prefix, Arrays part) {
+  for (auto& [name, values] : part) arrays[prefix + name] = std::move(values);
+}
+
+/// The inverse.
+inline Arrays arrays_under(const Arrays& arrays, const std::string& prefix) {
+  Arrays part;
+  for (const auto& [name, values] : arrays) {
+    if (name.starts_with(prefix)) part[name.substr(prefix.size())] = values;
+  }
+  return part;
+}
+
 /// A saved array, of the given size unless that is negative. Model files come from users, so check sizes.
 inline const std::vector<double>& saved(const Arrays& arrays, const std::string& name,
                                         std::ptrdiff_t size = -1) {

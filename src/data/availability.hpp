@@ -16,6 +16,9 @@ struct Availability {
   /// tomorrow too.
   std::optional<std::int64_t> published = {};
 
+  /// For a price that is known in its own step, but only after the step's bids have been handed in.
+  bool cleared = false;
+
   std::size_t delay() const { return lead < 0 ? -lead : 0; }
 };
 

@@ -5,9 +5,15 @@
 #include <memory>
 
 #include "data/observation.hpp"
-#include "step/battery.hpp"
+#include "step/reserve.hpp"
 
 namespace windkeel {
+
+/// One step of a bid curve: the move that is made at this price and above, up to the next step's price.
+struct Bid {
+  double price;  ///< minus infinity for the first
+  double move;
+};
 
 /// What carries over from one step of a path to the next.
 struct State {
@@ -16,14 +22,20 @@ struct State {
   std::vector<double> positions = {};  ///< contracts that are due in this step and the next ones
   std::vector<double> devices = {};    ///< what each device holds, where there are several
   std::vector<double> signals = {};    ///< a summary of the past that all of a problem's policies use
+  std::vector<Booking> bookings = {};  ///< what a site has sold for this step and the next ones
+  std::vector<Bid> bids = {};          ///< handed in for this step; if there are any, they fix the move
 };
 
 /// What a policy wants. The dynamics cut it to what is feasible.
 struct Decision {
-  double move = 0;                  ///< the change in stored energy
-  std::vector<double> offers = {};  ///< the contracts that it offers in this step
-  std::vector<double> flows = {};   ///< the charge and then the withdrawal of each device
-  double worth = kMissing;          ///< of one more MWh in store after the move, if the policy says
+  double move = 0;                     ///< the change in stored energy
+  std::vector<double> offers = {};     ///< the contracts that it offers in this step
+  std::vector<double> flows = {};      ///< the charge and then the withdrawal of each device
+  double worth = kMissing;             ///< of one more MWh in store after the move, if the policy says
+  std::vector<Booking> bookings = {};  ///< at a gate, those that follow the state's
+  /// What the step costs in a relaxed problem, if perfect foresight has solved one of those. The step is then
+  /// billed that, so that the total is a bound.
+  double relaxed_cost = kMissing;
 };
 
 /// What truly happened in a step. The bill uses this, and no policy sees it.
@@ -31,6 +43,9 @@ struct Outturn {
   std::span<const double> values;  ///< for each column of the frame
   const Frame* path = nullptr;     ///< the whole path, or null under live control
   std::size_t row = 0;
+  /// What a site's battery can do in this step, if a line of live control says so.
+  double max_charge = kInfinity;
+  double max_discharge = kInfinity;
 };
 
 struct StepRecord {

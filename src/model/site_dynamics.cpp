@@ -23,9 +23,16 @@ bool SiteDynamics::begin_step(const Observation& /*now*/, const Outturn& outturn
 
 StepRecord SiteDynamics::settle(const Observation& now, const Outturn& outturn, const Decision& decision,
                                 State& state, std::span<double> /*outputs*/) const {
+  return settle_site(now, outturn, billed(outturn), decision.move, state);
+}
+
+StepRecord SiteDynamics::settle_site(const Observation& now, const Outturn& outturn, const Step<double>& step,
+                                     double move, State& state) const {
+  if (outturn.max_charge < kInfinity || outturn.max_discharge < kInfinity)
+    move = clamp(move, move_of(battery, -outturn.max_discharge), move_of(battery, outturn.max_charge));
   const Step<double> latest = columns_.step([&](int column) { return now.series[column].latest; });
   const StepResult<double> result =
-      settle_move(site_, {billed(outturn), latest.shortage, latest.surplus}, state.stored, decision.move);
+      settle_move(site_, {step, latest.shortage, latest.surplus}, state.stored, move);
   const double draw = draw_of(battery, result.move);
   state.stored = result.stored;
   return {result.stored, positive_part(draw), positive_part(-draw), positive_part(-result.move),

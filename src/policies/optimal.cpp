@@ -1,24 +1,34 @@
 // Perfect foresight on a site: the least cost of a path that is known in full.
 #include <algorithm>
 
+#include "model/site_dynamics.hpp"
+#include "simulation/fixed_moves.hpp"
 #include "simulation/simulate.hpp"
 #include "solvers/foresight.hpp"
+#include "solvers/trading_bound.hpp"
 
 namespace windkeel {
 namespace {
 
-class Optimal final : public Policy {
+/// Follows a plan for a site with a gate, and books each step as it comes.
+class OptimalTrader final : public Policy {
  public:
-  explicit Optimal(std::vector<double> moves, const Clock& clock) : moves_(std::move(moves)), clock_(clock) {}
+  OptimalTrader(std::vector<TradedStep> steps, const Clock& clock)
+      : steps_(std::move(steps)), clock_(clock) {}
 
-  Decision decide(const Observation& now, const State& /*state*/) override {
-    return {moves_[(now.time - clock_.start) / clock_.step]};
+  Decision decide(const Observation& now, const State& state) override {
+    const TradedStep& step = steps_[(now.time - clock_.start) / clock_.step];
+    return {.move = step.stored - state.stored, .bookings = {step.booking}, .relaxed_cost = step.cost};
   }
 
  private:
-  std::vector<double> moves_;
-  Clock clock_;  ///< of the moves
+  std::vector<TradedStep> steps_;
+  Clock clock_;
 };
+
+const Site& site_at(std::span<const Epoch> epochs, std::size_t row) {
+  return std::ranges::upper_bound(epochs, row, {}, &Epoch::first_row)[-1].setup.site;
+}
 
 /// `weight` is the discount on the step's money.
 ForesightStep foresight_step(const Site& site, const Step<double>& step, double weight) {
@@ -38,23 +48,93 @@ ForesightStep foresight_step(const Site& site, const Step<double>& step, double 
   return made;
 }
 
-std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {
+/// `step_at` gives the steps from the first epoch's first row on.
+template <class StepAt>
+Schedule best_moves(std::span<const Epoch> epochs, const Frame& path, const StepAt& step_at) {
   const Setup& setup = epochs[0].setup;
   const Dynamics& dynamics = *setup.dynamics;
   const std::size_t first = epochs[0].first_row;
   std::vector<double> weights(dynamics.discount < 1 ? path.rows - first : 0, 1);
   for (std::size_t t = 1; t < weights.size(); ++t)
     weights[t] = next_weight(weights[t - 1], dynamics.discount);
-  const auto step_at = [&](std::size_t t) {
-    const Site& site = std::ranges::upper_bound(epochs, first + t, {}, &Epoch::first_row)[-1].setup.site;
-    return foresight_step(
-        site, setup.columns.step([&](int column) { return path.columns[column].values[first + t]; }),
-        weights.empty() ? 1 : weights[t]);
+  const auto weighted = [&](std::size_t t) {
+    return foresight_step(site_at(epochs, first + t), step_at(t), weights.empty() ? 1 : weights[t]);
   };
   const double terminal[] = {0, -dynamics.terminal_price * epochs.back().setup.site.battery.store.capacity};
-  Schedule schedule = solve_foresight(path.rows - first, step_at, dynamics.initial.stored, terminal);
+  return solve_foresight(path.rows - first, weighted, dynamics.initial.stored, terminal);
+}
+
+std::vector<MarketStep> market_steps(std::span<const Epoch> epochs, const Frame& path,
+                                     const MarketColumns& prices) {
+  const Setup& setup = epochs[0].setup;
+  std::vector<MarketStep> steps;
+  for (std::size_t row = epochs[0].first_row; row < path.rows; ++row) {
+    const auto value = [&](int column) { return path.columns[column].values[row]; };
+    const std::int64_t time = path.clock.time(row);
+    const bool starts_day =
+        steps.empty() || day_of(path.clock, time) != day_of(path.clock, time - setup.step);
+    steps.push_back({&site_at(epochs, row), prices.is_priced(value) ? setup.columns.step(value) : kGap,
+                     prices.day_ahead_price(value), prices.reserve_prices(value), starts_day,
+                     starts_day || starts_block(setup.markets, path.clock, time)});
+  }
+  return steps;
+}
+
+/// A site that sells all of its output day-ahead is one with a single price, which the stage costs solve
+/// exactly.
+std::vector<TradedStep> sell_ahead(std::span<const Epoch> epochs, const Frame& path,
+                                   std::span<const MarketStep> steps) {
+  const auto sold = [&](std::size_t t) {
+    Step<double> step = steps[t].step;
+    if (!is_complete(step)) return step;
+    step.shortage = steps[t].day_ahead;
+    step.surplus = -steps[t].day_ahead;
+    return step;
+  };
+  const Schedule schedule = best_moves(epochs, path, sold);
+  std::vector<TradedStep> traded;
+  double stored = epochs[0].setup.dynamics->initial.stored;
+  for (std::size_t t = 0; t < steps.size(); ++t) {
+    const Site& site = *steps[t].site;
+    const Step<double> step = sold(t);
+    const StepResult<double> result =
+        settle_move(site, {step, step.shortage, step.surplus},
+                    after_self_discharge(site.battery.store, stored), schedule.moves[t]);
+    const double draw = draw_of(site.battery, result.move);
+    traded.push_back({stored = result.stored,
+                      {is_complete(step) ? step.net - draw - result.curtailed : 0, draw},
+                      result.cost});
+  }
+  return traded;
+}
+
+std::unique_ptr<Policy> plan_trades(std::span<const Epoch> epochs, const Frame& path) {
+  const Setup& setup = epochs[0].setup;
+  TradingRules rules{setup.markets, market_columns(path, setup.markets),
+                     setup.markets.reserve_lasts / static_cast<double>(setup.step),
+                     setup.dynamics->terminal_price};
+  const std::vector<MarketStep> steps = market_steps(epochs, path, rules.columns);
+  const auto has_one_price = [](const MarketStep& one) {
+    return !is_complete(one.step) ||
+           (one.step.shortage == one.day_ahead && -one.step.surplus == one.day_ahead);
+  };
+  // Real time adds nothing to a day-ahead market that has the same prices.
+  if (rules.markets.day_ahead && std::ranges::all_of(steps, has_one_price)) rules.markets.real_time = false;
+  return std::make_unique<OptimalTrader>(rules.markets.reserve || rules.markets.real_time
+                                             ? solve_trading(rules, steps, setup.dynamics->initial.stored)
+                                             : sell_ahead(epochs, path, steps),
+                                         Clock{path.clock.time(epochs[0].first_row), path.clock.step});
+}
+
+std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {
+  const Setup& setup = epochs[0].setup;
+  if (setup.markets.has_gate()) return plan_trades(epochs, path);
+  const std::size_t first = epochs[0].first_row;
+  Schedule schedule = best_moves(epochs, path, [&](std::size_t t) {
+    return setup.columns.step([&](int column) { return path.columns[column].values[first + t]; });
+  });
   auto policy =
-      std::make_unique<Optimal>(std::move(schedule.moves), Clock{path.clock.time(first), path.clock.step});
+      std::make_unique<FixedMoves>(std::move(schedule.moves), Clock{path.clock.time(first), path.clock.step});
   if (schedule.error_bound > 1e-7 * std::abs(schedule.cost))
     policy->metrics["error_bound"] = schedule.error_bound;
   return policy;

@@ -24,6 +24,16 @@ Decision RulePolicy::decide(const Observation& now, const State& state) {
                          view_of(now, columns_, lags_).seen, state.stored)};
 }
 
+std::vector<double> RulePolicy::future_cost(const Observation& now) const {
+  if (rule_.kind != RuleKind::value) return {};
+  const ValueRule& value = rule_.value;
+  const std::ptrdiff_t phase = (value.first_phase + phase_at(now.local_time) + 1) % value.phases;
+  std::vector<double> cost(value.levels + 1);
+  std::transform(&value_[phase * std::ssize(cost)], &value_[phase * std::ssize(cost)] + cost.size(),
+                 cost.begin(), [&](double later) { return value.discount * later; });
+  return cost;
+}
+
 std::optional<Rule> RulePolicy::rule(std::int64_t start) const {
   Rule started = rule_;
   started.value.first_phase = phase_at(start);

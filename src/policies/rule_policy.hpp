@@ -14,6 +14,7 @@ class RulePolicy final : public Policy {
   RulePolicy& operator=(const RulePolicy&) = delete;
 
   Decision decide(const Observation& now, const State& state) override;
+  std::vector<double> future_cost(const Observation& now) const override;
   std::optional<Rule> rule(std::int64_t start) const override;
   Arrays save() const override { return numbers_; }
 

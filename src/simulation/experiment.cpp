@@ -7,6 +7,7 @@
 #include "core/memory.hpp"
 #include "core/stopwatch.hpp"
 #include "simulation/site_setup.hpp"
+#include "simulation/trader.hpp"
 
 namespace windkeel {
 namespace {
@@ -36,7 +37,7 @@ void fit_together(const Frame& training, std::span<FittedPolicy* const> policies
 /// A policy that is fitted for a later epoch, and has seen the scored steps before it.
 std::shared_ptr<Policy> refitted(const History& history, const PolicySpec& spec, const Epoch& epoch) {
   const std::shared_ptr<Policy> policy =
-      spec.fit(epoch.setup, known_after(history.frame, history.train_rows));
+      fit_policy(spec, epoch.setup, known_after(history.frame, history.train_rows));
   Observation now = observation_before(history.frame, history.train_rows);
   for (std::size_t row = history.train_rows; row < epoch.first_row; ++row) {
     reveal(now, history.frame, row);
@@ -47,12 +48,12 @@ std::shared_ptr<Policy> refitted(const History& history, const PolicySpec& spec,
 
 /// Paths that advance together, which a policy that remembers anything can do only one at a time.
 PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
-                           std::span<const std::int64_t> numbers, std::span<Trace> traces) {
+                           std::span<const std::int64_t> numbers, std::span<Trace> traces, bool apart) {
   const Setup& setup = fitted.setup();
   std::vector<Frame> frames(numbers.size());
   std::vector<const Frame*> paths(numbers.size());
   Simulation simulation(std::vector(numbers.size(), setup.dynamics->initial));
-  parallel_for(numbers.size() > 1 ? setup.threads : 1, std::ssize(numbers), [&](std::int64_t i) {
+  parallel_for(numbers.size() > 1 && !apart ? setup.threads : 1, std::ssize(numbers), [&](std::int64_t i) {
     frames[i] = source.path(numbers[i], source.steps + setup.lags.furthest);
     if (!fitted.policy) frames[i] = with_nothing_late(std::move(frames[i]));
     paths[i] = &frames[i];
@@ -61,9 +62,10 @@ PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
   });
   const std::unique_ptr<Policy> own = fitted.policy ? fitted.policy->copy_for_path(numbers[0], source.start)
                                                     : fitted.spec->plan(fitted.epochs, frames[0]);
-  WINDKEEL_EXPECT(!own || numbers.size() == 1);
+  WINDKEEL_EXPECT(!own || own->batch_size() >= std::ssize(numbers));
   simulation.traces.resize(traces.size());
-  const bool alone = fitted.policy && fitted.policy->batch_size() > 1;  // on the thread that started the work
+  const bool alone =
+      !apart && fitted.policy && fitted.policy->batch_size() > 1;  // on the thread that started the work
   for (std::size_t row = 0; row < frames[0].rows; row += kStepsBetweenReports) {
     if (alone)
       setup.monitor.progress(fitted.spec->name,
@@ -84,14 +86,16 @@ PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitte
   const double bytes = kBytesAStep * source.steps;
   require_memory(bytes * std::min<double>(threads, count), "paths of this horizon", {Setting::horizon});
   const std::int64_t wanted = fitted.policy ? fitted.policy->batch_size() : 1;
-  const std::int64_t size = std::clamp<std::int64_t>(std::llround(kBytesABatch / bytes), 1, wanted);
-  std::vector<PathResults> batches((count + size - 1) / size);
   // A back end takes one call at a time, so only policies that do not use it can have threads of their own.
-  const bool apart = wanted == 1 && (fitted.spec->runs_on_host || fitted.policy->rule(source.start));
+  const bool apart = (wanted == 1 && (fitted.spec->runs_on_host || fitted.policy->rule(source.start))) ||
+                     fitted.policy->has_independent_copies();
+  const std::int64_t most = apart ? std::min(wanted, (count + threads - 1) / threads) : wanted;
+  const std::int64_t size = std::clamp<std::int64_t>(std::llround(kBytesABatch / bytes), 1, most);
+  std::vector<PathResults> batches((count + size - 1) / size);
   parallel_for(apart ? threads : 1, std::ssize(batches), [&](std::int64_t b) {
     const std::int64_t length = std::min(size, count - b * size);
     batches[b] = simulate_paths(source, fitted, numbers.subspan(b * size, length),
-                                traces.empty() ? traces : traces.subspan(b * size, length));
+                                traces.empty() ? traces : traces.subspan(b * size, length), apart);
   });
   PathResults results;
   for (PathResults& batch : batches) append(results, std::move(batch));
@@ -131,6 +135,14 @@ std::vector<PathResults> roll_out_rules(const PathSource& source,
 
 }  // namespace
 
+std::unique_ptr<Policy> fit_policy(const PolicySpec& spec, const Setup& setup, const Frame& training) {
+  return setup.markets.trades() ? fit_trader(spec, setup, training) : spec.fit(setup, training);
+}
+
+std::unique_ptr<Policy> load_policy(const PolicySpec& spec, const Setup& setup, const Arrays& arrays) {
+  return setup.markets.trades() ? load_trader(spec, setup, arrays) : spec.load(setup, arrays);
+}
+
 FittedPolicy unfitted_policy(const Experiment& experiment, const PolicySpec& spec,
                              const BatterySpec& battery) {
   const History& history = *experiment.history;
@@ -156,13 +168,13 @@ void fit_policies(const History& history, std::span<FittedPolicy* const> policie
   for (FittedPolicy* fitted : policies) {
     const PolicySpec& spec = *fitted->spec;
     if (spec.fit == nullptr) continue;
-    if (spec.fit_batch != nullptr) {
+    if (spec.fit_batch != nullptr && !fitted->setup().markets.trades()) {
       together[spec.name].push_back(fitted);
       continue;
     }
     const Stopwatch watch;
     fitted->setup().monitor.progress(fmt::format("fitting {}", spec.name), 0);
-    fitted->policy = spec.fit(fitted->setup(), training);
+    fitted->policy = fit_policy(spec, fitted->setup(), training);
     fitted->seconds = watch.seconds();
   }
   for (const auto& [name, alike] : together) {

@@ -30,6 +30,10 @@ struct FittedPolicy {
   const Setup& setup() const { return epochs[0].setup; }
 };
 
+/// `spec.fit` and `spec.load`, with the bidding added if the setup's site trades.
+std::unique_ptr<Policy> fit_policy(const PolicySpec& spec, const Setup& setup, const Frame& training);
+std::unique_ptr<Policy> load_policy(const PolicySpec& spec, const Setup& setup, const Arrays& arrays);
+
 /// A policy that is ready for `fit_policies`. Refuses one that needs training steps and has none.
 FittedPolicy unfitted_policy(const Experiment& experiment, const PolicySpec& spec,
                              const BatterySpec& battery);

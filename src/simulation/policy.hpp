@@ -11,6 +11,7 @@
 #include "core/arrays.hpp"
 #include "core/monitor.hpp"
 #include "model/dynamics.hpp"
+#include "model/markets.hpp"
 #include "scenarios/path_source.hpp"
 
 namespace windkeel {
@@ -43,6 +44,7 @@ struct Setup : Machine {
   SiteColumns columns;
   Lags lags;
   std::shared_ptr<const Frame> layout;  ///< the columns of its observations, with no rows
+  Markets markets;
   /// What a paper's own policies need besides, as a type of that paper's.
   std::any paper;
 };
@@ -60,6 +62,11 @@ class Policy {
   /// Called for every step after the training steps, in order, skipped ones too, and before `decide`.
   virtual void observe(const Observation& /*now*/) {}
 
+  /// What the simulator calls in its place. Only a policy that trades follows several paths at once.
+  virtual void observe_batch(std::span<const Observation> now, std::span<const State> /*states*/) {
+    observe(now[0]);
+  }
+
   /// The state is after self-discharge. It is not called on a step with nothing to decide, and what a policy
   /// learns must not depend on which steps it was called for.
   virtual Decision decide(const Observation& now, const State& state) = 0;
@@ -70,6 +77,16 @@ class Policy {
                             std::span<Decision> decisions) {
     for (std::size_t i = 0; i < decisions.size(); ++i) decisions[i] = decide(now[i], states[i]);
   }
+
+  /// Called after each step. A policy that hands in bid curves puts those of the next step into the states.
+  virtual void bid(std::span<const Observation> /*now*/, std::span<State> /*states*/) {}
+
+  /// What it expects all later steps to cost, give or take a constant, at evenly spaced levels from empty to
+  /// full after the step that it has observed. It is empty if the policy has no value function.
+  virtual std::vector<double> future_cost(const Observation& /*now*/) const { return {}; }
+
+  /// Whether its copies for paths may run on threads of their own.
+  virtual bool has_independent_copies() const { return false; }
 
   /// How many paths it would like in a batch. With 1, each thread takes a path of its own.
   virtual std::int64_t batch_size() const { return 1; }

@@ -10,7 +10,6 @@ Simulation::Simulation(std::vector<State> starts)
       totals_(states.size()) {}
 
 bool Simulation::begin_step(const Dynamics& dynamics, Policy& policy) {
-  policy.observe(observations[0]);  // a policy that observes has a single path
   bool active = false;
   for (std::size_t i = 0; i < states.size(); ++i) {
     active |= dynamics.begin_step(observations[i], outturns[i], states[i]);
@@ -18,7 +17,9 @@ bool Simulation::begin_step(const Dynamics& dynamics, Policy& policy) {
     decisions[i].worth = kMissing;
     decisions[i].offers.clear();
     decisions[i].flows.clear();
+    decisions[i].bookings.clear();
   }
+  policy.observe_batch(observations, states);
   return active;
 }
 
@@ -52,6 +53,7 @@ void Simulation::end_step(const Dynamics& dynamics) {
 void Simulation::step(const Dynamics& dynamics, Policy& policy) {
   if (begin_step(dynamics, policy)) decide(policy);
   end_step(dynamics);
+  policy.bid(observations, states);
 }
 
 void Simulation::run(const Dynamics& dynamics, Policy& policy, std::span<const Frame* const> paths,

@@ -21,7 +21,7 @@ class Simulation {
   void step(const Dynamics& dynamics, Policy& policy);
 
   /// The step in three parts, for a caller that changes the decisions in between. `begin_step` returns
-  /// whether any path has something to decide.
+  /// whether any path has something to decide. The caller then asks the policy to `bid`.
   bool begin_step(const Dynamics& dynamics, Policy& policy);
   void decide(Policy& policy);
   void end_step(const Dynamics& dynamics);

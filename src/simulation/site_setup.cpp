@@ -1,6 +1,6 @@
 #include "simulation/site_setup.hpp"
 
-#include "model/site_dynamics.hpp"
+#include "model/trading_dynamics.hpp"
 
 namespace windkeel {
 namespace {
@@ -28,6 +28,23 @@ Lags lags_of(const Frame& layout, const SiteColumns& columns) {
   return lags;
 }
 
+void set_layout(Setup& setup, const Frame& layout, const Markets& markets, const State& initial,
+                double discount, double terminal_price) {
+  Site& site = setup.site;
+  const SiteColumns& columns = setup.columns = site_columns(layout, site.charges_from_grid);
+  site.has_demand = columns.demand != kNoColumn;
+  site.has_step_limits = columns.has_limits;
+  const auto dynamics = markets.trades() ? std::make_shared<TradingDynamics>(site, columns, markets, layout)
+                                         : std::make_shared<SiteDynamics>(site, columns);
+  dynamics->initial = initial;
+  dynamics->discount = discount;
+  dynamics->terminal_price = terminal_price;
+  setup.dynamics = dynamics;
+  setup.lags = lags_of(layout, columns);
+  setup.layout = std::make_shared<const Frame>(layout_of(layout));
+  setup.markets = markets;
+}
+
 }  // namespace
 
 SiteColumns site_columns(const Frame& layout, bool charges_from_grid) {
@@ -37,20 +54,23 @@ SiteColumns site_columns(const Frame& layout, bool charges_from_grid) {
 }
 
 Setup site_setup(Site site, const BatterySpec& battery, const Frame& layout, const PolicySettings& settings,
-                 const Machine& machine, double money_discount) {
-  const SiteColumns columns = site_columns(layout, site.charges_from_grid);
+                 const Machine& machine, double money_discount, const Markets& markets) {
   site.battery = battery_of(battery, layout.clock.step);
-  site.has_demand = columns.demand != kNoColumn;
-  site.has_step_limits = columns.has_limits;
-  const auto dynamics = std::make_shared<SiteDynamics>(site, columns);
-  dynamics->initial.stored = initial_charge(battery, 0.5);
-  dynamics->discount = money_discount;
-  dynamics->terminal_price = battery.terminal_price;
-  return {machine, dynamics, layout.clock.step,        settings,
-          site,    columns,  lags_of(layout, columns), std::make_shared<const Frame>(layout_of(layout))};
+  Setup setup{machine, nullptr, layout.clock.step, settings, site};
+  set_layout(setup, layout, markets, {.stored = initial_charge(battery, 0.5)}, money_discount,
+             battery.terminal_price);
+  return setup;
 }
 
-bool suits_kernels(const Setup& setup) { return setup.dynamics->discount == 1 && setup.lags.net_delay == 0; }
+Setup with_layout(Setup setup, const Frame& layout, const Markets& markets) {
+  const std::shared_ptr<const Dynamics> old = setup.dynamics;
+  set_layout(setup, layout, markets, old->initial, old->discount, old->terminal_price);
+  return setup;
+}
+
+bool suits_kernels(const Setup& setup) {
+  return setup.dynamics->discount == 1 && setup.lags.net_delay == 0 && !setup.markets.trades();
+}
 
 std::optional<PathResults> roll_out_on_site(
     const Setup& setup, const PathSource& source, std::int64_t first, std::int64_t count,

@@ -46,8 +46,11 @@ double half_width_of(const PolicyScore& policy, std::size_t paths) {
 
 void add_cost_parts(PathResults& results, const Setup& setup) {
   const Site& site = setup.site;
+  const PathMetrics given = results.metrics;  // the dynamics have their own parts, such as a market's
   for (const Outcome& outcome : results.outcomes) {
     double rest = outcome.cost;
+    for (const auto& [name, values] : given)
+      rest -= name.starts_with(kPartPrefix) ? values[&outcome - results.outcomes.data()] : 0;
     const auto add = [&](const char* name, bool applies, double part) {
       if (!applies) return;
       results.metrics[std::string(kPartPrefix) + name].push_back(part);

@@ -41,9 +41,6 @@ const PolicyScore* find_policy(std::span<const PolicyScore> policies, const std:
 /// Half the width of the 95% interval of the mean, by Student's t. It is NaN for one path.
 double half_width_of(const PolicyScore& policy, std::size_t paths);
 
-/// The start of the name of a metric that is a part of the cost.
-inline constexpr std::string_view kPartPrefix = "part_";
-
 /// Adds the parts of a site's cost that apply, which sum to that cost, and the energy beyond its import
 /// limit.
 void add_cost_parts(PathResults& results, const Setup& setup);

@@ -55,7 +55,9 @@ def test_day_ahead_prices_raise_the_saving_and_are_named_as_the_input_that_matte
         shares = {name: result[name][1] for name in result if name.startswith("policy_input_")}
         worth, soc, price = result["storage_worth"][:], result["soc"][1], result["price_buy"][:]
     assert sum(shares.values()) == pytest.approx(1)
-    assert shares["policy_input_price_day_ahead_share"] > 0.3 > 0.02 > shares["policy_input_signal_noise_share"]
+    assert (
+        shares["policy_input_price_day_ahead_share"] > 0.3 > 0.02 > shares["policy_input_signal_noise_share"]
+    )
     assert np.isnan(worth[0]).all()
     assert worth[1].mean() == pytest.approx(price.mean(), rel=0.15)
     assert len(soc) == len(worth[1])
@@ -82,7 +84,14 @@ def test_ten_columns_of_noise_cost_under_two_percent(windkeel, data, rule):
 @pytest.mark.parametrize("peak", [0, 200])
 def test_a_tariff_that_falls_after_training_leaves_it_no_worse_than_greedy(windkeel, data, rule, peak):
     tariff = (250 + peak * ((HOUR >= 16) & (HOUR < 21))) * np.where(np.arange(STEPS) < 24 * 60, 1, 0.7)
-    flags = [data(demand=LOAD, pv=SUN, price_buy=tariff), *HOME, "--train", "60d", "--known", f"price_buy={rule}"]
+    flags = [
+        data(demand=LOAD, pv=SUN, price_buy=tariff),
+        *HOME,
+        "--train",
+        "60d",
+        "--known",
+        f"price_buy={rule}",
+    ]
     assert saving(windkeel, *flags) >= saving(windkeel, *flags, policy="greedy") * (1 - 1e-9)
 
 
@@ -141,7 +150,9 @@ def test_bad_signals_and_forecasts_are_refused_by_name(windkeel, data, flags, wo
 @pytest.mark.parametrize(("shift", "rule", "warned"), [(0, "now", True), (3, "-1h", True), (0, "-1h", False)])
 def test_a_signal_that_matches_the_future_too_well_gets_a_warning(windkeel, data, shift, rule, warned):
     path = data(price_imbalance=PRICE, hint=3 - np.roll(PRICE, -shift) / 10 + wandering(8, 0, 0.2))
-    done = windkeel.ok("run", path, *ALONE, "--policies", "none", "--signal", "hint", "--known", f"hint={rule}")
+    done = windkeel.ok(
+        "run", path, *ALONE, "--policies", "none", "--signal", "hint", "--known", f"hint={rule}"
+    )
     assert ("'signal hint' matches price_buy" in done.stderr) == warned
 
 
@@ -168,7 +179,11 @@ def issues(spoiled_from=None):
     """Every six hours, a forecast of the next 30 hours' prices whose error grows with its lead."""
     random = np.random.default_rng(0)
     rows = [
-        (TIMES[issue] - pd.Timedelta("20min"), TIMES[valid], PRICE[valid] + random.normal(0, 15 + (valid - issue)))
+        (
+            TIMES[issue] - pd.Timedelta("20min"),
+            TIMES[valid],
+            PRICE[valid] + random.normal(0, 15 + (valid - issue)),
+        )
         for issue in range(0, STEPS, 6)
         for valid in range(issue, min(issue + 30, STEPS))
     ]
@@ -229,7 +244,12 @@ def test_live_control_keeps_what_was_published_and_gives_the_backtest(windkeel, 
     windkeel.ok("fit", *flags, "--policy", policy, "-o", model)
     first, lines = 24 * 20, []
     for t in range(first, first + 24 * 7):  # past a refit
-        line = {"time": TIMES[t].isoformat(), "price_imbalance": PRICE[t - 1], "hint": hint[t - 1], "ahead": {}}
+        line = {
+            "time": TIMES[t].isoformat(),
+            "price_imbalance": PRICE[t - 1],
+            "hint": hint[t - 1],
+            "ahead": {},
+        }
         for name, series, gate in [("price_day_ahead", DAY_AHEAD, 13), ("guess", guess, 12)]:
             if t == first:
                 line[name] = series[t]

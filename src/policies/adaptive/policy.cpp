@@ -17,7 +17,8 @@ using namespace adaptive;
 constexpr std::size_t kMinDays = 3;  // of complete steps; until then it acts as `greedy`
 constexpr std::size_t kMinSteps = 48;
 constexpr std::size_t kRefitDays = 14;
-constexpr std::size_t kRefitGrowth = 30;  // a long history is refitted when it has grown by one part in this many
+constexpr std::size_t kRefitGrowth =
+    30;  // a long history is refitted when it has grown by one part in this many
 constexpr std::size_t kMaxDays = 730;
 constexpr std::size_t kMaxSteps = 220000;
 constexpr std::int64_t kNumbersWrittenAtOnce = 1 << 22;
@@ -48,6 +49,15 @@ class Follower : public Policy {
     decision.worth = room_.worths[std::clamp(cell, 0, kLevels - 1)] / model_.scaling.per_price;
     return decision;
   }
+
+  std::vector<double> future_cost(const Observation& /*now*/) const override {
+    if (!fit_) return {};
+    Future future{};
+    sum_worths(future, room_.worths, model_.scaling);
+    return {std::begin(future.cost), std::end(future.cost)};
+  }
+
+  bool has_independent_copies() const override { return true; }
 
  protected:
   void take(std::shared_ptr<const Fit> fit, std::vector<float> state) {
@@ -196,8 +206,7 @@ class Adaptive final : public Follower {
     recording_.keep_last(std::min(kMaxDays * day, kMaxSteps));
     const std::size_t complete = complete_steps();
     // Often while the history is short, and then whenever it has grown by a share.
-    until_refit_ =
-        std::clamp(complete / 4, day, std::max(kRefitDays * day, complete / kRefitGrowth));
+    until_refit_ = std::clamp(complete / 4, day, std::max(kRefitDays * day, complete / kRefitGrowth));
     if (capacity() <= 0 || complete < min_steps()) return;
     const auto fit = fit_ ? std::make_shared<Fit>(*fit_) : std::make_shared<Fit>();
     measure_channels(*fit, setup_, recording_);

@@ -1,0 +1,287 @@
+#include "simulation/trader.hpp"
+
+#include <algorithm>
+
+#include "model/trading_dynamics.hpp"
+#include "simulation/day_planner.hpp"
+#include "simulation/fixed_moves.hpp"
+#include "simulation/real_time_view.hpp"
+#include "simulation/simulate.hpp"
+#include "simulation/site_setup.hpp"
+#include "solvers/bid_curve.hpp"
+#include "step/day_plan.hpp"
+
+namespace windkeel {
+namespace {
+
+constexpr std::int64_t kPathsInBatch = 256;
+constexpr std::size_t kReplayedDays = 60;
+constexpr double kNoReserve = 1e30;  ///< a worth in real time that no price of reserve beats
+
+/// What a trader keeps for one path.
+struct PathMemory {
+  std::optional<DayPlanner> planner;  ///< if there is a gate
+  std::shared_ptr<Policy> mover;      ///< null if the markets leave it no choice
+  RealTimeView view = {};
+  std::vector<Booking> bookings = {};  ///< the state's, and then those that are new in this step
+};
+
+class Trader final : public Policy {
+ public:
+  Trader(const PolicySpec& spec, const Setup& setup)
+      : spec_(&spec),
+        setup_(setup),
+        mover_setup_(with_layout(setup, real_time_frame(setup, *setup.layout, {}), {})),
+        clock_(setup.layout->clock),
+        paths_(1),
+        rehearsed_(setup.dynamics->initial) {
+    if (spec.is_base) setup_.site.battery.store.capacity = 0;
+    if (setup.markets.has_gate()) paths_[0].planner.emplace(setup);
+  }
+
+  /// The mover learns from the positions that the planner would have taken in training.
+  void fit(const Frame& training) {
+    std::vector<Booking> booked;
+    Observation now = observation_before(training, 0);
+    const bool weighs_reserve = setup_.markets.reserve && setup_.markets.real_time;
+    if (weighs_reserve) paths_[0].planner->real_time_worth = kNoReserve;
+    for (std::size_t row = 0; setup_.markets.has_gate() && row < training.rows; ++row) {
+      reveal(now, training, row);
+      booked.push_back(rehearse(now));
+    }
+    day_ = day_of(clock_, training.clock.time(training.rows));
+    started_ = false;
+    if (!needs_mover()) return;
+    const Frame seen = real_time_frame(setup_, training, booked);
+    paths_[0].mover = spec_->fit(mover_setup_, seen);
+    metrics = paths_[0].mover->metrics;
+    if (weighs_reserve) paths_[0].planner->real_time_worth = real_time_worth(seen, booked);
+  }
+
+  void load(const Arrays& arrays) {
+    started_ = saved_number(arrays, "trader_started", 0, 1) != 0;
+    mover_is_early_ = saved_number(arrays, "trader_early", 0, 1) != 0;
+    if (paths_[0].planner) paths_[0].planner->load(arrays);
+    if (needs_mover()) paths_[0].mover = spec_->load(mover_setup_, arrays);
+  }
+
+  Arrays save() const override {
+    Arrays arrays = paths_[0].mover ? paths_[0].mover->save() : Arrays{};
+    arrays["trader_started"] = {started_ ? 1.0 : 0.0};
+    arrays["trader_early"] = {mover_is_early_ ? 1.0 : 0.0};
+    if (paths_[0].planner) paths_[0].planner->save(arrays);
+    return arrays;
+  }
+
+  /// For steps that are shown to it with no state, it imagines a battery that follows its schedule.
+  void observe(const Observation& now) override {
+    rehearse(now);
+    if (setup_.markets.cleared) show_next_step(paths_[0], now, rehearsed_.bookings);
+  }
+
+  void observe_batch(std::span<const Observation> now, std::span<const State> states) override {
+    if (!learns_ && !started_) follow_paths(states);
+    for (std::size_t i = 0; i < now.size(); ++i) {
+      paths_[i].bookings = states[i].bookings;
+      if (paths_[i].planner) paths_[i].planner->observe(now[i]);
+    }
+    if (setup_.markets.has_gate()) book(now, states);
+    for (std::size_t i = 0; i < now.size(); ++i) {
+      PathMemory& path = paths_[i];
+      if (!path.mover || mover_is_early_) continue;
+      path.mover->observe(setup_.markets.cleared
+                              ? path.view.show_nothing(setup_, clock_, now[i])
+                              : path.view.show(setup_, clock_, now[i], path.bookings, false));
+    }
+  }
+
+  Decision decide(const Observation& now, const State& state) override {
+    Decision decision;
+    decide_batch({&now, 1}, {&state, 1}, {&decision, 1});
+    return decision;
+  }
+
+  void decide_batch(std::span<const Observation> /*now*/, std::span<const State> states,
+                    std::span<Decision> decisions) override {
+    started_ = true;
+    for (std::size_t i = 0; i < states.size(); ++i) {
+      PathMemory& path = paths_[i];
+      Decision& decision = decisions[i] = {scheduled_move(path.bookings)};
+      if (!setup_.markets.cleared && can_move(path))
+        decision = path.mover->decide(path.view.shown(), states[i]);
+      decision.bookings.assign(path.bookings.begin() + std::ssize(states[i].bookings), path.bookings.end());
+    }
+  }
+
+  void bid(std::span<const Observation> now, std::span<State> states) override {
+    for (std::size_t i = 0; setup_.markets.cleared && i < states.size(); ++i) {
+      show_next_step(paths_[i], now[i], states[i].bookings);
+      if (can_move(paths_[i])) states[i].bids = bids_of(paths_[i], states[i]);
+    }
+  }
+
+  std::int64_t batch_size() const override { return kPathsInBatch; }
+
+  bool has_independent_copies() const override {
+    const Policy* const mover = paths_[0].mover.get();
+    return mover == nullptr || mover->has_independent_copies() ||
+           (mover->batch_size() == 1 && (spec_->runs_on_host || mover->rule(0)));
+  }
+
+  std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t start) const override {
+    auto copy = std::make_unique<Trader>(*this);
+    copy->learns_ = false;
+    copy->clock_ = {start, setup_.step};
+    if (paths_[0].planner) copy->paths_[0].planner->postpone(step_number(start, kDay) - day_);
+    return copy;
+  }
+
+ private:
+  /// Without the real-time market, a battery alone can only follow its schedule.
+  bool needs_mover() const {
+    const SiteColumns& columns = setup_.columns;
+    return setup_.site.battery.store.capacity > 0 &&
+           (setup_.markets.real_time ||
+            std::max({columns.generation, columns.demand, columns.committed}) != kNoColumn);
+  }
+
+  /// Replays the last weeks of training with no reserve, once by the mover and once by the schedule.
+  double real_time_worth(const Frame& seen, std::span<const Booking> booked) const {
+    const std::size_t first =
+        seen.rows - std::min<std::size_t>(seen.rows, kReplayedDays * steps_per_day(setup_.step));
+    if (first == seen.rows || !has_independent_copies()) return 0;
+    const std::shared_ptr<Policy> own =
+        paths_[0].mover->copy_for_path(0, clock_.local(seen.clock.time(first)));
+    const Dynamics& dynamics = *mover_setup_.dynamics;
+    const Frame* const frame = &seen;
+    const auto cost_of = [&](Policy& policy) {
+      Simulation simulation({dynamics.initial});
+      simulation.observations[0] = observation_before(seen, first);
+      simulation.run(dynamics, policy, {&frame, 1}, first, seen.rows);
+      return simulation.finish(dynamics).outcomes[0].cost;
+    };
+    std::vector<double> moves;
+    double power = 0;
+    for (std::size_t row = first; row < seen.rows; ++row) {
+      const Battery& battery = setup_.site.battery;
+      const Step<double> step =
+          setup_.columns.step([&](int column) { return seen.columns[column].values[row]; });
+      moves.push_back(move_of(battery, booked[row].draw));
+      power += std::min({battery.max_charge, battery.max_discharge, step.max_charge, step.max_discharge,
+                         battery.store.capacity * setup_.step / (2 * setup_.markets.reserve_lasts)});
+    }
+    FixedMoves schedule(std::move(moves), {seen.clock.time(first), setup_.step});
+    return power > 0 ? positive_part(cost_of(schedule) - cost_of(own ? *own : *paths_[0].mover)) / power : 0;
+  }
+
+  bool can_move(const PathMemory& path) const {
+    return path.mover &&
+           is_complete(view_of(path.view.shown(), mover_setup_.columns, mover_setup_.lags).seen);
+  }
+
+  double scheduled_move(std::span<const Booking> bookings) const {
+    return bookings.empty() || !setup_.markets.day_ahead ? 0 : move_of(setup_.site.battery, bookings[0].draw);
+  }
+
+  /// Gives each path a copy of the fitted memory.
+  void follow_paths(std::span<const State> states) {
+    const PathMemory fitted = paths_[0];
+    paths_.assign(states.size(), fitted);
+    for (std::size_t i = 0; fitted.mover && i < states.size(); ++i) {
+      if (auto own = fitted.mover->copy_for_path(states[i].path, clock_.start))
+        paths_[i].mover = std::move(own);
+    }
+  }
+
+  /// Plans the days whose gate is now. In the first step, those whose gate is past are planned as if at it.
+  void book(std::span<const Observation> now, std::span<const State> states) {
+    const std::int64_t time = now[0].time;
+    const bool opening = !started_ && states[0].bookings.empty();
+    if (opening) book_day(now, states, 0);
+    if (opening ? is_past_gate(setup_.markets, clock_, time) : is_gate(setup_.markets, clock_, time))
+      book_day(now, states, steps_left_in_day(clock_, time));
+  }
+
+  /// Plans the local day that runs from `ahead` steps on, for all paths in one call to the back end.
+  void book_day(std::span<const Observation> now, std::span<const State> states, int ahead) {
+    const std::int64_t first = now[0].time + ahead * setup_.step;
+    std::vector<trading::DayStep> steps;
+    std::vector<double> stored;
+    for (std::size_t i = 0; i < now.size(); ++i) {
+      PathMemory& path = paths_[i];
+      path.bookings.resize(ahead);  // a gate that was missed leaves a day with nothing sold
+      path.planner->expect(steps, setup_, clock_, now[i], first, learns_);
+      stored.push_back(stored_after(setup_.site.battery, states[i].stored, path.bookings));
+    }
+    const std::vector<Booking> made = plan_days(setup_, clock_, first, steps, stored);
+    const std::ptrdiff_t each = std::ssize(made) / std::ssize(now);
+    for (std::ptrdiff_t i = 0; i < std::ssize(now); ++i)
+      std::copy_n(made.begin() + i * each, each, std::back_inserter(paths_[i].bookings));
+  }
+
+  /// One step with the imagined battery. It returns that step's booking.
+  Booking rehearse(const Observation& now) {
+    const Battery& battery = setup_.site.battery;
+    rehearsed_.stored = after_self_discharge(battery.store, rehearsed_.stored);
+    observe_batch({&now, 1}, {&rehearsed_, 1});
+    started_ = true;
+    std::vector<Booking>& bookings = rehearsed_.bookings = paths_[0].bookings;
+    if (bookings.empty()) return {};
+    const Booking booked = bookings[0];
+    bookings.erase(bookings.begin());
+    rehearsed_.stored = stored_after(battery, rehearsed_.stored, {&booked, 1});
+    return booked;
+  }
+
+  void show_next_step(PathMemory& path, const Observation& now, std::span<const Booking> bookings) {
+    mover_is_early_ = true;
+    if (path.mover) path.mover->observe(path.view.show(setup_, clock_, now, bookings, true));
+  }
+
+  /// A policy with no value function bids the same move at every price.
+  std::vector<Bid> bids_of(PathMemory& path, State state) const {
+    const Observation& next = path.view.shown();
+    const Step<double> step = view_of(next, mover_setup_.columns, mover_setup_.lags).seen;
+    Site site = setup_.site;
+    site.curtail = false;  // that depends on the price
+    state.stored = after_self_discharge(site.battery.store, state.stored);
+    const std::vector<double> future = path.mover->future_cost(next);
+    std::vector<Bid> bids = future.empty()
+                                ? std::vector<Bid>{{-kInfinity, path.mover->decide(next, state).move}}
+                                : bid_curve(site, step, future, state.stored);
+    const auto& dynamics = dynamic_cast<const TradingDynamics&>(*setup_.dynamics);
+    for (Bid& one : bids) {
+      const double allowed = dynamics.allowed_move(step, state.bookings, state.stored, one.move);
+      one.move = settle_move(site, {step, 0, 0}, state.stored, allowed).move;
+    }
+    bids.erase(std::ranges::unique(bids, {}, &Bid::move).begin(), bids.end());
+    return bids;
+  }
+
+  const PolicySpec* spec_;
+  Setup setup_;
+  Setup mover_setup_;
+  Clock clock_;
+  std::vector<PathMemory> paths_;
+  State rehearsed_;
+  std::int64_t day_ = 0;         ///< the local day of the first step after training
+  bool started_ = false;         ///< whether it has made a decision
+  bool mover_is_early_ = false;  ///< whether the mover has been shown the next step, to bid for it
+  bool learns_ = true;
+};
+
+}  // namespace
+
+std::unique_ptr<Policy> fit_trader(const PolicySpec& spec, const Setup& setup, const Frame& training) {
+  auto trader = std::make_unique<Trader>(spec, setup);
+  trader->fit(training);
+  return trader;
+}
+
+std::unique_ptr<Policy> load_trader(const PolicySpec& spec, const Setup& setup, const Arrays& arrays) {
+  auto trader = std::make_unique<Trader>(spec, setup);
+  trader->load(arrays);
+  return trader;
+}
+
+}  // namespace windkeel

@@ -1,0 +1,38 @@
+// Perfect foresight for a site that holds reserve, or that trades both day-ahead and in real time. No stage
+// cost can express those, so this is a linear programme. docs/trading.md says where it relaxes the problem.
+#pragma once
+
+#include <functional>
+
+#include "model/markets.hpp"
+
+namespace windkeel {
+
+/// A step that is known in full. One that is not complete is skipped.
+struct MarketStep {
+  const Site* site;
+  Step<double> step;
+  double day_ahead = 0;  ///< price
+  Reserve reserve = {};  ///< prices
+  bool starts_day = false;
+  bool starts_block = false;
+};
+
+struct TradingRules {
+  Markets markets;
+  MarketColumns columns;
+  double reserve_steps = 0;
+  double terminal_price = 0;
+};
+
+struct TradedStep {
+  double stored = 0;  ///< at its end
+  Booking booking;
+  double cost = 0;
+};
+
+/// The first step starts a day and a block.
+std::vector<TradedStep> solve_trading(const TradingRules& rules, std::span<const MarketStep> steps,
+                                      double initial);
+
+}  // namespace windkeel
