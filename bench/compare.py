@@ -26,8 +26,11 @@ import numpy as np
 import operations
 import simulate_numba
 import smpc_highs
+import trading_peer
 import value_numba
 from timing import ROOT, Timing, benchmark
+
+DATA = Path(os.environ.get("WINDKEEL_DATA", ROOT.parent / "shared" / "data"))
 
 
 @dataclass
@@ -104,7 +107,7 @@ def optimal() -> Iterator[Row]:
 
 def bpa() -> Iterator[Row]:
     """The scored steps of a real site, with a battery that takes 24 steps to fill."""
-    file = Path(os.environ.get("WINDKEEL_DATA", ROOT.parent / "shared" / "data"), "wind", "bpa_2014.csv")
+    file = DATA / "wind" / "bpa_2014.csv"
     if not file.exists():
         print(f"Left out bpa: there is no {file}. WINDKEEL_DATA names the folder.", file=sys.stderr)
         return
@@ -166,6 +169,18 @@ def market() -> Iterator[Row]:
     yield Row("Market MPC, 40 scenarios of 40 steps", each(ours, len(cases)), "HiGHS", peer.mean(), 1000)
 
 
+def trading() -> Iterator[Row]:
+    prototype = DATA.parent / "prototypes" / "day_ahead.py"
+    if not prototype.exists():
+        print(f"Left out trading: there is no {prototype}, beside the folder WINDKEEL_DATA.", file=sys.stderr)
+        return
+    for job, name, reserve in trading_peer.CASES:
+        ours = trading_peer.ours(DATA / "market" / name, reserve)
+        peer, profit = trading_peer.theirs(prototype, DATA / "market" / name, reserve)
+        require(ours.answer, profit, 0.01, bound=True)
+        yield Row(job, ours, "SciPy prototype", peer, 10)
+
+
 def chains() -> Iterator[Row]:
     """The exact programme of the consumer and portfolio problems."""
     for instance in chains_peer.instances():
@@ -195,7 +210,7 @@ def share_of_peak(ours: Timing, arithmetic: float, bandwidth: float) -> str:
 
 def main() -> None:
     jobs: dict[str, Callable[[], Iterator[Row]]] = {
-        job.__name__: job for job in (fit, simulate, optimal, bpa, smpc, market, chains, machine)
+        job.__name__: job for job in (fit, simulate, optimal, bpa, smpc, market, trading, chains, machine)
     }
     if unknown := set(sys.argv[1:]) - set(jobs):
         sys.exit(f"unknown job {unknown.pop()}; the jobs are {', '.join(jobs)}")
