@@ -99,7 +99,9 @@ def main() -> None:
     args = parse_arguments(parser)
     cases = HELD_OUT if args.held_out else IN_VIEW
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        figures = list(pool.map(lambda case: fmean(figure(case, s + 1, args) for s in range(args.seeds)), cases))
+        figures = list(
+            pool.map(lambda case: fmean(figure(case, s + 1, args) for s in range(args.seeds)), cases)
+        )
     formats = {"saving": "{:,.0f}", "gap": "{:.1f}%", "daily bill": "{:.4f}"}
     rows = {
         case.name: [case.measure, formats[case.measure].format(found), case.target]
