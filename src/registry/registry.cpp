@@ -29,6 +29,7 @@
   X(kOptimal)                \
   X(kMarketNone)             \
   X(kMarketSmallBattery)     \
+  X(kMarketWaterValue)       \
   X(kMarketLq)               \
   X(kMarketCempc)            \
   X(kMarketSmpc)             \

@@ -14,12 +14,6 @@ struct ContractCase {
   double short_chance = 0;
 };
 
-/// The value of a small battery: for each MWh of capacity, and for each MWh in it.
-struct Marginal {
-  double capacity = 0;
-  double stored = 0;
-};
-
 template <class Function>
 double gaussian_mean(double mean, double deviation, const Function& function) {
   static const std::vector<double> scores = middle_scores(kPriceBins);
@@ -53,21 +47,6 @@ ContractCase newsvendor_prospect(const Market& market, std::int64_t clock) {
   return {mean_of(&ContractCase::profit), mean_of(&ContractCase::short_chance)};
 }
 
-/// A small battery changes no contract and no price: it fills or empties where the price pays for its losses.
-Marginal back_up(const Market& market, const Phase& phase, double short_chance, const Marginal& next) {
-  const Battery& battery = market.producer.battery;
-  const double held = market.discount * next.stored;
-  const auto expect = [&](const auto& function) {
-    return short_chance * gaussian_mean(phase.mean.buy, phase.deviation.buy, function) +
-           (1 - short_chance) * gaussian_mean(phase.mean.sell, phase.deviation.sell, function);
-  };
-  const double filling =
-      expect([&](double price) { return positive_part(held - price / battery.charge_efficiency); });
-  const double full =
-      expect([&](double price) { return std::max(held, price * battery.discharge_efficiency); });
-  return {filling + market.discount * next.capacity, full - filling};
-}
-
 void add_tangent(const Market& market, const State& start, std::map<std::string, double>& bounds) {
   const int period = static_cast<int>(market.process.phases.size());
   const int covered = market.covered(0);
@@ -75,9 +54,14 @@ void add_tangent(const Market& market, const State& start, std::map<std::string,
   for (int j = 0; j < period; ++j) cycle[j] = newsvendor_prospect(market, covered + j);
   double value = 0;
   Marginal marginal;
+  // Wear only lowers a profit, so the tangent of a battery with none is still a bound.
+  Battery unworn = market.producer.battery;
+  unworn.charge_wear = unworn.discharge_wear = 0;
   const auto step_back = [&](int clock, const ContractCase& prospect) {
+    const Phase& phase = market.process.at(clock);
     value = prospect.profit + market.discount * value;
-    marginal = back_up(market, market.process.at(clock), prospect.short_chance, marginal);
+    marginal = back_up(unworn, market.discount, {&phase, phase.mean},
+                       {prospect.short_chance, prospect.short_chance}, marginal);
   };
   for (int round = 0; round < kMaxCycles; ++round) {
     const double before = marginal.stored;
@@ -118,6 +102,22 @@ void add_infinite_battery(const Market& market, std::map<std::string, double>& b
 }
 
 }  // namespace
+
+Marginal back_up(const Battery& battery, double discount, const StepForecast& step,
+                 const WindChance& shortage, const Marginal& next) {
+  const double held = discount * next.stored;
+  const MarketStep<double>& deviation = step.phase->deviation;
+  const auto expect = [&](double buy_chance, const auto& function) {
+    return buy_chance * gaussian_mean(step.mean.buy, deviation.buy, function) +
+           (1 - buy_chance) * gaussian_mean(step.mean.sell, deviation.sell, function);
+  };
+  // Where the wind equals the contract, filling buys and emptying sells.
+  const double filling = expect(
+      shortage.at_most, [&](double price) { return positive_part(held - filling_cost(battery, price)); });
+  const double full =
+      expect(shortage.below, [&](double price) { return std::max(held, emptying_revenue(battery, price)); });
+  return {filling + discount * next.capacity, full - filling};
+}
 
 std::map<std::string, double> bounds_of(const Market& market, const State& start) {
   std::map<std::string, double> bounds;

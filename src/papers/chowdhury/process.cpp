@@ -15,14 +15,18 @@ constexpr double kLevelCycles = 14;
 constexpr double kRarest = 0.01;
 constexpr int kMeanBins = 32;
 
-/// Equal quantiles, as of a farm that is often still, give their middle.
-double chance_of_wind(const std::vector<double>& quantiles, double wind) {
+WindChance chance_in_phase(const Phase& phase, double wind) {
+  const std::vector<double>& quantiles = phase.wind;
   const auto [from, to] = std::ranges::equal_range(quantiles, wind);
   const double first = from - quantiles.begin();
-  const double intervals = std::ssize(quantiles) - 1;
-  if (from != to) return (first + (to - from - 1) / 2.0) / intervals;
-  if (from == quantiles.begin() || from == quantiles.end()) return first > 0 ? 1 : 0;
-  return (first - (from[0] - wind) / (from[0] - from[-1])) / intervals;
+  const double end = to - quantiles.begin();
+  const double count = std::ssize(quantiles);
+  if (phase.discrete) return {first / count, end / count};
+  if (from != to) return {first / (count - 1), (end - 1) / (count - 1)};
+  if (from == quantiles.begin()) return {0, 0};
+  if (from == quantiles.end()) return {1, 1};
+  const double chance = (first - (from[0] - wind) / (from[0] - from[-1])) / (count - 1);
+  return {chance, chance};
 }
 
 template <class T>
@@ -75,7 +79,9 @@ void observe(const MarketProcess& process, std::int64_t clock, const MarketStep<
   }
   const Phase& phase = process.at(clock);
   const double period = std::ssize(process.phases);
-  signals.wind = normal_quantile(std::clamp(chance_of_wind(phase.wind, seen.wind), kRarest, 1 - kRarest));
+  // Equal quantiles, as of a farm that is often still, give their middle.
+  const WindChance chance = chance_in_phase(phase, seen.wind);
+  signals.wind = normal_quantile(std::clamp((chance.below + chance.at_most) / 2, kRarest, 1 - kRarest));
   Prices above{};
   for (int p = 0; p < kPrices; ++p) {
     above[p] = prices_of(seen)[p] - prices_of(phase.mean)[p] - signals.level[p];
@@ -114,6 +120,16 @@ double mean_wind(const StepForecast& forecast) {
   double sum = 0;
   for (const double score : scores) sum += wind_at_score(forecast, score);
   return sum / kMeanBins;
+}
+
+WindChance chance_of_wind(const StepForecast& forecast, double wind) {
+  const auto shifted = [&](double chance) {
+    if (forecast.spread == 1 || chance <= 0 || chance >= 1) return chance;
+    return normal_cdf((normal_quantile(chance) - forecast.centre) / forecast.spread);
+  };
+  const WindChance usual = chance_in_phase(*forecast.phase, wind);
+  const double below = shifted(usual.below);
+  return {below, usual.at_most > usual.below ? shifted(usual.at_most) : below};
 }
 
 std::vector<double> middle_scores(int count) {

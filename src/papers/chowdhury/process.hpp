@@ -75,6 +75,15 @@ double wind_at_score(const StepForecast& forecast, double score);
 double wind_quantile(const StepForecast& forecast, double probability);
 double mean_wind(const StepForecast& forecast);
 
+/// The chances that the wind is below some amount, and that it is no more than that amount. They differ where
+/// the wind may equal it, as when a farm that is often still has no contract.
+struct WindChance {
+  double below = 0;
+  double at_most = 0;
+};
+
+WindChance chance_of_wind(const StepForecast& forecast, double wind);
+
 /// The standard normal's quantiles at the middles of `count` equally likely bins.
 std::vector<double> middle_scores(int count);
 
