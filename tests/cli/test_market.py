@@ -300,9 +300,12 @@ def test_threads_and_batches_change_no_bit(windkeel, farm):
 
 
 @pytest.mark.parametrize("study", sorted(STUDIES.glob("*.toml")), ids=lambda path: path.stem)
-def test_studies_run(windkeel, study, tmp_path):
+def test_studies_run(windkeel, study, farm, tmp_path):
     command = "sweep" if "[sweep]" in study.read_text() else "run"
-    windkeel.ok(command, study, "--paths", 2, "--horizon", 8, "-o", tmp_path / "out.h5")
+    short = ["--paths", 2, "--horizon", 26 if study.stem.startswith("cycle24") else 8]
+    if study.stem.startswith("history"):
+        short += ["--data", farm, "--train", "20d", "--block", "2d", "--lead", 4]
+    windkeel.ok(command, study, *short, "--threads", 1, "-o", tmp_path / "out.h5")
     with xr.open_dataset(tmp_path / "out.h5") as out:
         assert (out.profit <= out.profit.sel(policy="clairvoyant") + 1e-6).all()
 
