@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "print/diagnostics.hpp"
 #include "print/json.hpp"
@@ -37,6 +38,30 @@ Metrics shown_metrics(const PolicyScore& policy) {
            (metric.first == "overload_mwh" && metric.second == 0);
   });
   return shown;
+}
+
+/// What each policy earned from each part of its cost, if it traded in more than the real-time market.
+std::string parts_table(const Scores& scores, int decimals) {
+  std::set<std::string> parts;
+  for (const PolicyScore& policy : scores.policies) {
+    for (const auto& [name, value] : policy.metrics) {
+      if (name.starts_with(kPartPrefix)) parts.insert(name.substr(kPartPrefix.size()));
+    }
+  }
+  if (!parts.contains("day_ahead") && !parts.contains("reserve")) return "";
+  std::vector<std::vector<std::string>> rows{{scores.monte_carlo ? "mean earnings" : "earnings"}};
+  rows[0].insert(rows[0].end(), parts.begin(), parts.end());
+  rows[0].emplace_back("total");
+  for (std::string& heading : rows[0]) std::ranges::replace(heading, '_', ' ');
+  for (const PolicyScore& policy : scores.policies) {
+    std::vector<std::string>& row = rows.emplace_back(1, policy.name);
+    for (const std::string& part : parts) {
+      const auto cost = policy.metrics.find(std::string(kPartPrefix) + part);
+      row.push_back(cost == policy.metrics.end() ? "" : grouped(-cost->second, decimals));
+    }
+    row.push_back(grouped(-policy.summary.mean, decimals));
+  }
+  return "\n" + text_table(rows);
 }
 
 std::string heading(const Scores& scores) {
@@ -96,7 +121,8 @@ std::string scores_table(const Scores& scores) {
   double largest = 0;
   for (const PolicyScore& policy : scores.policies)
     largest = std::max(largest, std::abs(policy.summary.mean));
-  const auto money = [&](double amount) { return grouped(amount, largest >= 1e4 ? 0 : 2); };
+  const int decimals = largest >= 1e4 ? 0 : 2;
+  const auto money = [&](double amount) { return grouped(amount, decimals); };
   using Cells = std::vector<std::string>;
   // A site's table leads with what the battery saves, and the papers' problems with their own measure.
   const bool saving_leads = saving_per_year(scores, scores.policies[0]).has_value();
@@ -125,7 +151,8 @@ std::string scores_table(const Scores& scores) {
         {policy.gap_closed ? fmt::format("{:.1f}%", 100 * *policy.gap_closed) : "", grouped(policy.cycles, 1),
          policy.curtailed > 1e-9 ? grouped(policy.curtailed, 2) : "", grouped(policy.seconds, 2)});
   }
-  return heading(scores) + text_table(rows) + diagnostics_table(scores) + footnotes(scores);
+  return heading(scores) + text_table(rows) + parts_table(scores, decimals) + diagnostics_table(scores) +
+         footnotes(scores);
 }
 
 std::string scores_json(const Scores& scores) {

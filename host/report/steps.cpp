@@ -91,6 +91,19 @@ void net_the_battery(std::vector<Line>& lines) {
   std::erase_if(lines, [](const Line& line) { return line.name.empty(); });
 }
 
+/// Downward reserve is drawn below zero, in the same plot as upward reserve.
+void mirror_downward_reserve(std::vector<Line>& lines) {
+  if (std::ranges::count(lines, "reserve_up", &Line::name) == 0 ||
+      std::ranges::count(lines, "reserve_down", &Line::name) == 0)
+    return;
+  for (Line& line : lines) {
+    if (line.name != "reserve_up" && line.name != "reserve_down") continue;
+    if (line.name == "reserve_down") std::ranges::transform(line.values, line.values.begin(), std::negate());
+    line.name = "reserve";
+    line.meaning = "reserve held upward (+) and downward (\u2212)";
+  }
+}
+
 /// How full each kind of device in a portfolio is, under the lead policy.
 void add_device_lines(std::vector<Line>& lines, const Dataset& run, const Field& field,
                       const std::string& clock) {
@@ -130,6 +143,7 @@ std::vector<Line> lines_of(const Dataset& run, const Field& field, const std::st
     }
   }
   net_the_battery(lines);
+  mirror_downward_reserve(lines);
   add_device_lines(lines, run, field, clock);
   return lines;
 }

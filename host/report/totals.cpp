@@ -272,7 +272,7 @@ Field add_totals(Json& page, const Dataset& run) {
   for (const Variable& figure : run.variables) {
     if (figure.dimensions == std::vector<std::string>{"policy"} &&
         (figure.name == "cycles" || figure.name.starts_with("policy_")))
-      figures.push_back(described(figure, 8));
+      figures.push_back(described(figure, 12));
   }
   std::vector<std::string> answer = answer_of(field, totals, period_of(run));
   if (const std::string line = yearly_line(run, field); !line.empty())

@@ -248,6 +248,29 @@ def test_a_backtest_shows_its_own_numbers(report, browser, sample):
     assert len(browser.texts("#data-notes tbody tr")) == 1 + (np.diff(missing) > 1).sum()
 
 
+def test_markets_show_their_earnings_position_and_reserve(windkeel, report, browser, sample, tmp_path):
+    out, page = report("run", sample, *BATTERY, "--policies", "none,greedy", "--score-for", "3d")
+    assert "policy_part_day_ahead" not in out
+    out["policy_part_day_ahead"] = ("policy", [0, -7000.0], {"units": "currency"})
+    out["policy_part_real_time"] = out.cost_mean - out.policy_part_day_ahead
+    for name, megawatts in {"position": -3, "reserve_up": 5, "reserve_down": 4}.items():
+        out[name] = xarray.full_like(out.charge, megawatts).assign_attrs(long_name=name)
+    out.to_netcdf(tmp_path / "markets.h5")
+    windkeel.ok("report", tmp_path / "markets.h5", "-o", page)
+    browser.open(page)
+    assert browser.texts("#earnings th") == ["Policy", "Day ahead", "Real time", "Total"]
+    cost = out.cost_mean.sel(policy="greedy").item()
+    earned = [f"{x:,.0f}".replace("-", "\u2212") for x in (7000, -7000 - cost, -cost)]
+    assert browser.texts("#earnings tbody tr:last-child td") == ["greedy", *earned]
+    assert browser.texts("#dispatch figcaption")[-2:] == [
+        "Position (MW)",
+        "Reserve held upward (+) and downward (\u2212) (MW)",
+    ]
+    trace = data_of(page)["trace"]
+    assert [series["low"][0] for series in trace["layers"][0]["series"][-6:]] == [-3, -3, 5, 5, -4, -4]
+    check_drawing(browser)
+
+
 def test_the_trace_zooms(report, browser, sample):
     _, page = report("run", sample, *BATTERY, *QUICK)
     browser.open(page)

@@ -16,7 +16,7 @@ async function drawPage() {
   stylePolicies(page.sweep?.policies ?? page.totals?.rows.map((row) => row.name) ?? [page.about.policy]);
   document.querySelector("header").append(html("p", {}, page.answer.slice(1).join(" ")));
   document.querySelector(".file").append(...subject(page).map((text) => html("span", {}, text)));
-  const sections = [sweepSection, sizingSection, savingsSection, cumulativeSection, distributionSection, fanSection, traceSection, inputsSection, devicesSection, valueSection, dataSection, settingsSection];
+  const sections = [sweepSection, sizingSection, savingsSection, earningsSection, cumulativeSection, distributionSection, fanSection, traceSection, inputsSection, devicesSection, valueSection, dataSection, settingsSection];
   const main = filled(document.querySelector("main"), {}, sections.map((make) => make(page)));
   if (page.totals) main.querySelector(".chapter")?.append(note(page.totals.answer.join(" ")));
   drawFigures();

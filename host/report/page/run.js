@@ -1,6 +1,7 @@
 // The sections of a backtest or a Monte Carlo run. Each is null if the file has nothing for it.
 
 const INPUT_SHARE = /^policy_input_(.+)_share$/;
+const COST_PART = /^policy_part_(.+)$/;
 
 const stylesOf = (totals) => totals.rows.map((row) => policyStyles.get(row.name));
 const bestOf = ({ rows, lead, base }) => (rows[lead].saving < 0 ? base : lead);
@@ -48,6 +49,20 @@ function savingsSection({ totals, about: { money_discount } }) {
     ], bestOf(totals)),
     figures.length > 0 && folded("More figures for each policy", table([policies(), ...figures], bestOf(totals))),
     glossary(rows.map((row) => row.name)));
+}
+
+function earningsSection({ totals }) {
+  const parts = (totals?.figures ?? []).filter(({ name }) => COST_PART.test(name));
+  if (!parts.some(({ name }) => name === "policy_part_day_ahead" || name === "policy_part_reserve")) return null;
+  const money = formatFor(parts.flatMap(({ values }) => values));
+  const earned = (costs) => costs.map((cost) => money(cost == null ? null : -cost));
+  return section("earnings", withUnits("Where the money comes from", "currency"),
+    `What each policy earned in each market${totals.paths > 1 ? ", as a mean over the paths" : ""}. A negative amount is a cost.`,
+    table([
+      ["Policy", stylesOf(totals).map(key)],
+      ...parts.map(({ name, values }) => [capital(spaced(name.match(COST_PART)[1])), earned(values)]),
+      ["Total", earned(totals.rows.map((row) => row.mean))],
+    ], bestOf(totals)));
 }
 
 function cumulativeSection({ cumulative, clock, totals, traced_path }) {
