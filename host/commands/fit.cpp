@@ -4,6 +4,7 @@
 #include "jobs/machine.hpp"
 #include "jobs/sources.hpp"
 #include "print/text_table.hpp"
+#include "runs/default_policy.hpp"
 #include "runs/unused_options.hpp"
 
 namespace windkeel {
@@ -59,7 +60,8 @@ Answer answer_fit(const Invocation& invocation) {
   problem_of(options).set_defaults(options);
   const bool saving = check_output(invocation);
   const Controller controller(options, machine_of(options, invocation.monitor));
-  const Scores outline = outline_of(controller);
+  Scores outline = outline_of(controller);
+  if (const std::string note = default_policy_note(options); !note.empty()) outline.notes.push_back(note);
   const FitSummary summary = controller.instance().describe_fit(controller.fitted());
   Answer answer{.text = (options.on("json") ? fitted_json : fitted_text)(controller.fitted(), outline,
                                                                          summary, options),

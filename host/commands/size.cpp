@@ -82,6 +82,11 @@ std::string verdict_of(const SizingReport& found) {
   return text;
 }
 
+/// The estimate of Lu et al. is shown only beside their own policy.
+bool shows_estimate(const SizingReport& found) {
+  return found.outline.policies[0].name == "osc" && is_number(found.without.estimated_cost);
+}
+
 std::string sizes_table(const SizingReport& found) {
   std::vector<std::vector<std::string>> rows{{"capacity", "power", "investment", "saves/y", "life y", "NPV",
                                               "5%", "95%", "payback y", "net/y", "paper net/y", ""}};
@@ -93,7 +98,7 @@ std::string sizes_table(const SizingReport& found) {
          grouped(size.saving, 0), worth.life < found.terms.life ? grouped(worth.life, 1) : "",
          grouped(worth.net_present_value, 0), grouped(size.interval.p05, 0), grouped(size.interval.p95, 0),
          is_number(worth.payback) ? grouped(worth.payback, 1) : "never", grouped(worth.net_a_year, 0),
-         grouped(size.estimated_net_a_year, 0), found.best == i ? "best" : ""});
+         shows_estimate(found) ? grouped(size.estimated_net_a_year, 0) : "", found.best == i ? "best" : ""});
   }
   return text_table(rows);
 }
@@ -108,7 +113,7 @@ std::string sizing_text(const SizingReport& found) {
       outline.monte_carlo ? "simulated paths" : "history", found.terms.life, 100 * found.terms.interest,
       100 * found.terms.upkeep);
   text += sizes_table(found) + "\n" + verdict_of(found) + "\n";
-  if (is_number(found.without.estimated_cost)) {
+  if (shows_estimate(found)) {
     text +=
         fmt::format("The paper's estimate, which takes the training steps as independent, would choose {}.\n",
                     found.estimated_best ? name_of(found.candidates[*found.estimated_best]) : "no battery");
@@ -175,12 +180,13 @@ Answer answer_size(const Invocation& invocation) {
   Invocation job = invocation;
   Options& options = job.options;
   choose_problem(options);
-  const Options chosen = options;
+  Options chosen = options;
   set_sizing_defaults(options);
   if (!options.axes.empty()) {
     refuse("{} sweeps {}, but `size` sweeps only capacity and power; give {} one value",
            job.argument.string(), options.axes[0].key, options.axes[0].key);
   }
+  chosen.set_default("policy", options.text("policy"));
   warn_of_unused_options(chosen, "size", job.monitor);
   const bool saving = check_output(job);
   const Machine machine = machine_of(options, job.monitor);

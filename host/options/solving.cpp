@@ -15,7 +15,7 @@ constexpr Option kPolicies[] = {
      nullptr, Form::list},
     {"policy", "NAME", "osc", "fit size",
      "The policy to use: adaptive for a site, smpc for the market, mdp for the consumer and mpc for the "
-     "portfolio"},
+     "portfolio. `size` takes adaptive in place of osc and mdp, unless an option of theirs is given"},
     {"levels", "M", "", kAll,
      "The intervals of the storage grid: 100 for osc, or more if a step's largest move would span fewer than "
      "four; 255 for smpc; 100 for the consumer",

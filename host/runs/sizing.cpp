@@ -4,6 +4,7 @@
 #include <set>
 
 #include "jobs/settings.hpp"
+#include "runs/default_policy.hpp"
 #include "runs/run.hpp"
 
 namespace windkeel {
@@ -96,6 +97,7 @@ void set_sizing_defaults(Options& options) {
     options.axes.erase(axis);
   }
   const Problem& problem = problem_of(options);
+  prefer_adaptive(options);
   problem.set_defaults(options);
   if (problem.kind != ProblemKind::site) return;
   options.set_default("backup", "interpolated");
@@ -126,6 +128,8 @@ SizingReport run_sizing(const Options& given, const Machine& machine) {
   settings.estimate = run.instance->cost_estimate();
   const PolicySpec& spec = *run.policies[0]->spec;
   SizingReport report{sizing::size_battery(run.experiment, spec, settings), run.outline};
+  if (const std::string note = default_policy_note(given); !note.empty())
+    report.outline.notes.push_back(note);
   report.warnings = weak_grounds(given, report, spec.plan != nullptr);
   for (const std::string& warning : report.warnings) machine.monitor.warn(warning);
   return report;

@@ -4,6 +4,7 @@ import pytest
 import xarray as xr
 
 COST = ["--capacity-cost", "300/kWh"]
+OSC = ["--policy", "osc"]
 ONE = ["--capacities", "20MWh", "--powers", "10MW"]
 RUN = ["--capacity", "20MWh", "--power", "10MW", "--backup", "interpolated"]
 
@@ -70,10 +71,37 @@ def test_savings_are_those_of_a_run(windkeel, sample, policy):
     assert size["npv_p05"] < size["npv"] < size["npv_p95"]
 
 
+def test_adaptive_is_the_default_unless_the_papers_policy_is_tuned(windkeel, sample, tmp_path):
+    short = ["--train", "5d", "--score-for", "5d"]
+    flags = ["size", sample, *ONE, *COST, *short]
+    found, tuned = windkeel.json(*flags), windkeel.json(*flags, "--levels", 20)
+    assert (found["policy"], tuned["policy"]) == ("adaptive", "osc")
+    run = windkeel.json("run", sample, *RUN[:4], *short, "--policies", "none,adaptive")
+    saved = run["policies"]["none"]["cost"] - run["policies"]["adaptive"]["cost"]
+    assert found["sizes"][0]["saving_per_year"] == pytest.approx(saved / run["steps"] * 17520)
+    assert found["sizes"][0]["paper_net_per_year"] is not None
+    assert "paper" not in windkeel.ok(*flags).stdout
+    printed = windkeel.ok(*flags, "--levels", 20).stdout
+    assert "paper net/y" in printed and "give --policy adaptive" in printed
+
+    home = tmp_path / "home.csv"
+    home.write_text(sample.read_text().replace("actual", "demand").replace("price_shortage", "price"))
+    flags = ["size", home, "--problem", "consumer", "--capacities", "5kWh", *COST, *short]
+    assert windkeel.json(*flags)["policy"] == "adaptive"
+    assert windkeel.json(*flags, "--states", 2)["policy"] == "mdp"
+
+
+def test_fit_keeps_its_default_and_says_that_there_is_a_better(windkeel, sample):
+    flags = ["fit", sample, *RUN, "--train", "5d"]
+    printed = windkeel.ok(*flags).stdout
+    assert "Fitted osc" in printed and "give --policy adaptive" in printed
+    assert "adaptive" not in windkeel.ok(*flags, *OSC).stdout
+
+
 def test_paths_size_through_the_same_experiment_as_a_run(windkeel, sample):
     paths = ["--paths", 450, "--horizon", 200]
     run = windkeel.json("run", sample, *RUN, *paths, "--paths-from", "scored", "--policies", "none,osc")
-    size = windkeel.json("size", sample, *ONE, *COST, *paths)["sizes"][0]
+    size = windkeel.json("size", sample, *ONE, *COST, *OSC, *paths)["sizes"][0]
     saved = run["policies"]["none"]["cost"] - run["policies"]["osc"]["cost"]
     assert size["saving_per_year"] == pytest.approx(saved / 200 * 17520)
     assert size["cycles_per_year"] == pytest.approx(run["policies"]["osc"]["cycles"] / 200 * 17520)
@@ -83,7 +111,7 @@ def test_paths_size_through_the_same_experiment_as_a_run(windkeel, sample):
 def test_the_papers_estimate_is_the_least_of_f(windkeel, sample):
     value = windkeel.json("fit", sample, *RUN, "--train", "30d")["value"]
     empty = windkeel.json("fit", sample, "--capacity", "0MWh", "--train", "30d")["value"]
-    size = windkeel.json("size", sample, *ONE, *COST)["sizes"][0]
+    size = windkeel.json("size", sample, *ONE, *COST, *OSC)["sizes"][0]
     assert size["paper_cost_per_step"] == pytest.approx(0.4 * min(value))
     saving = 0.4 * (empty[0] - min(value)) * 17520
     assert size["paper_net_per_year"] == pytest.approx(saving - 6e6 / 15 - 0.02 * 6e6)
@@ -96,6 +124,7 @@ def test_says_when_nothing_pays_or_the_best_is_on_the_edge(windkeel, sample):
     found = windkeel.json(*dear)
     assert (found["pays"], found["best"]) == (False, None)
     cheap = ["size", sample, "--capacity-cost", "1/kWh", "--capacities", "1MWh,2MWh", "--durations", "1h,9h"]
+    cheap += OSC
     assert windkeel.json(*cheap)["edges"] == ["largest capacity", "shortest duration"]
     assert "edge of the range, at the largest capacity" in windkeel.ok(*cheap).stdout
 
