@@ -76,7 +76,7 @@ const Variable& leading_variable(const Dataset& dataset, const Invocation& invoc
     refuse("{} has no variable '{}' for --variable{}; it has {}", invocation.argument.string(), name,
            did_you_mean(name, names), listed(names));
   }
-  for (const char* name : {"soc", "cost", "profit"}) {
+  for (const char* name : {"soc", "cost", "profit", "npv"}) {
     const Variable* variable = find_variable(dataset, name);
     const bool swept_steps =
         variable != nullptr && has_axis(*variable, "time") && variable->dimensions.size() > 2;

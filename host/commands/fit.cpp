@@ -5,7 +5,9 @@
 #include "jobs/sources.hpp"
 #include "print/text_table.hpp"
 #include "runs/default_policy.hpp"
+#include "runs/run.hpp"
 #include "runs/unused_options.hpp"
+#include "store/currency.hpp"
 
 namespace windkeel {
 namespace {
@@ -70,6 +72,7 @@ Answer answer_fit(const Invocation& invocation) {
   if (!saving && !invocation.embedded) return answer;
   answer.dataset = controller.dataset();
   answer.dataset.attributes.merge(provenance(options, "fit"));
+  label_currency(answer.dataset, currency_of(controller.instance().context));
   return answer;
 }
 

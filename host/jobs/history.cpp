@@ -86,6 +86,7 @@ History history_of(const Options& options, Joined data, const Recipes& recipes, 
   };
   History history{compose(recipes, clock, rows.last - rows.first, data.series, where),
                   rows.scored - rows.first, series_names(data), data.notes};
+  history.currency = data.currency;
   for (std::size_t c = 0; c < recipes.size(); ++c) {
     if (recipes[c].column.revised)
       set_issues(history.frame.columns[c], data.issues[recipes[c].terms[0].source], rows, data.step);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "jobs/metric_units.hpp"
+#include "store/currency.hpp"
 
 namespace windkeel {
 namespace {
@@ -35,6 +36,18 @@ double saving_per_mw_year(const Scores& scores, const PolicyScore& policy) {
   const double power = scores.rated_power.value_or(0);
   return power > 0 && power < kInfinity ? saving_per_year(scores, policy).value_or(kMissing) / power
                                         : kMissing;
+}
+
+std::vector<Variable> calendar_variables(std::span<const CalendarYear> years) {
+  std::vector<std::int64_t> numbers;
+  std::vector<double> days;
+  for (const CalendarYear& year : years) {
+    numbers.push_back(year.year);
+    days.push_back(year.days);
+  }
+  return {
+      {"calendar_year", {"calendar_year"}, numbers, {{"units", "1"}}},
+      {"scored_days", {"calendar_year"}, days, {{"units", "1"}, {"long_name", "days scored in the year"}}}};
 }
 
 std::size_t base_of(const Scores& scores) {
@@ -120,6 +133,7 @@ Dataset scores_dataset(Scores scores, Attributes attributes) {
   }
   Dataset dataset{std::move(attributes), take_policy_variables(scores)};
   std::ranges::move(scores.details, std::back_inserter(dataset.variables));
+  label_currency(dataset, scores.currency);
   return dataset;
 }
 

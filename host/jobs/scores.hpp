@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "simulation/calendar.hpp"
 #include "simulation/statistics.hpp"
 #include "store/dataset.hpp"
 
@@ -28,6 +29,9 @@ struct Scores {
   /// For a site, whose results lead with the saving: the battery's power in MW, or infinity if it has no
   /// limit.
   std::optional<double> rated_power = {};
+  std::string currency = {};               ///< a label for the money, or empty
+  std::vector<std::string> warnings = {};  ///< reasons to doubt the result
+  std::vector<CalendarYear> years = {};    ///< of a backtest on dated steps
 };
 
 /// A policy's mean saving on `none` in a year, if both were scored on a site.
@@ -35,6 +39,9 @@ std::optional<double> saving_per_year(const Scores& scores, const PolicyScore& p
 
 /// The same for each MW of the battery's power. It is NaN if that has no limit, or there is no such saving.
 double saving_per_mw_year(const Scores& scores, const PolicyScore& policy);
+
+/// The coordinate `calendar_year`, and the days that were scored in each.
+std::vector<Variable> calendar_variables(std::span<const CalendarYear> years);
 
 /// The place of the policy that savings are counted from: `none`, or else the first.
 std::size_t base_of(const Scores& scores);

@@ -26,6 +26,7 @@ constexpr Unit kTimes[] = {{"s", 1},      {"sec", 1},      {"min", 60},      {"m
 
 /// No quantity here is near this, and sums of products of such numbers stay finite.
 constexpr double kLargest = 1e16;
+constexpr std::size_t kLongestLabel = 300;
 
 struct Parts {
   double number;
@@ -187,6 +188,32 @@ Amount parse_decay(std::string_view text) {
   const double period =
       need(factor_of(per, kTimes) ? factor_of(per, kTimes) : within(duration(per), 1, kLargest), kWhat).value;
   return {-std::log1p(-need(within(share(text.substr(0, slash)), 0, 1 - 1e-9), kWhat).value) / period};
+}
+
+Amount parse_yearly_change(std::string_view text) {
+  const std::size_t slash = std::min(text.find('/'), text.size());
+  const bool yearly =
+      slash == text.size() || factor_of(reading::trimmed(text.substr(slash + 1)), kTimes) == kYear;
+  const auto parts = split(text.substr(0, slash));
+  const auto change = parts && parts->unit == "%" ? parts->number / 100 : plain(text.substr(0, slash));
+  return need(within(yearly ? change : std::nullopt, -0.99, 0.99),
+              "a yearly change from -99% to 99%, such as -3%/y or 2%/y");
+}
+
+Amount parse_frequency(std::string_view text) {
+  const auto a_second = within(per_unit(text, kTimes), 1e-15, kLargest);
+  return {need(a_second, "a number above 0 with its period, such as 365/y or 2/d").value * kYear};
+}
+
+Amount parse_label(std::string_view text) {
+  if (text.size() > kLongestLabel) refuse("needs to be at most {} bytes long", kLongestLabel);
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(text[i]);
+    const bool upper_control = i > 0 && text[i - 1] == '\xc2' && byte >= 0x80 && byte < 0xa0;  // in UTF-8
+    if (byte < 0x20 || byte == 0x7f || upper_control)
+      refuse("needs to be one line with no control characters");
+  }
+  return {};
 }
 
 }  // namespace windkeel

@@ -35,6 +35,15 @@ Amount parse_discount(std::string_view text);  ///< a factor in [0, 1], or a dur
 /// A loss such as 1%/h or 3%/30d, as the rate r a second with which a share exp(-r t) is left.
 Amount parse_decay(std::string_view text);
 
+/// A yearly change such as -3%/y or 2%, as a share above -1.
+Amount parse_yearly_change(std::string_view text);
+
+/// A count in a period such as 365/y or 2/d, as the count in a year.
+Amount parse_frequency(std::string_view text);
+
+/// Short text with no control characters, which is safe to print. It has no value.
+Amount parse_label(std::string_view text);
+
 /// Whether the text is the name of a column, as opposed to an amount or a mistyped one.
 bool is_column_name(std::string_view text);
 

@@ -55,6 +55,10 @@ constexpr Option kMachine[] = {
      Form::single, false},
     {"output", "FILE", "", "run fit sweep size report export", "The file to write; also -o", nullptr,
      Form::path, false},
+    {"currency", "LABEL", "", "run fit sweep size report",
+     "A label for money, such as EUR; by default the currency that the prices' headers name. It converts "
+     "nothing",
+     parse_label},
     {"variable", "NAME", "", "export", "Export the table that holds this variable, such as cost", nullptr,
      Form::single, false},
     {"json", "", "false", "run fit sweep size inspect doctor", "Print one JSON object in place of the table",

@@ -101,6 +101,7 @@ std::string footnotes(const Scores& scores) {
   if (std::ranges::any_of(scores.policies,
                           [](const PolicyScore& one) { return one.metrics.contains("value"); }))
     text += fmt::format("A value is the {} that the policy's model expects.\n", measure_of(scores));
+  if (!scores.currency.empty()) text += fmt::format("Money is in {}.\n", scores.currency);
   if (scores.money_discount < 1)
     text += fmt::format("Money is discounted by {:g} a step.\n", scores.money_discount);
   if (scores.policies[0].gap_closed)
@@ -161,6 +162,7 @@ std::string scores_json(const Scores& scores) {
            {"train_steps", scores.train_steps},
            {"steps", scores.steps},
            {"skipped_steps", scores.skipped_steps}};
+  if (!scores.currency.empty()) out["currency"] = scores.currency;
   if (scores.monte_carlo) {
     out["paths"] = scores.policies[0].costs.size();
     out["stderr_covers"] = "only the draw of paths, not how typical the history is";

@@ -15,6 +15,16 @@ std::string grouped(double number, int decimals) {
   return negative ? "-" + text : text;
 }
 
+std::string with_unit(double mega, std::string_view unit) {
+  if (std::isinf(mega)) return "no limit";
+  const int digits = unit == "W" && mega < 1000 ? 4 : 7;  // a power is often a capacity over a duration
+  return fmt::format("{:.{}g} {}{}", mega < 1 ? mega * 1000 : mega, digits, mega < 1 ? 'k' : 'M', unit);
+}
+
+std::string with_currency(const std::string& amount, const std::string& currency) {
+  return currency.empty() ? amount : amount + " " + currency;
+}
+
 std::string text_table(const std::vector<std::vector<std::string>>& rows) {
   std::vector<std::size_t> widths(rows[0].size());
   for (std::size_t r = 1; r < rows.size(); ++r) {

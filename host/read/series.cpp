@@ -66,6 +66,7 @@ class SeriesReader {
     }
     std::erase_if(tracks_, [](const Track& track) { return !track.rows; });
     if (tracks_.empty()) refuse("no series was found to read");
+    if (currencies_.size() == 1) joined_.currency = *currencies_.begin();
     if (currencies_.size() > 1) {
       joined_.warnings.push_back(fmt::format("prices are in {} and in {}, and are not converted",
                                              *currencies_.begin(), *currencies_.rbegin()));

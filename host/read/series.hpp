@@ -75,6 +75,7 @@ struct Joined {
   std::vector<std::string> notes;                          ///< the columns and units chosen, gaps, resampling
   std::vector<std::string> warnings;
   std::vector<UnusedColumn> unused;  ///< the columns of numbers that no series was read from
+  std::string currency;              ///< that the prices' headers name, if they agree
 };
 
 /// The files that a source's path stands for: itself, or the data files of a folder by name.

@@ -12,6 +12,7 @@
 #include "print/text_table.hpp"
 #include "read/time.hpp"
 #include "report/parts.hpp"
+#include "store/currency.hpp"
 
 namespace windkeel::report {
 
@@ -291,6 +292,7 @@ Report report_of(Dataset dataset, const std::string& name) {
   using namespace report;
   Json page{{"name", name}, {"settings", changed_settings(text_of(dataset.attributes, "study"))}};
   add_attributes(page, dataset.attributes);
+  unlabel_currency(dataset);
   if (is_small(dataset)) to_kilowatts(dataset);
   const Variable* npv = array_over(dataset, "npv", {"capacity"});
   if (text_of(dataset.attributes, "command") == "fit") {

@@ -16,6 +16,18 @@ std::shared_ptr<const PathSource> paths_of(const Options& options, const History
   return nullptr;
 }
 
+std::string currency_of(const Context& context) {
+  const std::string& named = context.history->currency;
+  if (!context.options.given("currency")) return named;
+  const std::string label = context.options.text("currency");
+  const auto is_capital = [](char c) { return c >= 'A' && c <= 'Z'; };
+  if (!named.empty() && label != named && label.size() == 3 && std::ranges::all_of(label, is_capital)) {
+    context.machine.monitor.warn(fmt::format(
+        "the prices are in {}, and --currency {} only labels them; nothing is converted", named, label));
+  }
+  return label;
+}
+
 Run::Run(Context context, const BatterySpec& battery) : problem(problem_of(context.options)) {
   const std::vector<AskedPolicy> asked = asked_policies(context.options);
   for (const AskedPolicy& policy : asked) context.policies.push_back(policy.spec);
@@ -52,7 +64,8 @@ void Run::describe(const BatterySpec& battery) {
              .metrics = history.metrics,
              .notes = history.notes,
              .gap_from = std::string(problem.gap_from),
-             .money_discount = dynamics->discount};
+             .money_discount = dynamics->discount,
+             .currency = currency_of(instance->context)};
   if (const PathSource* source = experiment.paths.get()) {
     paths = source->count;
     outline.steps = source->steps;

@@ -9,6 +9,9 @@ namespace windkeel {
 std::shared_ptr<const PathSource> paths_of(const Options& options, const History& history,
                                            const Monitor& monitor);
 
+/// --currency, or else the one that the prices' headers name; empty if there is neither.
+std::string currency_of(const Context& context);
+
 class Run {
  public:
   /// Checks the options, and leaves the policies unfitted. `context.policies` is filled in from the options.

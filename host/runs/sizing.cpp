@@ -12,10 +12,37 @@ namespace {
 
 constexpr double kLongestLife = 100;  // years
 
+std::optional<sizing::CycleAgeing> ageing_of(const Options& options) {
+  if (options.text("ageing") != "rainflow") return std::nullopt;
+  if (problem_of(options).kind == ProblemKind::portfolio)
+    options.reject(
+        "ageing", "needs the charge of one battery, and a portfolio has several devices; use --wear mileage");
+  const sizing::CycleAgeing ageing{options.number("cycle_life"), options.number("depth_exponent"),
+                                   options.number("end_of_life")};
+  if (ageing.depth_exponent < 0.5 || ageing.depth_exponent > 5)
+    options.reject("depth_exponent", "needs a number from 0.5 to 5");
+  if (ageing.end_of_life < 0.1 || ageing.end_of_life > 0.99)
+    options.reject("end_of_life", "needs a share from 10% to 99%");
+  return ageing;
+}
+
 sizing::Terms terms_of(const Options& options) {
   const double life = options.number("life") / kYear;
   if (life <= 0 || life > kLongestLife) options.reject("life", "needs to be above 0 and at most 100y");
-  return {life, options.number("fade") * kYear, options.number("interest"), options.number("upkeep")};
+  return {life,
+          options.number("fade") * kYear,
+          options.number("interest"),
+          options.number("upkeep"),
+          options.number("fixed_cost"),
+          options.number("price_growth"),
+          ageing_of(options)};
+}
+
+sizing::Criterion criterion_of(const Options& options) {
+  const std::string name = options.text("choose_by");
+  return name == "irr"       ? sizing::Criterion::rate_of_return
+         : name == "npv-p05" ? sizing::Criterion::low_net_present_value
+                             : sizing::Criterion::net_present_value;
 }
 
 /// Without 0: no battery is what every size is measured against.
@@ -70,21 +97,30 @@ std::vector<std::string> weak_grounds(const Options& options, const SizingReport
                        " knows the future, so these savings are a bound that no real battery will reach");
   if (options.number("wear_cost") > 0)
     warnings.emplace_back(
-        "--wear-cost steers the policy, but is not taken off the savings, as the investment already pays for "
-        "the battery");
-  if (!report.best || options.text("wear") == "mileage") return warnings;
+        "the cost of wear steers the policy, but is not taken off the savings, as the investment already "
+        "pays "
+        "for the battery (see --wear-cost)");
+  if (report.criterion == sizing::Criterion::rate_of_return && report.terms.fixed_cost == 0)
+    warnings.emplace_back(
+        "with no fixed cost, the rate of return favours the smallest battery (see --fixed-cost)");
+  if (!report.best || options.text("wear") == "mileage" || report.terms.ageing) return warnings;
   const sizing::Candidate& best = report.candidates[*report.best];
   if (best.cycles * report.terms.life > options.number("cycle_life")) {
     warnings.push_back(
-        fmt::format("the best battery makes {:.0f} cycles a year, and would pass its --cycle-life of {} "
-                    "within its --life; "
-                    "give --wear mileage to count that",
+        fmt::format("the best battery makes {:.0f} cycles a year, and would pass its cycle life of {} "
+                    "before its years are up (give --wear mileage or --ageing rainflow to count that)",
                     best.cycles, options.text("cycle_life")));
   }
   return warnings;
 }
 
 }  // namespace
+
+std::vector<double> SizingReport::savings_by_year(const sizing::Candidate& size) const {
+  std::vector<double> savings = without.costs_by_year;
+  std::ranges::transform(savings, size.trials[0].costs_by_year, savings.begin(), std::minus());
+  return savings;
+}
 
 void set_sizing_defaults(Options& options) {
   for (const auto& [key, list] : {std::pair{"capacity", "capacities"}, {"power", "powers"}}) {
@@ -108,7 +144,9 @@ SizingReport run_sizing(const Options& given, const Machine& machine) {
   check_battery(given);
   sizing::SizingSettings settings{.terms = terms_of(given),
                                   .listed = listed_range(given),
-                                  .seed = static_cast<std::uint64_t>(given.number("seed"))};
+                                  .seed = static_cast<std::uint64_t>(given.number("seed")),
+                                  .criterion = criterion_of(given),
+                                  .max_cycles = given.number_if_given("max_cycles")};
   Options options = with_one_policy(given);
   const Problem& problem = problem_of(options);
   if (problem.prepare_sizing != nullptr) problem.prepare_sizing(options, machine.monitor);
@@ -130,8 +168,11 @@ SizingReport run_sizing(const Options& given, const Machine& machine) {
   SizingReport report{sizing::size_battery(run.experiment, spec, settings), run.outline};
   if (const std::string note = default_policy_note(given); !note.empty())
     report.outline.notes.push_back(note);
-  report.warnings = weak_grounds(given, report, spec.plan != nullptr);
-  for (const std::string& warning : report.warnings) machine.monitor.warn(warning);
+  if (!run.experiment.paths) report.outline.years = calendar_years(*history);
+  for (const std::string& warning : weak_grounds(given, report, spec.plan != nullptr)) {
+    machine.monitor.warn(warning);
+    report.outline.warnings.push_back(warning);
+  }
   return report;
 }
 

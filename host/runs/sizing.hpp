@@ -8,8 +8,10 @@
 namespace windkeel {
 
 struct SizingReport : sizing::Sizing {
-  Scores outline;                     ///< of the one policy
-  std::vector<std::string> warnings;  ///< reasons to doubt the answer
+  Scores outline;  ///< of the one policy, with the calendar years of a backtest
+
+  /// What a size saved when new in each of those years.
+  std::vector<double> savings_by_year(const sizing::Candidate& size) const;
 };
 
 /// Gives `options` the defaults of its problem and of sizing, and makes lists of a study's swept sizes.

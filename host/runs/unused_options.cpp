@@ -61,6 +61,7 @@ void warn_of_unused_options(const Options& options, std::string_view command, co
   }
   const bool mileage = takes(options, "wear", "mileage");
   need("wear_charge wear_discharge wear_time", mileage, "--wear mileage");
+  need("depth_exponent end_of_life", takes(options, "ageing", "rainflow"), "--ageing rainflow");
   if (command != "size") {
     const bool amortised = takes(options, "wear", "amortised");
     need("capacity_cost power_cost", mileage || amortised, "--wear");

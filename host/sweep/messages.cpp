@@ -87,7 +87,7 @@ struct Coder {
   void code(PolicyScore& p) { (*this)(p.name, p.metrics); }
   void code(Scores& s) {
     (*this)(s.train_steps, s.steps, s.skipped_steps, s.monte_carlo, s.policies, s.profit, s.metrics, s.notes,
-            s.gap_from, s.gap_to, s.details, s.step, s.money_discount, s.rated_power);
+            s.gap_from, s.gap_to, s.details, s.step, s.money_discount, s.rated_power, s.currency, s.warnings);
   }
   void code(Tally& t) { (*this)(t.costs, t.discharged, t.curtailed, t.metrics); }
   void code(Profile& p) { (*this)(p.scores, p.paths, p.capacity); }

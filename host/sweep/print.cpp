@@ -166,6 +166,8 @@ std::string results_table(const Cells& cells, const Finished& finished, int rank
                         counted(cells.size() - cell, "cell", "cells"));
   text += fmt::format("A {} is against {}.\n", costs ? "saving" : "gain",
                       std::ranges::count(view.policies, "none") > 0 ? "none" : view.policies[0]);
+  if (view.dataset.attributes.contains("currency"))
+    text += fmt::format("Money is in {}.\n", view.text("currency"));
   const auto& discounts =
       std::get<std::vector<double>>(find_variable(view.dataset, "money_discount")->values);
   if (std::ranges::min(discounts) < 1) text += "Money is discounted from step to step, by --discount.\n";

@@ -5,6 +5,7 @@
 
 #include "backend/parallel.hpp"
 #include "jobs/metric_units.hpp"
+#include "store/currency.hpp"
 #include "sweep/stack.hpp"
 
 namespace windkeel::sweep {
@@ -71,7 +72,9 @@ Dataset dataset_of(const Cells& cells, Scheduler scheduler, Attributes attribute
   }
   for (const std::string& backend : scheduler.backends) join("backend", backend, "+");
   std::set<std::string> noted;
+  std::set<std::string> currencies;
   for (const CellResult& cell : scheduler.results) {
+    currencies.insert(cell.profile.scores.currency);
     for (const std::string& note : cell.profile.scores.notes) {
       if (noted.insert(note).second) join("notes", note + "\n", "");
     }
@@ -81,7 +84,9 @@ Dataset dataset_of(const Cells& cells, Scheduler scheduler, Attributes attribute
   parallel_for(host.threads, cells.size(), [&](std::int64_t cell) {
     variables[cell] = variables_of(scheduler.results[cell], *host.backend);
   });
-  return {std::move(attributes), stack(cells.coordinates(), std::move(variables))};
+  Dataset dataset{std::move(attributes), stack(cells.coordinates(), std::move(variables))};
+  if (currencies.size() == 1) label_currency(dataset, *currencies.begin());
+  return dataset;
 }
 
 }  // namespace windkeel::sweep

@@ -13,6 +13,7 @@ struct History {
   std::vector<std::string> sources;        ///< the names of the user's series that the columns were made from
   std::vector<std::string> notes;          ///< what was read, and how
   std::map<std::string, Metrics> metrics;  ///< by topic, such as the errors of a forecast
+  std::string currency = {};               ///< a label for its money, or empty if none is known
 };
 
 }  // namespace windkeel

@@ -43,7 +43,9 @@ double best_at(const Sizing& sizing, std::size_t row, double Appraisal::* metric
 
 /// Whether to look beyond the capacity in row `edge`, whose neighbour is `inner`.
 bool should_extend(const Sizing& sizing, std::size_t edge, std::size_t inner) {
-  if (sizing.best) return *sizing.best / sizing.range.ratings.size() == edge;
+  if (sizing.best && *sizing.best / sizing.range.ratings.size() != edge) return false;
+  // The rate of return can go on rising, ever more slowly, all the way to a battery of no size.
+  if (sizing.best && sizing.criterion != Criterion::rate_of_return) return true;
   const double ratio = best_at(sizing, edge, &Appraisal::benefit_cost);
   return ratio > 0 && ratio > kWorthwhile * best_at(sizing, inner, &Appraisal::benefit_cost);
 }
@@ -76,10 +78,8 @@ Range next_range(const Range& listed, const Sizing& sizing) {
     }
   }
   // With no battery that pays, the one nearest to paying leads the way.
-  const auto nearness = [](const Candidate& candidate) { return candidate.appraisal.benefit_cost; };
-  const std::size_t lead = sizing.best.value_or(std::ranges::max_element(sizing.candidates, {}, nearness) -
-                                                sizing.candidates.begin());
-  if (listed.ratings.empty() && nearness(sizing.candidates[lead]) > 0) {
+  const std::size_t lead = sizing.leader();
+  if (listed.ratings.empty() && sizing.candidates[lead].appraisal.benefit_cost > 0) {
     const double hours = ratings[lead % ratings.size()];
     if (hours == ratings.front() && hours > kShortestHours) insert_in_order(ratings, hours / 2);
     if (hours == ratings.back() && hours < kLongestHours) insert_in_order(ratings, hours * 2);

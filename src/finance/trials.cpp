@@ -1,8 +1,11 @@
 #include "finance/trials.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "backend/parallel.hpp"
+#include "finance/rainflow.hpp"
+#include "simulation/calendar.hpp"
 
 namespace windkeel::sizing {
 namespace {
@@ -10,6 +13,9 @@ namespace {
 /// Paths are independent, so resampling groups of them is as good as resampling each, and quicker.
 constexpr std::int64_t kMaxGroups = 400;
 constexpr std::int64_t kPathsAtOnce = 1 << 14;
+constexpr std::size_t kMaxPathsKept = 4096;
+/// Cycles are counted on the first paths, up to this many steps in all.
+constexpr std::int64_t kStepsTraced = 50'000;
 /// Of a policy that fits many batteries in one call. Others are fitted and scored one at a time.
 constexpr std::size_t kTrialsAtOnce = 64;
 
@@ -22,7 +28,26 @@ double withdrawn_in(const PathResults& results, std::size_t path) {
   return own != results.metrics.end() ? own->second[path] : results.outcomes[path].discharged;
 }
 
-void add_backtest(TrialResult& result, const History& history, FittedPolicy& fitted) {
+/// A cycle's depth is a share of the capacity that the battery has at the time.
+double rainflow_cycles(const Trace& trace, const Setup& setup, double exponent) {
+  const double capacity = setup.dynamics->battery.nameplate;
+  if (capacity <= 0) return 0;
+  std::vector<double> levels{setup.dynamics->initial.stored / capacity};
+  for (const StepRecord& step : trace.steps) levels.push_back(step.stored / capacity);
+  return equivalent_full_cycles(levels, exponent);
+}
+
+double rainflow_cycles_a_year(const PathSource& paths, const FittedPolicy& fitted, double exponent) {
+  std::vector<std::int64_t> numbers(std::min(paths.count, (kStepsTraced - 1) / paths.steps + 1));
+  std::iota(numbers.begin(), numbers.end(), 0);
+  double cycles = 0;
+  for (const Trace& trace : trace_paths(paths, fitted, numbers))
+    cycles += rainflow_cycles(trace, fitted.setup(), exponent);
+  return cycles / numbers.size() / paths.steps * kYear / fitted.setup().step;
+}
+
+void add_backtest(TrialResult& result, const History& history, FittedPolicy& fitted,
+                  std::optional<double> depth_exponent) {
   const std::size_t day = steps_per_day(history.frame.clock.step);
   const Backtest& done = backtest(history, fitted);
   for (std::size_t t = 0; t < done.trace.steps.size(); ++t) {
@@ -35,6 +60,12 @@ void add_backtest(TrialResult& result, const History& history, FittedPolicy& fit
   const double withdrawn = withdrawn_in(done.results, 0);
   result.delivered = withdrawn * fitted.setup().dynamics->battery.discharge_efficiency;
   if (withdrawn < total.discharged) result.drawn *= withdrawn / total.discharged;
+  result.costs_by_year = costs_by_year(done.trace, calendar_years(history), false);
+  if (depth_exponent) {
+    const Frame& frame = history.frame;
+    result.rainflow_cycles = rainflow_cycles(done.trace, fitted.setup(), *depth_exponent) /
+                             count_complete(frame, history.train_rows, frame.rows) * kYear / frame.clock.step;
+  }
   fitted.backtest.reset();
 }
 
@@ -49,6 +80,8 @@ void add_paths(std::span<TrialResult> results, const PathSource& paths,
       for (std::size_t path = 0; path < found[i].outcomes.size(); ++path) {
         const Outcome& outcome = found[i].outcomes[path];
         results[i].costs[(first + path) / paths_in_a_group(paths)] += outcome.cost - outcome.wear;
+        if (results[i].path_costs.size() < kMaxPathsKept)
+          results[i].path_costs.push_back(outcome.cost - outcome.wear);
         results[i].wear += outcome.wear;
         results[i].drawn += withdrawn_in(found[i], path) / battery.charge_efficiency;
         results[i].delivered += withdrawn_in(found[i], path) * battery.discharge_efficiency;
@@ -58,7 +91,7 @@ void add_paths(std::span<TrialResult> results, const PathSource& paths,
 }
 
 void run_together(std::span<TrialResult> results, const Experiment& experiment,
-                  std::span<FittedPolicy> fitted, const CostEstimate& estimate) {
+                  std::span<FittedPolicy> fitted, const TrialSettings& settings) {
   std::vector<FittedPolicy*> each;
   for (FittedPolicy& one : fitted) {
     one.epochs[0].setup.monitor.progress = Monitor().progress;  // it may be called from other threads
@@ -66,12 +99,19 @@ void run_together(std::span<TrialResult> results, const Experiment& experiment,
   }
   fit_policies(*experiment.history, each);
   const std::vector<double> estimates =
-      estimate ? estimate(*experiment.history, fitted) : std::vector<double>();
+      settings.estimate ? settings.estimate(*experiment.history, fitted) : std::vector<double>();
   for (std::size_t i = 0; i < estimates.size(); ++i) results[i].estimated_cost = estimates[i];
-  if (experiment.paths) return add_paths(results, *experiment.paths, each);
+  if (experiment.paths) {
+    add_paths(results, *experiment.paths, each);
+    for (std::size_t i = 0; i < results.size() && settings.depth_exponent; ++i)
+      results[i].rainflow_cycles =
+          rainflow_cycles_a_year(*experiment.paths, fitted[i], *settings.depth_exponent);
+    return;
+  }
   // There are several only if they were fitted in one batch, and such policies do not use the back end.
-  parallel_for(fitted[0].setup().threads, std::ssize(fitted),
-               [&](std::int64_t i) { add_backtest(results[i], *experiment.history, fitted[i]); });
+  parallel_for(fitted[0].setup().threads, std::ssize(fitted), [&](std::int64_t i) {
+    add_backtest(results[i], *experiment.history, fitted[i], settings.depth_exponent);
+  });
 }
 
 }  // namespace
@@ -97,7 +137,7 @@ std::vector<double> years_by_period(const Experiment& experiment, bool gaps_weig
 }
 
 std::vector<TrialResult> run_trials(const Experiment& experiment, const PolicySpec& spec,
-                                    std::span<const BatterySpec> batteries, const CostEstimate& estimate) {
+                                    std::span<const BatterySpec> batteries, const TrialSettings& settings) {
   std::vector<TrialResult> results(batteries.size(),
                                    {std::vector<double>(years_by_period(experiment).size())});
   const std::size_t at_once = spec.fit_batch != nullptr ? kTrialsAtOnce : 1;
@@ -106,9 +146,13 @@ std::vector<TrialResult> run_trials(const Experiment& experiment, const PolicySp
     for (const BatterySpec& battery : batteries.subspan(first, std::min(at_once, batteries.size() - first)))
       fitted.push_back(unfitted_policy(experiment, spec, battery));
     fitted[0].setup().monitor.progress("sizes", static_cast<double>(first) / batteries.size());
-    run_together(std::span(results).subspan(first, fitted.size()), experiment, fitted, estimate);
+    run_together(std::span(results).subspan(first, fitted.size()), experiment, fitted, settings);
   }
   return results;
+}
+
+double cycles_in(const TrialResult& trial, const BatterySpec& battery) {
+  return trial.delivered / battery.discharge_efficiency / battery.capacity;
 }
 
 double typical_mismatch(const History& history) {

@@ -9,12 +9,15 @@ namespace windkeel {
 
 int days_in_a_block(std::size_t days) { return static_cast<int>(std::clamp<std::size_t>(days / 10, 1, 14)); }
 
-std::vector<double> resampled_days(std::size_t days, int block, std::uint64_t seed, int draw) {
+std::vector<double> resampled_days(std::size_t days, int block, std::uint64_t seed, int draw,
+                                   std::optional<std::size_t> length) {
+  const std::size_t wanted = length.value_or(days);
   std::vector<double> counts(days);
-  for (std::size_t held = 0; held < days; held += block) {
+  for (std::size_t held = 0; held < wanted; held += block) {
     const std::size_t first =
         pick(random_words(seed, Purpose::interval, draw, held).word[0], static_cast<int>(days));
-    for (std::size_t i = 0; i < std::min<std::size_t>(block, days - held); ++i) ++counts[(first + i) % days];
+    for (std::size_t i = 0; i < std::min<std::size_t>(block, wanted - held); ++i)
+      ++counts[(first + i) % days];
   }
   return counts;
 }

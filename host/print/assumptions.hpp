@@ -1,0 +1,11 @@
+// What the options assume, in sentences that name no flag.
+#pragma once
+
+#include "options/options.hpp"
+
+namespace windkeel {
+
+/// The costs, the life and the discounting of a sizing.
+std::vector<std::string> finance_in_words(const Options& options, const std::string& currency);
+
+}  // namespace windkeel
