@@ -5,6 +5,7 @@
 #include "jobs/sources.hpp"
 #include "print/text_table.hpp"
 #include "runs/default_policy.hpp"
+#include "runs/doubts.hpp"
 #include "runs/run.hpp"
 #include "runs/unused_options.hpp"
 #include "store/currency.hpp"
@@ -62,6 +63,7 @@ Answer answer_fit(const Invocation& invocation) {
   problem_of(options).set_defaults(options);
   const bool saving = check_output(invocation);
   const Controller controller(options, machine_of(options, invocation.monitor));
+  warn_of_doubts(controller.instance().context);
   Scores outline = outline_of(controller);
   if (const std::string note = default_policy_note(options); !note.empty()) outline.notes.push_back(note);
   const FitSummary summary = controller.instance().describe_fit(controller.fitted());

@@ -51,7 +51,8 @@ std::vector<std::string> arrays_for(const Recipes& recipes, const ScenarioFile& 
 }  // namespace
 
 PathSource history_paths(const Options& options, const History& history, const SiteColumns* columns) {
-  const ScenarioSettings settings = scenario_settings_of(options, history.frame.clock.step);
+  ScenarioSettings settings = scenario_settings_of(options, history.frame.clock.step);
+  settings.seasonal = options.text("problem") == "site";
   const bool modelled =
       settings.model == ScenarioModelKind::autoregressive || settings.model == ScenarioModelKind::markov;
   if (modelled && (columns == nullptr || columns->has_limits || options.given("signal") ||
@@ -63,10 +64,16 @@ PathSource history_paths(const Options& options, const History& history, const S
   }
   Frame rows = source_rows(history, settings.from_scored);
   stress(rows, options, settings, columns);
+  const Seasons seasons = seasons_of(rows, settings);
   PathSource source = columns != nullptr ? site_source(rows, *columns, settings)
                                          : resampled_source(std::move(rows), settings);
   source.notes.push_back(
       fmt::format("Paths: {} the {} steps.", model_in_words(settings), options.text("paths_from")));
+  if (seasons.reach > 0) {
+    source.notes.push_back(fmt::format(
+        "Each path starts on {}, and takes each block from within {} days of the date that it has reached.",
+        seasons.first_days > 1 ? "any date of those steps" : "the first date of those steps", seasons.reach));
+  }
   if (modelled && find_column(history.frame, "price_day_ahead") != kNoColumn)
     source.notes.emplace_back(
         "These paths have no day-ahead prices, so adaptive does without them; a bootstrap keeps them.");

@@ -1,5 +1,7 @@
 #include "jobs/scores.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -23,6 +25,18 @@ void add_policy_metrics(std::vector<Variable>& variables, const Scores& scores) 
   }
 }
 
+void add_calendar_years(std::vector<Variable>& variables, const Scores& scores) {
+  if (scores.years.empty()) return;
+  std::ranges::move(calendar_variables(scores.years), std::back_inserter(variables));
+  std::vector<double> savings;
+  for (const PolicyScore& policy : scores.policies)
+    std::ranges::copy(savings_by_year(scores, policy), std::back_inserter(savings));
+  variables.push_back({"saving_by_year",
+                       {"policy", "calendar_year"},
+                       std::move(savings),
+                       {{"units", "currency"}, {"long_name", "saving on the scored days of the year"}}});
+}
+
 }  // namespace
 
 std::optional<double> saving_per_year(const Scores& scores, const PolicyScore& policy) {
@@ -36,6 +50,12 @@ double saving_per_mw_year(const Scores& scores, const PolicyScore& policy) {
   const double power = scores.rated_power.value_or(0);
   return power > 0 && power < kInfinity ? saving_per_year(scores, policy).value_or(kMissing) / power
                                         : kMissing;
+}
+
+std::vector<double> savings_by_year(const Scores& scores, const PolicyScore& policy) {
+  std::vector<double> savings = scores.policies[base_of(scores)].costs_by_year;
+  std::ranges::transform(savings, policy.costs_by_year, savings.begin(), std::minus());
+  return savings;
 }
 
 std::vector<Variable> calendar_variables(std::span<const CalendarYear> years) {
@@ -106,8 +126,14 @@ std::vector<Variable> take_policy_variables(Scores& scores) {
     add(measure + "_stderr", "currency", "standard error of the mean", &PolicyScore::standard_error);
     add(measure + "_ci95", "currency", "half the width of the mean's 95% interval",
         [&](const PolicyScore& one) { return half_width_of(one, paths); });
-    add("saving_stderr", "currency", "standard error of the saving",
+    add("saving_stderr", "currency", "standard error of the mean saving",
         [&](const PolicyScore& one) { return saving_of(one).standard_error; });
+    add("saving_p05", "currency", "5th percentile of a path's saving",
+        [&](const PolicyScore& one) { return saving_of(one).p05; });
+    add("saving_p50", "currency", "median of a path's saving",
+        [&](const PolicyScore& one) { return saving_of(one).p50; });
+    add("saving_p95", "currency", "95th percentile of a path's saving",
+        [&](const PolicyScore& one) { return saving_of(one).p95; });
     add_summary("_p05", "5th percentile over paths", &Summary::p05, &Summary::p95);
     add_summary("_p50", "median over paths", &Summary::p50, &Summary::p50);
     add_summary("_p95", "95th percentile over paths", &Summary::p95, &Summary::p05);
@@ -128,11 +154,13 @@ Dataset scores_dataset(Scores scores, Attributes attributes) {
   std::string notes;
   for (const std::string& note : scores.notes) notes += note + "\n";
   attributes["notes"] = notes;
+  attributes["warnings"] = fmt::format("{}", fmt::join(scores.warnings, "\n"));
   for (const auto& [topic, metrics] : scores.metrics) {
     for (const auto& [name, value] : metrics) attributes[std::string(topic).append("_").append(name)] = value;
   }
   Dataset dataset{std::move(attributes), take_policy_variables(scores)};
   std::ranges::move(scores.details, std::back_inserter(dataset.variables));
+  add_calendar_years(dataset.variables, scores);
   label_currency(dataset, scores.currency);
   return dataset;
 }

@@ -40,6 +40,9 @@ std::optional<double> saving_per_year(const Scores& scores, const PolicyScore& p
 /// The same for each MW of the battery's power. It is NaN if that has no limit, or there is no such saving.
 double saving_per_mw_year(const Scores& scores, const PolicyScore& policy);
 
+/// A policy's saving on the base policy in each of the calendar years.
+std::vector<double> savings_by_year(const Scores& scores, const PolicyScore& policy);
+
 /// The coordinate `calendar_year`, and the days that were scored in each.
 std::vector<Variable> calendar_variables(std::span<const CalendarYear> years);
 

@@ -64,6 +64,36 @@ std::string parts_table(const Scores& scores, int decimals) {
   return "\n" + text_table(rows);
 }
 
+std::string calendar_table(const Scores& scores, int decimals) {
+  if (scores.years.size() < 2 || scores.policies.size() < 2) return "";
+  std::vector<std::vector<std::string>> rows{{scores.profit ? "gain in" : "saving in"}, {"days scored"}};
+  for (const CalendarYear& year : scores.years) {
+    rows[0].push_back(std::to_string(year.year));
+    rows[1].push_back(grouped(year.days, 1));
+  }
+  for (const PolicyScore& policy : scores.policies) {
+    if (&policy == &scores.policies[base_of(scores)]) continue;
+    std::vector<std::string>& row = rows.emplace_back(1, policy.name);
+    for (const double saving : savings_by_year(scores, policy)) row.push_back(grouped(saving, decimals));
+  }
+  return "\n" + text_table(rows);
+}
+
+/// How the saving varies from path to path, which says more about a future than its mean does.
+std::string spread_table(const Scores& scores, int decimals) {
+  if (!scores.monte_carlo || scores.policies[0].costs.size() < 2 || scores.policies.size() < 2) return "";
+  const std::string& base = scores.policies[base_of(scores)].name;
+  std::vector<std::vector<std::string>> rows{
+      {fmt::format("a path's {} on {}", scores.profit ? "gain" : "saving", base), "p05", "median", "p95"}};
+  for (const PolicyScore& policy : scores.policies) {
+    const auto saving = std::ranges::find(policy.savings, base, &Saving::against);
+    if (saving == policy.savings.end()) continue;
+    rows.push_back({policy.name, grouped(saving->p05, decimals), grouped(saving->p50, decimals),
+                    grouped(saving->p95, decimals)});
+  }
+  return text_table(rows) + "\n";
+}
+
 std::string heading(const Scores& scores) {
   std::string text;
   for (const std::string& note : scores.notes) text += note + "\n";
@@ -111,7 +141,9 @@ std::string footnotes(const Scores& scores) {
     text += fmt::format("The saving a year is scaled from {:.4g} scored days.\n",
                         1.0 * scores.steps * scores.step / kDay);
   if (scores.monte_carlo)
-    text += "stderr is a standard error. It covers only the draw of paths, not how typical the history is.\n";
+    text +=
+        "Nine paths in ten lie between p05 and p95. stderr is the standard error of a mean, and is no range "
+        "for one path.\nAll of these cover only the draw of paths, not how typical the history is.\n";
   return text.empty() ? text : "\n" + text;
 }
 
@@ -134,10 +166,11 @@ std::string scores_table(const Scores& scores) {
     Cells& row = rows.emplace_back(1, name);
     for (const Cells& cells : {total, saving, rest}) row.insert(row.end(), cells.begin(), cells.end());
   };
-  add_row("policy",
-          {(scores.monte_carlo ? "mean " : "") + measure_of(scores), "stderr", "p05", "p95", "CVaR95"},
-          {(scores.profit ? "gain on " : "saving on ") + base, "stderr", "a year", "a year per MW"},
-          {"gap closed", "cycles", "curtailed MWh", "seconds"});
+  add_row(
+      "policy", {(scores.monte_carlo ? "mean " : "") + measure_of(scores), "stderr", "p05", "p95", "CVaR95"},
+      {(scores.monte_carlo ? "mean " : "") + std::string(scores.profit ? "gain on " : "saving on ") + base,
+       "stderr", "a year", "a year per MW"},
+      {"gap closed", "cycles", "curtailed MWh", "seconds"});
   for (const PolicyScore& policy : scores.policies) {
     const Summary summary = shown(scores, policy.summary);
     const auto saving = std::ranges::find(policy.savings, base, &Saving::against);
@@ -152,8 +185,8 @@ std::string scores_table(const Scores& scores) {
         {policy.gap_closed ? fmt::format("{:.1f}%", 100 * *policy.gap_closed) : "", grouped(policy.cycles, 1),
          policy.curtailed > 1e-9 ? grouped(policy.curtailed, 2) : "", grouped(policy.seconds, 2)});
   }
-  return heading(scores) + text_table(rows) + parts_table(scores, decimals) + diagnostics_table(scores) +
-         footnotes(scores);
+  return heading(scores) + spread_table(scores, decimals) + text_table(rows) + parts_table(scores, decimals) +
+         calendar_table(scores, decimals) + diagnostics_table(scores) + footnotes(scores);
 }
 
 std::string scores_json(const Scores& scores) {
@@ -167,6 +200,7 @@ std::string scores_json(const Scores& scores) {
     out["paths"] = scores.policies[0].costs.size();
     out["stderr_covers"] = "only the draw of paths, not how typical the history is";
   }
+  for (const CalendarYear& year : scores.years) out["scored_days"][std::to_string(year.year)] = year.days;
   for (const auto& [topic, metrics] : scores.metrics) out[topic] = metrics;
   for (const PolicyScore& policy : scores.policies) {
     const Summary summary = shown(scores, policy.summary);
@@ -180,6 +214,9 @@ std::string scores_json(const Scores& scores) {
       (name.starts_with(kPartPrefix) ? one["parts"][name.substr(kPartPrefix.size())] : one[name]) = value;
     if (const std::optional<double> yearly = saving_per_year(scores, policy))
       one.update({{"saving_per_year", *yearly}, {"saving_per_mw_year", saving_per_mw_year(scores, policy)}});
+    const std::vector<double> savings = savings_by_year(scores, policy);
+    for (std::size_t y = 0; y < savings.size(); ++y)
+      one["saving_by_year"][std::to_string(scores.years[y].year)] = savings[y];
     if (!scores.monte_carlo) continue;
     one.update({{"stderr", policy.standard_error},
                 {"ci95", half_width_of(policy, policy.costs.size())},
@@ -189,8 +226,12 @@ std::string scores_json(const Scores& scores) {
                 {"cvar95", summary.cvar95},
                 {"backend", policy.backend},
                 {"saving", Json::object()}});
-    for (const Saving& saving : policy.savings)
+    one["saving_p05"] = one["saving_p50"] = one["saving_p95"] = 0.0;  // of the base policy itself
+    for (const Saving& saving : policy.savings) {
       one["saving"][saving.against] = {{"mean", saving.mean}, {"stderr", saving.standard_error}};
+      if (saving.against == scores.policies[base_of(scores)].name)
+        one.update({{"saving_p05", saving.p05}, {"saving_p50", saving.p50}, {"saving_p95", saving.p95}});
+    }
   }
   return json_line(out);
 }

@@ -5,6 +5,7 @@
 #include "jobs/history.hpp"
 #include "jobs/traces.hpp"
 #include "registry/registry.hpp"
+#include "runs/doubts.hpp"
 
 namespace windkeel {
 
@@ -65,7 +66,8 @@ void Run::describe(const BatterySpec& battery) {
              .notes = history.notes,
              .gap_from = std::string(problem.gap_from),
              .money_discount = dynamics->discount,
-             .currency = currency_of(instance->context)};
+             .currency = currency_of(instance->context),
+             .warnings = warn_of_doubts(instance->context)};
   if (const PathSource* source = experiment.paths.get()) {
     paths = source->count;
     outline.steps = source->steps;

@@ -39,6 +39,14 @@ void score_policy(PolicyScore& score, Run& run, std::size_t policy, const Machin
   score.seconds += whole.seconds();
 }
 
+void add_calendar_years(Scores& scores, const Run& run) {
+  const History& history = *run.experiment.history;
+  scores.years = calendar_years(history);
+  for (std::size_t i = 0; i < scores.policies.size(); ++i)
+    scores.policies[i].costs_by_year =
+        costs_by_year(backtest(history, *run.policies[i]).trace, scores.years, true);
+}
+
 }  // namespace
 
 Scores score_run(const Options& options, const Machine& machine, bool details) {
@@ -49,6 +57,7 @@ Scores score_run(const Options& options, const Machine& machine, bool details) {
   Run run = std::move(Batcher(machine).prepare({&options, 1})[0]);
   Scores scores = run.outline;
   for (std::size_t i = 0; i < scores.policies.size(); ++i) score_policy(scores.policies[i], run, i, machine);
+  if (!scores.monte_carlo) add_calendar_years(scores, run);
   run.conclude(scores, details);
   if (details && scores.monte_carlo)
     append(scores.details, trace_fan(scores, std::bind_front(&Run::trace, &run), machine.monitor));

@@ -78,6 +78,7 @@ Json policy_json(const View& view, std::int64_t cell, std::size_t policy) {
   if (find_variable(view.dataset, measure + "_stderr") == nullptr) return one;
   for (const char* name : {"stderr", "ci95", "p05", "p50", "p95", "cvar95"})
     one[name] = view.at(measure + "_" + name, cell, policy);
+  for (const char* name : {"saving_p05", "saving_p50", "saving_p95"}) one[name] = view.at(name, cell, policy);
   one["saving"] = Json::object();
   if (view.policies[policy] != view.base(cell)) {
     one["saving"][view.base(cell)] = {{"mean", view.at("saving", cell, policy)},
@@ -171,7 +172,10 @@ std::string results_table(const Cells& cells, const Finished& finished, int rank
   const auto& discounts =
       std::get<std::vector<double>>(find_variable(view.dataset, "money_discount")->values);
   if (std::ranges::min(discounts) < 1) text += "Money is discounted from step to step, by --discount.\n";
-  if (monte_carlo) text += "The interval covers only the draw of paths, not how typical the history is.\n";
+  if (monte_carlo)
+    text +=
+        "The interval is that of the mean, and is no range for one path. It covers only the draw of paths, "
+        "not how typical the history is.\n";
   return text + (study.given("output")
                      ? ""
                      : "Nothing was saved; give -o OUT.h5 to keep the results, and to be able to resume.\n");

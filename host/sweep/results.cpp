@@ -62,7 +62,7 @@ Dataset dataset_of(const Cells& cells, Scheduler scheduler, Attributes attribute
     std::string& text = std::get<std::string>(attributes[attribute]);
     text.append(text.empty() ? "" : separator).append(item);
   };
-  attributes.insert({{"axes", ""}, {"notes", ""}, {"seconds", scheduler.seconds}});
+  attributes.insert({{"axes", ""}, {"notes", ""}, {"warnings", ""}, {"seconds", scheduler.seconds}});
   for (const Variable& axis : cells.coordinates()) {
     join("axes", axis.name, ",");
     if (axis.name != "problem") continue;
@@ -77,6 +77,9 @@ Dataset dataset_of(const Cells& cells, Scheduler scheduler, Attributes attribute
     currencies.insert(cell.profile.scores.currency);
     for (const std::string& note : cell.profile.scores.notes) {
       if (noted.insert(note).second) join("notes", note + "\n", "");
+    }
+    for (const std::string& warning : cell.profile.scores.warnings) {
+      if (noted.insert(warning).second) join("warnings", warning, "\n");
     }
   }
   host.monitor.progress("statistics", 0);

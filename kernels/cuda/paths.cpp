@@ -11,6 +11,7 @@ DeviceRows::DeviceRows(const Paths& paths)
   donor_start_ = Buffer<std::int32_t>(std::span(paths.donor_start, paths.day + 1));
   view_.day = paths.day;
   view_.block = paths.block;
+  view_.seasons = paths.seasons;
   view_.complete = complete_.data();
   view_.donors = donors_.data();
   view_.donor_start = donor_start_.data();

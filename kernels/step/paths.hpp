@@ -13,6 +13,13 @@ enum class PathKind {
   markov,
 };
 
+/// Makes a bootstrap follow the calendar. A path starts on a day of the year, and takes each block from near
+/// the day that it has reached, in any year. Rows that span less than a year stand for a whole one.
+struct Seasons {
+  int reach = 0;       ///< days either way, and fewer than the rows have; with 0, blocks come from any day
+  int first_days = 1;  ///< a path starts on any of this many, from the day of the first row
+};
+
 /// A view; the pointers are host memory in a call to a back end, and its own copies inside a kernel.
 struct Paths {
   PathKind kind = PathKind::given;
@@ -43,6 +50,7 @@ struct Paths {
   /// If above 0, a policy sees the latest prices of its own path that are this many steps old, and 0 until
   /// the first come. They are drawn a second time, so no step needs to be kept.
   int price_delay = 0;
+  Seasons seasons = {};
 };
 
 WINDKEEL_STEP bool has_rows(const Paths& paths) {
@@ -64,9 +72,26 @@ WINDKEEL_STEP RowCursor start_rows(const Paths& paths, std::int64_t path) {
   return {static_cast<std::uint32_t>(path), 0, 0, 0, (path - paths.first_path) * paths.steps};
 }
 
+/// The first day of the cursor's next block. The reach is reflected at the ends of the year, so that every
+/// day of the year stays as likely.
+WINDKEEL_STEP int day_in_season(const Paths& paths, const RowCursor& cursor, int days, RandomWords words) {
+  const int year = days < 365 ? days : 365;
+  const std::uint32_t start = random_words(paths.seed, Purpose::bootstrap, cursor.path, ~0U).word[0];
+  const std::uint32_t reached =
+      pick(start, paths.seasons.first_days) + cursor.draws * (paths.block / paths.day);
+  const int near = static_cast<int>(reached % year) + pick(words.word[0], 2 * paths.seasons.reach + 1) -
+                   paths.seasons.reach;
+  const int day = near < 0 ? -1 - near : near < year ? near : 2 * year - 1 - near;
+  return day + year * pick(words.word[2], (days - 1 - day) / year + 1);
+}
+
 WINDKEEL_STEP void start_block(const Paths& paths, RowCursor& cursor) {
-  const RandomWords words = random_words(paths.seed, Purpose::bootstrap, cursor.path, cursor.draws++);
-  cursor.row = std::int64_t{pick(words.word[0], static_cast<int>(paths.rows) / paths.day)} * paths.day;
+  const RandomWords words = random_words(paths.seed, Purpose::bootstrap, cursor.path, cursor.draws);
+  const int days = static_cast<int>(paths.rows) / paths.day;
+  const int day =
+      paths.seasons.reach > 0 ? day_in_season(paths, cursor, days, words) : pick(words.word[0], days);
+  ++cursor.draws;
+  cursor.row = std::int64_t{day} * paths.day;
   cursor.donor = words.word[1];
   cursor.left = paths.block;
 }

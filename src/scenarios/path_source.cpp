@@ -4,6 +4,7 @@
 
 #include "backend/parallel.hpp"
 #include "scenarios/bootstrap.hpp"
+#include "scenarios/resampling.hpp"
 
 namespace windkeel {
 namespace {
@@ -25,6 +26,17 @@ PathSource empty_source(const Frame& rows, const ScenarioSettings& settings) {
 }
 
 }  // namespace
+
+Seasons seasons_of(const Frame& rows, const ScenarioSettings& settings) {
+  constexpr int kDaysInAYear = kYear / kDay;
+  const int day = steps_per_day(rows.clock.step);
+  const auto days = static_cast<int>((rows.rows + day - 1) / day);
+  if (!settings.seasonal || settings.model != ScenarioModelKind::bootstrap || kDay % rows.clock.step != 0 ||
+      days <= 2 * kSeasonReach + 1)
+    return {};
+  const bool whole_years = days >= kDaysInAYear && settings.steps % (kDaysInAYear * day) == 0;
+  return {kSeasonReach, whole_years ? 1 : std::min(days, kDaysInAYear)};
+}
 
 Frame source_rows(const History& history, bool scored) {
   Frame training = on_local_clock(slice(history.frame, 0, history.train_rows));
@@ -60,9 +72,11 @@ PathSource resampled_source(Frame rows, const ScenarioSettings& settings) {
       make_bootstrap(std::move(complete), rows.clock.step, block_days_of(settings)));
   PathSource source = empty_source(rows, settings);
   source.rows = std::make_shared<const Frame>(std::move(rows));
-  source.path = [bootstrap, kept = source.rows, settings](std::int64_t number, std::size_t length) {
+  source.path = [bootstrap, kept = source.rows, settings, seasons = seasons_of(*source.rows, settings)](
+                    std::int64_t number, std::size_t length) {
     Paths paths = paths_of(*bootstrap);
     paths.seed = settings.seed;
+    paths.seasons = seasons;
     RowCursor cursor = start_rows(paths, number);
     std::vector<std::size_t> drawn(length);
     for (std::size_t& row : drawn) row = next_row(paths, cursor);
@@ -83,6 +97,7 @@ PathSource site_source(const Frame& rows, const SiteColumns& columns, const Scen
                               : autoregressive_paths(steps);
   made.paths.steps = settings.steps;
   made.paths.seed = settings.seed;
+  made.paths.seasons = seasons_of(rows, settings);
   PathSource source = modelled ? empty_source(rows, settings) : resampled_source(rows, settings);
   if (modelled) {
     source.path = [made, layout = layout_of(rows)](std::int64_t number, std::size_t length) {

@@ -37,6 +37,7 @@ struct ScenarioSettings {
   std::uint64_t seed = 0;
   ScenarioModelKind model = ScenarioModelKind::bootstrap;
   int block_days = 2;
+  bool seasonal = false;     ///< whether a bootstrap takes its blocks from the season that a path is in
   int states = 25;           ///< of each Markov chain
   bool from_scored = false;  ///< otherwise they are made from the training rows
   double stress_error = 1;   ///< multiplies generation less commitment
@@ -47,6 +48,11 @@ struct ScenarioSettings {
 /// The rows that paths are made from, on the local clock. They start at the history's first time of day, as
 /// the policies' daily cycles do, so scored rows may come after some gaps.
 Frame source_rows(const History& history, bool scored);
+
+/// How a bootstrap of these rows follows the calendar, if the settings ask for that and the rows are longer
+/// than a season. Paths of whole years start on the rows' first day. Others start on any day, so that their
+/// mean is over every season.
+Seasons seasons_of(const Frame& rows, const ScenarioSettings& settings);
 
 /// Multiplies a site's prices, and its generation less commitment. Generation is not pushed below zero.
 void apply_stress(Frame& rows, const ScenarioSettings& settings);

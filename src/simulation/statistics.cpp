@@ -21,7 +21,9 @@ void add_statistics(std::span<PolicyScore> policies, Backend& backend,
       if (only_against ? j != *only_against : j == i) continue;
       std::ranges::transform(policies[j].costs, policy.costs, differences.begin(), std::minus());
       const Estimate saving = estimate_of(differences);
-      policy.savings.push_back({policies[j].name, saving.mean, saving.standard_error});
+      const Summary spread = backend.summarise(differences);
+      policy.savings.push_back(
+          {policies[j].name, saving.mean, saving.standard_error, spread.p05, spread.p50, spread.p95});
     }
   }
 }

@@ -9,7 +9,11 @@ namespace windkeel {
 struct Saving {
   std::string against;
   double mean = 0;
-  double standard_error = 0;
+  double standard_error = 0;  ///< of the mean
+  // Percentiles over the paths:
+  double p05 = 0;
+  double p50 = 0;
+  double p95 = 0;
 };
 
 struct PolicyScore {
@@ -20,6 +24,7 @@ struct PolicyScore {
   double seconds = 0;         ///< to fit and score
   std::string backend;        ///< where it was scored
   Metrics metrics;
+  std::vector<double> costs_by_year = {};  ///< of a backtest, for each of its `calendar_years`
   // From `add_statistics`:
   Summary summary;
   double standard_error = 0;

@@ -29,7 +29,9 @@ def seesaw(tmp_path_factory):
 def test_the_economics_match_a_case_worked_by_hand(windkeel, seesaw):
     terms = ["--life", "10y", "--interest", "5%", "--upkeep", "1%", "--cycle-life", 50000]
     done = windkeel.ok("size", *seesaw, "--capacity-cost", "1000/kWh", *terms)
-    assert "The best is 10 MWh" in done.stdout and "edge" not in done.stdout and done.stderr == ""
+    assert "The best is 10 MWh" in done.stdout and "edge" not in done.stdout
+    (warning,) = done.stderr.splitlines()
+    assert "training covers only January" in warning
     found = windkeel.json("size", *seesaw, "--capacity-cost", "1000/kWh", *terms)
     best, saving = found["best"], 10 * 50 * 8760
     npv = (saving - 1e5) * (1 - 1.05**-10) / 0.05 - 1e7
