@@ -7,6 +7,10 @@
 #include "core/spelling.hpp"
 #include "options/study.hpp"
 #include "print/terminal.hpp"
+#include "read/text.hpp"
+#include "store/files.hpp"
+#include "store/recorded.hpp"
+#include "store/slicing.hpp"
 #include "store/versions.hpp"
 
 namespace windkeel {
@@ -69,6 +73,25 @@ void add_values(Options& options, const Command& command, const Given& given) {
   }
 }
 
+/// Takes the options from the argument if it is a file of results, and gives whether it is.
+bool read_recorded_study(Invocation& invocation) {
+  const Attributes recorded = recorded_attributes(invocation.argument);
+  const std::string study = slicing::text_of(recorded, "study");
+  if (study.empty()) return false;
+  invocation.options = parse_study(study, invocation.argument);
+  invocation.made_by = slicing::text_of(recorded, "command");
+  // Each line is a hash, two spaces and a path.
+  for (const std::string& line : split_list(slicing::text_of(recorded, "input_sha256"), '\n')) {
+    const std::string file = line.substr(std::min(line.size(), line.find(' ') + 2));
+    std::error_code missing;  // which the reader reports, unless a flag names another file
+    if (std::filesystem::is_regular_file(file, missing) && !line.starts_with(sha256(read_bytes(file)))) {
+      invocation.monitor.warn(
+          fmt::format("{} has changed since {} was made from it", file, invocation.argument.string()));
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 void print_and_write(const Answer& answer, const Options& options) {
@@ -82,7 +105,7 @@ Invocation invocation_of(const Command& command, const std::filesystem::path& ar
   Invocation invocation{.argument = argument, .monitor = std::move(monitor)};
   if (command.argument == kDataOrStudy && is_study(argument)) {
     invocation.options = read_study(argument);
-  } else if (command.argument == kDataOrStudy && !argument.empty()) {
+  } else if (command.argument == kDataOrStudy && !argument.empty() && !read_recorded_study(invocation)) {
     invocation.options.set("data", argument.string(), "the data file");
   }
   add_values(invocation.options, command, given);

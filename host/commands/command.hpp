@@ -18,11 +18,13 @@ struct Invocation {
   Monitor monitor;
   /// Within another program, which wants the dataset even with no -o, and has its own signals and exit.
   bool embedded = false;
+  std::string made_by = {};  ///< the command that wrote the argument, if that is a result to make again
 };
 
 struct Command {
   std::string_view name;
-  /// For help; empty if it takes none. With kDataOrStudy, a .toml file is read as a study.
+  /// For help; empty if it takes none. With kDataOrStudy, a .toml file is read as a study, and so is the
+  /// study that a results file records.
   std::string_view argument;
   std::string_view description;
   void (*run)(const Invocation&);

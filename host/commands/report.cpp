@@ -2,6 +2,7 @@
 
 #include "commands/command.hpp"
 #include "core/error.hpp"
+#include "store/currency.hpp"
 #include "store/files.hpp"
 #include "store/slicing.hpp"
 
@@ -16,7 +17,15 @@ void write_report(const Invocation& invocation) {
   spare_inputs_of(dataset, invocation);
   if (slicing::text_of(dataset.attributes, "command") == "sweep" && std::filesystem::exists(journal_of(file)))
     invocation.monitor.warn(file.string() + " is an earlier result: a later sweep into it is not finished");
-  const Report report = report_of(std::move(dataset), file.filename().string());
+  if (invocation.options.given("currency")) {
+    const std::string own = slicing::text_of(dataset.attributes, "currency");
+    if (!own.empty() && own != invocation.options.text("currency"))
+      invocation.options.reject("currency",
+                                fmt::format("would mislabel {}, whose money is in {}", file.string(), own));
+    label_currency(dataset, invocation.options.text("currency"));
+  }
+  const Report report =
+      report_of(std::move(dataset), file.filename().string(), invocation.options.text("title"));
   replace_file(page, report.html);
   print_result(fmt::format("{}\nThe report is in {}\n", report.answer, page.string()));
 }

@@ -9,6 +9,8 @@
 namespace windkeel {
 
 Answer answer_run(const Invocation& invocation) {
+  if (invocation.made_by == "size" && !invocation.options.given("capacity")) return answer_size(invocation);
+  if (invocation.made_by == "sweep" && !invocation.options.axes.empty()) return answer_sweep(invocation);
   refuse_axes(invocation);
   Options options = invocation.options;
   choose_problem(options);

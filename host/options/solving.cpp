@@ -59,6 +59,8 @@ constexpr Option kMachine[] = {
      "A label for money, such as EUR; by default the currency that the prices' headers name. It converts "
      "nothing",
      parse_label},
+    {"title", "TEXT", "", "report", "The title of the page, in place of the name of the results file",
+     parse_label, Form::single, false},
     {"variable", "NAME", "", "export", "Export the table that holds this variable, such as cost", nullptr,
      Form::single, false},
     {"json", "", "false", "run fit sweep size inspect doctor", "Print one JSON object in place of the table",

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "data/clock.hpp"
+#include "jobs/settings.hpp"
 #include "print/text_table.hpp"
 
 namespace windkeel {
@@ -50,7 +52,63 @@ std::string life_in_words(const Options& options) {
              100 * std::pow(0.5, options.number("depth_exponent")));
 }
 
+std::string size_in_words(const BatterySpec& battery) {
+  const std::string holds = "The battery holds " + with_unit(battery.capacity, "Wh");
+  if (battery.charge_power != battery.discharge_power) {
+    const auto power = [](double limit) {
+      return limit < kInfinity ? "up to " + with_unit(limit, "W") : "any power";
+    };
+    return fmt::format("{}, charges at {} and discharges at {}.", holds, power(battery.charge_power),
+                       power(battery.discharge_power));
+  }
+  return battery.charge_power < kInfinity ? fmt::format("{}, and charges and discharges at up to {}.", holds,
+                                                        with_unit(battery.charge_power, "W"))
+                                          : holds + ", and has no fixed limit on its power.";
+}
+
 }  // namespace
+
+std::vector<std::string> battery_in_words(const Options& options, const std::string& currency) {
+  const auto fixed = [&](std::string_view keys) {
+    return std::ranges::none_of(split_list(keys, ' '), [&](const std::string& key) {
+      return std::ranges::count(options.axes, key, &Options::Axis::key) > 0;
+    });
+  };
+  if (!fixed("problem capacity_cost") || options.given("devices") || !fixed("devices")) return {};
+  const BatterySpec battery = battery_spec_of(options);
+  std::vector<std::string> lines;
+  if (options.given("capacity") && fixed("power charge_power discharge_power"))
+    lines.push_back(size_in_words(battery));
+  if (options.text("problem") != "site" &&
+      fixed("efficiency charge_efficiency discharge_efficiency")) {  // a site's notes say it
+    lines.push_back(fmt::format("The battery gives back {} of the energy that it takes in.",
+                                percent(battery.charge_efficiency * battery.discharge_efficiency)));
+  }
+  const auto level = [](const ChargeLevel& at) {
+    return at.is_energy ? with_unit(at.amount, "Wh") : percent(at.amount);
+  };
+  if ((battery.soc_min.amount > 0 || battery.soc_max.is_energy || battery.soc_max.amount < 1) &&
+      fixed("soc_min soc_max"))
+    lines.push_back(
+        fmt::format("Its charge stays between {} and {}.", level(battery.soc_min), level(battery.soc_max)));
+  if (battery.wear.cost > 0)
+    lines.push_back(fmt::format("The controller counts {} of wear for each MWh delivered.",
+                                amount(battery.wear.cost, currency)));
+  for (const auto& [key, verb] : {std::pair{"import_limit", "imports"}, {"export_limit", "exports"}}) {
+    if (options.given(key))
+      lines.push_back(fmt::format("The connection {} up to {}.", verb, with_unit(options.number(key), "W")));
+  }
+  if (!options.given("capacity")) return lines;
+  if (battery.fade > 0)
+    lines.push_back(
+        fmt::format("The battery loses {} of its capacity a year.", percent(yearly_fade(options))));
+  if (fixed("wear")) {
+    lines.emplace_back(battery.wear.model == WearModel::none
+                           ? "The price of the battery is not taken off the result."
+                           : "The price of the battery is taken off the result as it wears.");
+  }
+  return lines;
+}
 
 std::vector<std::string> finance_in_words(const Options& options, const std::string& currency) {
   std::vector<std::string> lines{investment_in_words(options, currency), life_in_words(options)};

@@ -1,7 +1,7 @@
 # Puts the page, with its style and scripts inside it, in a C++ string for report.cpp.
 set(page_folder ${CMAKE_CURRENT_LIST_DIR}/page)
 set(page_script "")
-foreach(name text scales plot bars heat trace policies run sweep sizing about main)
+foreach(name text scales plot bars heat trace policies run risk sweep sizing finance about main)
   file(READ ${page_folder}/${name}.js part)
   string(APPEND page_script "${part}")
 endforeach()

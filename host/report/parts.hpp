@@ -14,6 +14,7 @@ struct Field {
   std::string measure;   ///< "cost" or "profit"
   std::size_t base = 0;  ///< savings are counted from it
   std::size_t lead = 0;  ///< the best of the others that could be run, if there is one
+  std::string currency = {};
 
   /// Times the measure, it is a cost.
   double sign() const { return measure == "profit" ? -1 : 1; }
@@ -24,6 +25,16 @@ Field add_totals(Json& page, const Dataset& run);
 
 /// "clock", "cumulative", "trace" and "gaps", from a backtest or the first traced path.
 void add_steps(Json& page, const Dataset& run, const Field& field);
+
+/// "answer" and "sizing", if the dataset has a verdict. `npv` is its array over the sizes.
+void add_sizing(Json& page, const Dataset& sizes, const Variable& npv);
+
+/// "assumptions": what the recorded study and the notes take for granted, in sentences with no flag or file.
+void add_assumptions(Json& page, const Attributes& attributes);
+
+/// "calendar": the savings by calendar year, if there is more than one. `rows` are the places that are shown,
+/// among the policies or the flattened sizes.
+void add_calendar(Json& page, const Dataset& dataset, std::span<const std::size_t> rows);
 
 /// The places of the few largest kinds of device in a portfolio, in the file's order.
 std::vector<std::size_t> devices_shown(const Dataset& run);
@@ -52,7 +63,7 @@ std::string meaning_of(const Variable& variable);
 /// The name, meaning, units and rounded values of an array.
 Json described(const Variable& variable, int digits);
 
-/// For a sentence: 12.35, 4,567 or 1.23 million.
-std::string money(double amount);
+/// For a sentence: 12.35, 4,567 or 1.23 million, and then any currency.
+std::string money(double amount, const std::string& currency);
 
 }  // namespace windkeel::report

@@ -54,12 +54,27 @@ Json described(const Variable& variable, int digits) {
           {"values", texts != nullptr ? Json(*texts) : Json(rounded(numbers_of(variable), digits))}};
 }
 
-std::string money(double amount) {
+std::string money(double amount, const std::string& currency) {
   const double size = std::abs(amount);
-  if (size >= 1e9) return grouped(amount / 1e9, 2) + " billion";
-  if (size >= 1e6) return grouped(amount / 1e6, 2) + " million";
-  if (size > 0 && size < 0.1) return fmt::format("{:.2g}", amount);
-  return grouped(amount, size >= 100 || size == 0 ? 0 : 2);
+  return with_currency(size >= 1e9              ? grouped(amount / 1e9, 2) + " billion"
+                       : size >= 1e6            ? grouped(amount / 1e6, 2) + " million"
+                       : size > 0 && size < 0.1 ? fmt::format("{:.2g}", amount)
+                                                : grouped(amount, size >= 100 || size == 0 ? 0 : 2),
+                       currency);
+}
+
+void add_calendar(Json& page, const Dataset& dataset, std::span<const std::size_t> rows) {
+  const Variable* savings = array_over(dataset, "saving_by_year", {"calendar_year"});
+  const Variable* days = array_over(dataset, "scored_days", {"calendar_year"});
+  const std::size_t years = length_of(dataset, "calendar_year");
+  if (savings == nullptr || days == nullptr || years < 2) return;
+  const std::vector<double> values = numbers_of(*savings);
+  Json calendar{{"years", numbers_of(*find_variable(dataset, "calendar_year"))}, {"days", numbers_of(*days)}};
+  for (const std::size_t row : rows) {
+    if ((row + 1) * years > values.size()) return;
+    calendar["savings"].push_back(rounded(std::span(values).subspan(row * years, years), 10));
+  }
+  page["calendar"] = std::move(calendar);
 }
 
 std::vector<std::size_t> devices_shown(const Dataset& run) {
@@ -201,18 +216,6 @@ void to_kilowatts(Dataset& dataset) {
   }
 }
 
-void add_sizing(Json& page, const Dataset& sizes, const Variable& npv) {
-  const std::vector<std::string> verdict = split_list(text_of(sizes.attributes, "verdict"), '\n');
-  if (verdict.empty()) return;
-  page["answer"] = verdict;
-  Json& sizing = page["sizing"];
-  sizing["capacity"] = described(*find_variable(sizes, npv.dimensions[0]), 10);
-  sizing["rating"] = described(*find_variable(sizes, npv.dimensions[1]), 10);
-  for (const Variable& figure : sizes.variables) {
-    if (figure.dimensions == npv.dimensions) sizing["figures"][figure.name] = rounded(numbers_of(figure), 10);
-  }
-}
-
 void add_model(Json& page, const Attributes& attributes) {
   page["answer"] = {fmt::format("This is the policy {}, fitted to the {} problem and ready for live control.",
                                 text_of(attributes, "policy"), text_of(attributes, "problem")),
@@ -247,6 +250,9 @@ void add_attributes(Json& page, const Attributes& attributes) {
 void add_run(Json& page, const Dataset& run) {
   const Field field = add_totals(page, run);
   if (field.names.empty()) return;
+  std::vector<std::size_t> policies(field.names.size());
+  std::iota(policies.begin(), policies.end(), 0);
+  add_calendar(page, run, policies);
   add_steps(page, run, field);
   add_fan(page, run);
   add_devices(page, run, field);
@@ -288,10 +294,11 @@ std::string filled(const std::map<std::string_view, std::string>& slots) {
 
 namespace windkeel {
 
-Report report_of(Dataset dataset, const std::string& name) {
+Report report_of(Dataset dataset, const std::string& name, const std::string& title) {
   using namespace report;
   Json page{{"name", name}, {"settings", changed_settings(text_of(dataset.attributes, "study"))}};
   add_attributes(page, dataset.attributes);
+  add_assumptions(page, dataset.attributes);
   unlabel_currency(dataset);
   if (is_small(dataset)) to_kilowatts(dataset);
   const Variable* npv = array_over(dataset, "npv", {"capacity"});
@@ -310,8 +317,10 @@ Report report_of(Dataset dataset, const std::string& name) {
   if (!page.contains("answer"))
     refuse("{} has no totals or sizes to draw; give the file as run, sweep, size or fit wrote it", name);
   const std::string answer = page["answer"][0];
-  return {answer,
-          filled({{"name", escaped(name)}, {"answer", escaped(answer)}, {"data", packed(json_line(page))}})};
+  return {answer, filled({{"name", escaped(title.empty() ? name : title)},
+                          {"heading", title.empty() ? "name" : "title"},
+                          {"answer", escaped(answer)},
+                          {"data", packed(json_line(page))}})};
 }
 
 }  // namespace windkeel

@@ -11,7 +11,8 @@ struct Report {
   std::string html;
 };
 
-/// `name` is the file's, for the page's title and for errors. Refuses a dataset with nothing to show.
-Report report_of(Dataset dataset, const std::string& name);
+/// `name` is the file's, for errors and to stand in for an empty `title`. Refuses a dataset with nothing to
+/// show.
+Report report_of(Dataset dataset, const std::string& name, const std::string& title = {});
 
 }  // namespace windkeel

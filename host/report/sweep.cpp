@@ -76,7 +76,9 @@ std::string cell_in_words(const Dataset& sweep, const std::vector<std::string>& 
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const Variable& axis = *find_variable(sweep, axes[i]);
     const std::vector<std::string> texts = names_along(sweep, axes[i]);
-    const std::string units = text_of(axis.attributes, "units");
+    std::string units = text_of(axis.attributes, "units");
+    if (units.starts_with("currency") && sweep.attributes.contains("currency"))
+      units.replace(0, units.find('/'), text_of(sweep.attributes, "currency"));
     std::string name = axes[i];
     std::ranges::replace(name, '_', ' ');
     words += fmt::format(
@@ -98,17 +100,18 @@ std::vector<std::string> answer_of(const Dataset& sweep, const std::vector<std::
   const std::size_t cells = size_of(array) / names.size();
   const std::string policy =
       sees_the_future(names[best.policy]) ? "perfect foresight" : "the " + names[best.policy] + " policy";
+  const std::string currency = text_of(sweep.attributes, "currency");
   const std::string where = cell_in_words(sweep, axes, best);
   const std::string what = array.name == "cost_mean"                   ? "costs least"
                            : array.name == "profit_mean"               ? "earns most"
                            : find_variable(sweep, "profit") != nullptr ? "gains most against no battery"
                                                                        : "saves most against no battery";
   std::vector<std::string> lines{fmt::format("Of {} combination{}, {} with {} {}: {} {}.", grouped(cells, 0),
-                                             cells == 1 ? "" : "s", policy, where, what, money(best.value),
-                                             period)};
+                                             cells == 1 ? "" : "s", policy, where, what,
+                                             money(best.value, currency), period)};
   if (worst.place != best.place) {
-    lines.push_back(
-        fmt::format("It does worst with {}, at {}.", cell_in_words(sweep, axes, worst), money(worst.value)));
+    lines.push_back(fmt::format("It does worst with {}, at {}.", cell_in_words(sweep, axes, worst),
+                                money(worst.value, currency)));
   }
   return lines;
 }

@@ -17,6 +17,7 @@ namespace {
 using namespace slicing;
 
 constexpr std::size_t kMaxBins = 60;
+constexpr std::size_t kMinPathsForASpread = 10;
 /// The histogram leaves out this share of paths at each end, so that one spike does not squash it.
 constexpr double kTail = 0.001;
 
@@ -24,8 +25,10 @@ struct Total {
   std::span<const double> paths;  ///< as the user reads them: costs or profits
   Summary summary;
   double saving = 0;
-  double low = kMissing;  ///< the saving's interval
+  double low = kMissing;  ///< the interval of the saving, or of its mean over paths
   double high = kMissing;
+  std::vector<double> savings = {};  ///< of each path, or of each resample of a backtest
+  Summary spread = {};               ///< of the paths' savings
 };
 
 /// A policy's part of an array whose first dimension is the policy.
@@ -45,7 +48,11 @@ Total total_of(std::span<const double> paths, std::span<const double> base, doub
           sign > 0 ? cost
                    : Summary{0 - cost.mean, cost.deviation, 0 - cost.p95, 0 - cost.p50, 0 - cost.p05,
                              0 - cost.cvar95},
-          saving.mean, saving.mean - saving.half_width, saving.mean + saving.half_width};
+          saving.mean,
+          saving.mean - saving.half_width,
+          saving.mean + saving.half_width,
+          values.size() > 1 ? values : std::vector<double>(),
+          backend.summarise(values)};
 }
 
 bool is_discounted(const Dataset& run) { return number_of(run.attributes, "money_discount") < 1; }
@@ -82,6 +89,7 @@ void resample_days(std::vector<Total>& totals, const Dataset& run, const Field& 
     const Percentiles interval = percentiles_of(savings[i]);
     totals[i].low = interval.p05;
     totals[i].high = interval.p95;
+    totals[i].savings = std::move(savings[i]);
   }
 }
 
@@ -120,21 +128,24 @@ std::string lead_on_next(const std::vector<double>& values, const Dataset& run, 
   const Total lead = totals_of(values, run, pair)[field.lead];
   const double noise = 1e-9 * std::abs(lead.summary.mean);
   if (lead.saving <= noise) return fmt::format("{} ties with {}.", field.names[field.lead], next);
-  const std::string interval = lead.high - lead.low > noise
-                                   ? fmt::format(" ({} to {}){}", money(lead.low), money(lead.high),
-                                                 lead.low < 0 ? ", which may be chance" : "")
-                                   : "";
+  const std::string interval =
+      lead.high - lead.low > noise
+          ? fmt::format(" ({}{} to {}){}", lead.paths.size() > 1 ? "95% interval of the mean: " : "",
+                        money(lead.low, field.currency), money(lead.high, field.currency),
+                        lead.low < 0 ? ", which may be chance" : "")
+          : "";
   return fmt::format("{} is ahead of the next best, {}, by {}{}.", field.names[field.lead], next,
-                     money(lead.saving), interval);
+                     money(lead.saving, field.currency), interval);
 }
 
-Json distribution_of(const std::vector<Total>& totals) {
-  const std::size_t paths = totals[0].paths.size();
+/// Histograms with the same bins, of samples of one size.
+Json distribution_of(const std::vector<std::span<const double>>& samples) {
+  const std::size_t paths = samples[0].size();
   const auto tail = static_cast<std::ptrdiff_t>(kTail * paths);
   double low = kInfinity;
   double high = -kInfinity;
-  for (const Total& total : totals) {
-    std::vector<double> values(total.paths.begin(), total.paths.end());
+  for (const std::span<const double> sample : samples) {
+    std::vector<double> values(sample.begin(), sample.end());
     std::ranges::nth_element(values, values.begin() + tail);
     low = std::min(low, values[tail]);
     std::ranges::nth_element(values, values.end() - 1 - tail);
@@ -142,14 +153,14 @@ Json distribution_of(const std::vector<Total>& totals) {
   }
   if (!(high - low > 1e-9 * std::abs(high))) return {};
   const std::size_t bins = std::clamp<std::size_t>(std::llround(1.5 * std::sqrt(paths)), 20, kMaxBins);
-  std::vector counts(totals.size(), std::vector<std::int64_t>(bins));
-  for (std::size_t i = 0; i < totals.size(); ++i) {
-    for (const double x : totals[i].paths) {
+  std::vector counts(samples.size(), std::vector<std::int64_t>(bins));
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    for (const double x : samples[i]) {
       if (x >= low && x <= high)
         ++counts[i][std::min(bins - 1, static_cast<std::size_t>((x - low) / (high - low) * bins))];
     }
   }
-  return {{"low", low}, {"high", high}, {"counts", counts}, {"clipped", tail > 0}};
+  return {{"low", low}, {"high", high}, {"counts", counts}, {"clipped", tail > 0}, {"draws", paths}};
 }
 
 std::string counted(double count, std::string_view thing) {
@@ -177,36 +188,61 @@ std::vector<std::string> answer_of(const Field& field, const std::vector<Total>&
   const std::string against = has_no_battery(base_name) ? "no battery" : base_name;
   if (field.lead == field.base)
     return {fmt::format("{} {} {} {}.", has_no_battery(name) ? "With no battery the site" : who,
-                        profit ? "earns" : "costs", money(lead.summary.mean), period)};
+                        profit ? "earns" : "costs", money(lead.summary.mean, field.currency), period)};
   std::vector<std::string> lines;
   const double noise = 1e-9 * std::abs(base.summary.mean);
   if (lead.saving > noise) {
     const double percent = 100 * lead.saving / base.summary.mean;  // means little on a base near 0
     const std::string share = percent >= 0.001 && percent < 999 ? fmt::format(" ({:.3g}%)", percent) : "";
-    lines.push_back(
-        profit
-            ? fmt::format("{} earns {}{} more than {} {}.", who, money(lead.saving), share, against, period)
-            : fmt::format("{} saves {}{} against {} {}.", who, money(lead.saving), share, against, period));
+    lines.push_back(profit ? fmt::format("{} earns {}{} more than {} {}.", who,
+                                         money(lead.saving, field.currency), share, against, period)
+                           : fmt::format("{} saves {}{} against {} {}.", who,
+                                         money(lead.saving, field.currency), share, against, period));
   } else if (lead.saving >= -noise) {
     lines.push_back(fmt::format("{} does no better than {} {}.", who, against, period));
   } else {
-    lines.push_back(
-        fmt::format("{} does best: {} {} {} {} {}.",
-                    has_no_battery(base_name) ? "Having no battery" : "The " + base_name + " policy", name,
-                    profit ? "earns" : "costs", money(-lead.saving), profit ? "less" : "more", period));
+    lines.push_back(fmt::format(
+        "{} does best: {} {} {} {} {}.",
+        has_no_battery(base_name) ? "Having no battery" : "The " + base_name + " policy", name,
+        profit ? "earns" : "costs", money(-lead.saving, field.currency), profit ? "less" : "more", period));
   }
   if (lead.high - lead.low > noise) {
-    lines.push_back(fmt::format("The {}% interval of its {} runs from {} to {}{}.",
-                                lead.paths.size() > 1 ? 95 : 90, profit ? "gain" : "saving", money(lead.low),
-                                money(lead.high),
-                                lead.low < 0 && lead.high > 0 ? ", so the difference may be chance" : ""));
+    const std::string what = profit ? "gain" : "saving";
+    lines.push_back(fmt::format(
+        "The {} runs from {} to {}{}.",
+        lead.paths.size() > 1 ? "95% interval of the mean " + what + ", which is no range for a single path,"
+                              : "90% interval of its " + what,
+        money(lead.low, ""), money(lead.high, field.currency),
+        lead.low < 0 && lead.high > 0 ? ", so the difference may be chance" : ""));
   }
   const std::size_t seer = std::ranges::find_if(field.names, sees_the_future) - field.names.begin();
   if (seer < totals.size() && seer != field.lead && totals[seer].saving > noise) {
     lines.push_back(fmt::format("Perfect foresight, which no real policy has, would {} {}.",
-                                profit ? "gain" : "save", money(totals[seer].saving)));
+                                profit ? "gain" : "save", money(totals[seer].saving, field.currency)));
   }
   return lines;
+}
+
+/// "90 days", or "14 days, after discounting".
+std::string length_in_words(const Dataset& run) {
+  const double steps =
+      number_of(run.attributes, "steps") + std::fmax(0, number_of(run.attributes, "skipped_steps"));
+  return span_of(steps, number_of(run.attributes, "step_seconds")) +
+         (is_discounted(run) ? ", after discounting" : "");
+}
+
+/// The range of the leading policy's saving over the paths, if they are enough to show one.
+std::string spread_line(const Dataset& run, const Field& field, const Total& lead) {
+  if (lead.paths.size() < kMinPathsForASpread ||
+      !(lead.spread.p95 - lead.spread.p05 > 1e-9 * std::abs(lead.saving)))
+    return "";
+  const std::string& name = field.names[field.lead];
+  const std::string& base = field.names[field.base];
+  return fmt::format("On nine of ten simulated paths, {} {} between {} and {} against {} in {}.",
+                     sees_the_future(name) ? "perfect foresight" : "the " + name + " policy",
+                     field.measure == "profit" ? "gains" : "saves", money(lead.spread.p05, ""),
+                     money(lead.spread.p95, field.currency), has_no_battery(base) ? "no battery" : base,
+                     length_in_words(run));
 }
 
 /// The leading policy's saving for a year and for each MW, if the results have it and it is one.
@@ -218,8 +254,8 @@ std::string yearly_line(const Dataset& run, const Field& field) {
   const double yearly = of_lead("saving_per_year");
   const double per_mw = of_lead("saving_per_mw_year");
   if (!(yearly > 0)) return "";
-  return fmt::format("At that rate it saves {} a year{}.", money(yearly),
-                     is_number(per_mw) ? ", or " + money(per_mw) + " for each MW" : "");
+  return fmt::format("At that rate it saves {} a year{}.", money(yearly, field.currency),
+                     is_number(per_mw) ? ", or " + money(per_mw, field.currency) + " for each MW" : "");
 }
 
 Json rows_of(const Field& field, const std::vector<Total>& totals) {
@@ -232,6 +268,8 @@ Json rows_of(const Field& field, const std::vector<Total>& totals) {
                     {"saving", total.saving},
                     {"low", total.low},
                     {"high", total.high},
+                    {"saving_p05", total.spread.p05},
+                    {"saving_p95", total.spread.p95},
                     {"least", least},
                     {"p05", total.summary.p05},
                     {"p50", total.summary.p50},
@@ -246,12 +284,8 @@ Json rows_of(const Field& field, const std::vector<Total>& totals) {
 
 std::string period_of(const Dataset& run) {
   const std::size_t paths = length_of(run, "path");
-  const double steps =
-      number_of(run.attributes, "steps") + std::fmax(0, number_of(run.attributes, "skipped_steps"));
-  const std::string span = span_of(steps, number_of(run.attributes, "step_seconds"));
-  const char* discounted = is_discounted(run) ? ", after discounting" : "";
-  if (paths == 1) return "over " + span + discounted;
-  return fmt::format("in {}{}, on average over {}", span, discounted, counted(paths, "simulated path"));
+  if (paths == 1) return "over " + length_in_words(run);
+  return fmt::format("in {}, on average over {}", length_in_words(run), counted(paths, "simulated path"));
 }
 
 Field add_totals(Json& page, const Dataset& run) {
@@ -262,11 +296,16 @@ Field add_totals(Json& page, const Dataset& run) {
   const std::vector<double> values = summed(run, *array, dimensions);
   if (!std::ranges::all_of(values, [](double x) { return std::isfinite(x); })) return {};
 
+  field.currency = text_of(run.attributes, "currency");
   field.lead = field.base = base_of(field.names);
   const std::vector<Total> totals = totals_of(values, run, field);
   field.lead = best_of(field, totals);
   const std::size_t paths = length_of(run, "path");
-  if (paths > 1) page["distribution"] = distribution_of(totals);
+  std::vector<std::span<const double>> samples(totals.size());
+  std::ranges::transform(totals, samples.begin(), &Total::paths);
+  if (paths > 1) page["distribution"] = distribution_of(samples);
+  if (const Total& lead = totals[field.lead]; lead.high > lead.low)
+    page["saving_distribution"] = distribution_of({lead.savings});
 
   Json figures = Json::array();
   for (const Variable& figure : run.variables) {
@@ -277,6 +316,9 @@ Field add_totals(Json& page, const Dataset& run) {
   std::vector<std::string> answer = answer_of(field, totals, period_of(run));
   if (const std::string line = yearly_line(run, field); !line.empty())
     answer.insert(answer.begin() + 1, line);
+  // The spread leads, unless the news is that the battery loses.
+  if (const std::string line = spread_line(run, field, totals[field.lead]); !line.empty())
+    answer.insert(answer.begin() + (totals[field.lead].saving > 0 ? 0 : 1), line);
   page["totals"] = {{"measure", field.measure},
                     {"paths", paths},
                     {"base", field.base},

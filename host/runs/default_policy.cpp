@@ -33,7 +33,7 @@ std::string default_policy_note(const Options& options) {
   if (!adaptive_does_better(options) || !options.is_default("policy") || options.text("policy") == "adaptive")
     return "";
   return fmt::format(
-      "This is the paper's policy {}. The policy adaptive usually saves more on real data; for that, give "
+      "The policy adaptive usually saves more on real data than the paper's {}; to use it, give "
       "--policy adaptive.",
       options.text("policy"));
 }

@@ -6,6 +6,7 @@
 #include "store/dataset.hpp"
 #include "store/files.hpp"
 #include "store/handle.hpp"
+#include "store/recorded.hpp"
 
 namespace windkeel {
 namespace {
@@ -116,6 +117,22 @@ void check_shapes(const Dataset& dataset) {
 }
 
 }  // namespace
+
+Attributes recorded_attributes(const std::filesystem::path& file) {
+  std::error_code unreadable;
+  if (!std::filesystem::is_regular_file(file, unreadable)) return {};  // a pipe cannot be read twice
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  if (H5Fis_hdf5(file.c_str()) <= 0) return {};
+  try {
+    const Handle root(H5Fopen(file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), "open it");
+    if (H5Aexists(root, "windkeel_version") <= 0) return {};
+    Attributes attributes = read_attributes(root);
+    check_version(attributes, file.string());
+    return attributes;
+  } catch (const h5::Error&) {
+    return {};  // the reader of data files says what is wrong with it
+  }
+}
 
 Dataset read_dataset(const std::filesystem::path& file) {
   if (!std::filesystem::exists(file)) {

@@ -131,6 +131,11 @@ class Browser:
             url for url in urls if url != "data:,"
         ]
 
+    def pdf(self):
+        """The page as printed on A4."""
+        printed = self.call("Page.printToPDF", paperWidth=8.27, paperHeight=11.69, preferCSSPageSize=True)
+        return base64.b64decode(printed["data"])
+
     def screenshot(self, file):
         width, height = self.evaluate("[innerWidth, document.documentElement.scrollHeight]")
         clip = {"x": 0, "y": 0, "width": width, "height": height, "scale": 1}

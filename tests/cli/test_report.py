@@ -16,7 +16,8 @@ from farms import random_rows, write_farm
 BATTERY = ["--capacity", "100MWh", "--power", "50MW"]
 QUICK = ["--policies", "none,greedy,osc,optimal"]
 PRICES = ["--capacity-cost", "50/kWh", "--power-cost", "20/kW"]
-ABOUT = ["data-notes", "settings"]
+ABOUT = ["assumptions", "data-notes", "appendix"]
+BY_THE_DATA = ["warnings", "saving-spread", "calendar"]
 WIDE, NARROW = 1280, 360
 
 
@@ -79,6 +80,11 @@ def sections(browser):
     return browser.evaluate("[...document.querySelectorAll('section')].map((node) => node.id)")
 
 
+def body_text(browser):
+    """All that the page says outside its appendix."""
+    return " ".join(browser.texts("header, main > :not(#appendix)"))
+
+
 def other_files(folder):
     """Half-hours of a wind farm in a market, and of a home."""
     price, wind, demand = np.random.default_rng(1).uniform([30, 0, 0], [50, 100, 2], (1200, 3)).T
@@ -106,7 +112,7 @@ HOME = "{home} --problem consumer --train 5d"
 FLEET = "--policies none,myopic,adp --iterations 50 --paths 8 --horizon 48"
 BACKTEST = ["savings", "cumulative", "dispatch"]
 PATHS = ["savings", "distribution", "fan"]
-SIZES = ["warnings", "sizing", "sizes"]
+SIZES = ["sizing", "cash-flows", "sensitivity", "yearly-saving", "sizes"]
 KINDS = {
     "commitment backtest": (
         "run {farm} --capacity 100MWh --policies none,greedy,osc,optimal --time-of-day",
@@ -178,7 +184,10 @@ def test_each_kind_draws(kind, report, browser, sample, root, tmp_path):
     }
     _, page = report(*[word.format(**files) for word in command.split()])
     browser.open(page)
-    assert sections(browser) == expected + ABOUT
+    found = sections(browser)
+    assert [name for name in found if name not in ABOUT + BY_THE_DATA] == expected
+    assert [name for name in found if name in ABOUT] == ABOUT and found[-1] == "appendix"
+    assert re.findall(r"--[a-z]|\w/\w+/\w|\.csv", body_text(browser)) == []
     check_drawing(browser)
 
 
@@ -200,9 +209,9 @@ def test_markup_stays_text(report, browser, tmp_path):
     browser.open(page)
     assert browser.evaluate("document.title").startswith(markup)
     assert f"a{markup}.csv" in browser.texts("h1")[0]
-    assert f"{markup}.h5" in browser.texts(".file span")
-    assert column in browser.texts("#settings dd")
-    assert any(column in note for note in browser.texts("#data-notes li"))
+    assert f"{markup}.h5" in browser.texts(".name")
+    assert column in browser.texts("#appendix dd")
+    assert any(column in note for note in browser.texts("#appendix li"))
     browser.drag("#sweep figure", 0.3, 0.31)
     assert browser.texts("#sweep .tip b")[0] == f"a{markup}.csv"
     assert browser.texts("img, [onload], [onerror]") == []
@@ -431,7 +440,80 @@ def test_a_sizing_keeps_its_warnings_and_its_best(report, browser, sample):
     browser.open(page)
     assert any("knows the future" in warning for warning in browser.texts("#warnings li"))
     assert f"{out.npv.max().item():,.0f}" in browser.texts("#sizes .best td")
-    assert any("no value in 19 of" in note for note in browser.texts("#data-notes li"))
+    assert any("no value in 19 of" in note for note in browser.texts("#appendix li"))
+
+
+def test_paths_lead_with_the_spread_of_the_saving(report, browser, sample):
+    out, page = report(
+        "run", sample, *BATTERY, "--policies", "none,greedy", "--paths", 500, "--horizon", "3d"
+    )
+    savings = (out.cost.sel(policy="none") - out.cost.sel(policy="greedy")).values
+    low, high = (f"{x:,.0f}" for x in np.quantile(savings, [0.05, 0.95]))
+    browser.open(page)
+    assert (
+        f"nine of ten simulated paths, the greedy policy saves between {low} and {high}"
+        in browser.texts("h1")[0]
+    )
+    assert "95% interval of the mean saving" in browser.texts("header")[0]
+    assert f"{low} to {high}" in browser.texts("#savings td")
+    bins = data_of(page)["saving_distribution"]
+    assert bins["counts"] == [list(np.histogram(savings, len(bins["counts"][0]))[0])]
+    assert browser.texts("#saving-spread .label") == ["Saving against no battery (currency)"]
+
+
+def test_a_sizing_is_fit_for_a_customer(windkeel, report, browser, tmp_path):
+    """The label has the letters MW, and the battery is small enough for the page to use kW."""
+    title, label = "<b>Farm</b> & {{data}}", "MWK<i>$&"
+    farm = write_farm(tmp_path / "farm.csv", random_rows(1, 1000) / [100, 100, 1, 1], start="2023-12-01")
+    terms = (
+        "--capacities 10kWh,30kWh --powers 20kW --capacity-cost 30/kWh --fixed-cost 200 --price-growth -3%/y"
+    )
+    terms += " --policy optimal --ageing rainflow --wear-cost 1 --choose-by irr"
+    out, page = report("size", farm, *terms.split(), "--currency", label)
+    windkeel.ok("report", tmp_path / "out.h5", "-o", page, "--title", title)
+    browser.open(page)
+    assert browser.texts(".title") == [title] and browser.evaluate("document.title").startswith(title)
+    assert browser.texts("i, .title b") == []
+    assert re.findall(r"--[a-z]|\.csv|\.h5|currency", body_text(browser)) == []
+    assert f"Net present value ({label})" in browser.texts("figcaption")
+    assumptions = " ".join(browser.texts("#assumptions li"))
+    assert f"costs 30 {label} for each kWh of capacity, plus 200 {label} whatever its size" in assumptions
+    assert "fall by 3% a year" in assumptions and "retired at 80%" in assumptions
+
+    def amounts(selector):
+        return [float(text.replace(",", "").replace("\u2212", "-")) for text in browser.texts(selector)]
+
+    best = out.isel(out.irr.argmax(...))
+    assert amounts("#cash-flows td:nth-child(2)") == pytest.approx(
+        best.cash_flows.dropna("year").values, abs=0.5
+    )
+    assert amounts("#sensitivity td span") == pytest.approx(out.npv_sensitivity.values.ravel(), abs=0.5)
+    assert amounts("#yearly-saving td:nth-child(3)") == pytest.approx([best.saving_p90.item()], abs=0.5)
+    assert amounts("#calendar td:last-child") == pytest.approx(best.saving_by_year.values, abs=0.5)
+    check_drawing(browser)
+
+    browser.evaluate(
+        """addEventListener("beforeprint", () => (window.printed = {
+          widths: [...document.querySelectorAll("figure > svg")].map((node) => node.viewBox.baseVal.width),
+          closed: document.querySelectorAll("details:not([open])").length,
+        }))"""
+    )
+    browser.resize(WIDE)
+    assert 3 <= len(re.findall(rb"/Type\s*/Page\b", browser.pdf())) <= 7
+    printed = browser.evaluate("printed")
+    assert max(printed["widths"]) == 675 and printed["closed"] == 0
+    check_drawing(browser)
+
+
+def test_a_report_labels_money_but_does_not_relabel_it(windkeel, report, browser, sample, tmp_path):
+    job = ["run", sample, *BATTERY, *QUICK, "--score-for", "6d"]
+    _, page = report(*job)
+    labelled = ["report", tmp_path / "out.h5", "-o", page, "--currency", "EUR"]
+    assert " EUR (" in windkeel.ok(*labelled).stdout
+    browser.open(page)
+    assert "currency" not in body_text(browser) and "Prices (EUR/MWh)" in body_text(browser)
+    report(*job, "--currency", "USD")
+    assert "whose money is in USD" in windkeel.refuses(*labelled)
 
 
 def test_refusals_leave_an_earlier_page(windkeel, sample, tmp_path):

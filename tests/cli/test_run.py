@@ -269,3 +269,26 @@ def test_a_newer_format_is_refused_by_name(windkeel, sample, tmp_path):
 
 def test_the_page_of_options_is_current(windkeel, root):
     assert (root / "docs" / "options.md").read_text() == windkeel.ok("options").stdout
+
+
+@pytest.mark.parametrize(
+    ("command", "study"),
+    [
+        ("run", 'capacity = "9MWh"\npolicies = ["none", "osc"]\npaths = 9\nhorizon = 20\nseed = 5'),
+        ("size", 'policy = "greedy"\ncapacity_cost = "9/kWh"\nprice_growth = "-3%/y"\ncurrency = "EUR"'),
+        ("sweep", 'policies = ["none", "greedy"]\n[sweep]\ncapacity = ["1MWh", "2MWh"]'),
+    ],
+    ids=["run", "size", "sweep"],
+)
+def test_a_result_is_made_again_from_its_own_file(windkeel, tmp_path, command, study):
+    write_farm(tmp_path / "farm.csv", random_rows(1, 200))
+    (tmp_path / "study.toml").write_text(f'data = "farm.csv"\n{study}\n')
+    first, again = tmp_path / "first.h5", tmp_path / "again.h5"
+    windkeel.ok(command, "study.toml", "-o", first, cwd=tmp_path)
+    assert "has changed" not in windkeel.ok("run", first, "-o", again).stderr
+    xr.testing.assert_equal(xr.load_dataset(first), xr.load_dataset(again))
+    assert "it is an input" in windkeel.refuses("run", first, "-o", first)
+    write_farm(tmp_path / "farm.csv", random_rows(2, 200))
+    changed = windkeel.ok("run", first, "--capacity", "0MWh", "--policies", "none,greedy", "-o", again)
+    assert "farm.csv has changed since" in changed.stderr
+    assert (xr.load_dataset(again).saving == 0).all()

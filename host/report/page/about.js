@@ -1,7 +1,24 @@
-// The data's gaps, the settings, and what made the file.
+// The warnings, the assumptions and the data's gaps; and an appendix, which alone may name files and flags.
 
 const MOST_GAPS_LISTED = 8;
 const linesOf = (text) => String(text ?? "").split("\n").filter(Boolean);
+
+/** Advice on flags comes last, in brackets. Any other flag, as older files have, is written as words. */
+const withoutFlags = (text) => text.replace(/ \([^()]*--[^()]*\)$/, "").replace(/--([a-z-]+)/g, (_, flag) => flag.replaceAll("-", " "));
+
+function warningsSection({ about }) {
+  const warnings = linesOf(about.warnings).map((line) => `${capital(withoutFlags(line))}.`);
+  return warnings.length > 0 && section("warnings", "Before you decide", null, bullets(warnings));
+}
+
+function assumptionsSection({ assumptions, about, totals }) {
+  const policy = totals?.rows[totals.lead].name ?? about.policy;
+  return section("assumptions", "Assumptions", null, bullets([
+    ...assumptions,
+    POLICY_MEANINGS.has(policy) && `The controller is the policy ${policy}, which ${POLICY_MEANINGS.get(policy)}.`,
+    `Money is in ${about.currency || "the currency of the prices"}.`,
+  ].filter(Boolean)));
+}
 
 function gapsTable({ gaps, clock }) {
   const runs = gaps.runs.slice(0, MOST_GAPS_LISTED);
@@ -39,11 +56,9 @@ function dataSection(page) {
     about.steps > 0 && !page.sizing && [page.totals?.paths > 1 ? "Steps in a path" : "Scored steps", whole(about.steps)],
     about.next_time != null && ["Next step to control", moment(about.next_time)],
     about.stored_mwh != null && ["Stored at that step", `${number(about.stored_mwh)} MWh`],
-    ...(gaps?.series ?? []).map(({ name, steps }) => [`Steps with no ${name}`, whole(steps)]),
+    ...(gaps?.series ?? []).map(({ name, steps }) => [`Steps with no ${spaced(name)}`, whole(steps)]),
   ];
-  const notes = linesOf(about.notes);
   return section("data-notes", "Data and gaps", summary, pairs(facts.filter(Boolean)), gaps?.count > 0 && gapsTable(page),
-    notes.length > 0 && [html("h3", {}, "Notes from the run"), html("ul", {}, notes.map((line) => html("li", {}, line)))],
     likenessTable(about));
 }
 
@@ -58,14 +73,17 @@ function attributeTitle(name) {
   return figureTitle({ name: name.replace("_", ": "), units });
 }
 
-function settingsSection({ about, settings }) {
+function appendixSection({ about, settings, name: file }) {
+  const notes = [...linesOf(about.notes), ...linesOf(about.warnings).filter((line) => line.includes("--")).map((line) => `Warning: ${line}`)];
   const figures = Object.entries(about).filter(([name]) => /^(forecast|bounds|contracts|investment)_/.test(name));
-  const made = [["Problem", about.problem], ["Command", about.command], ["Back end", about.backend], ["Device", about.device], ["Seed", about.seed], ["windkeel", about.windkeel_version]];
-  return section("settings", "Settings", "The study below has the rest, which are at their defaults.",
+  const made = [["Results", file], ["Problem", about.problem], ["Command", about.command], ["Back end", about.backend], ["Device", about.device], ["Seed", about.seed], ["windkeel", about.windkeel_version]];
+  return section("appendix", "Appendix", "How this result was made. The command windkeel run makes it again from the file of results.",
+    notes.length > 0 && [html("h3", {}, "Notes from the run"), bullets(notes)],
+    html("h3", {}, "Settings that are not at their defaults"),
     pairs(settings.map(([name, value]) => [name, shortList(value)])),
     figures.length > 0 && [html("h3", {}, "Other figures"), pairs(figures.map(([name, value]) => [attributeTitle(name), number(value)]))],
     html("h3", {}, "Made with"),
     pairs(made.filter(([, value]) => value != null && value !== "")),
-    about.study && folded("The whole study, to run it again", html("pre", {}, about.study)),
+    about.study && folded("The whole study", html("pre", { class: "study" }, about.study)),
     about.input_sha256 && folded("SHA-256 of the inputs", html("pre", {}, about.input_sha256)));
 }

@@ -2,7 +2,7 @@
 //
 // A series has `name`, `colour`, `dash`, `x`, and a line `y` or a band `low` and `high` or both; null is a gap.
 // With `end`, each value holds from its x to the next, and the last until `end`. A band with no line is an
-// envelope of many steps, unless it has a `wash`: the opacity of a plain fill.
+// envelope of many steps, unless it has a `wash`: the opacity of a plain fill. With `columns`, each y is a bar from 0.
 
 /** The runs of places at which a list has numbers. */
 function runsOf(values) {
@@ -23,6 +23,10 @@ function marksOf(series, x, y) {
       return series.end == null ? own : [own, point(series.x[i + 1] ?? series.end, values[i])];
     });
   const pen = { stroke: series.colour, "stroke-linejoin": "round", "stroke-dasharray": series.dash, "data-name": series.name };
+  if (series.columns) {
+    const column = (at, i) => `M${point(at - 0.35, 0)}L${point(at - 0.35, series.y[i])}L${point(at + 0.35, series.y[i])}L${point(at + 0.35, 0)}Z`;
+    return svg("path", { d: series.x.map(column).join(""), fill: series.colour, "data-name": series.name });
+  }
   const marks = [];
   if (series.low && series.whiskers) {
     const d = runsOf(series.low).flat().map((i) => `M${point(series.x[i], series.low[i])}L${point(series.x[i], series.high[i])}`);

@@ -26,13 +26,14 @@ function savingsSection({ totals, about: { money_discount } }) {
   const ofOthers = (cell) => rows.map((row) => (row === base ? "" : cell(row)));
   const about = [
     !hasInterval ? null
-    : paths > 1 ? `Whiskers are 95% intervals of the mean ${gain.toLowerCase()}, taken path by path. They cover the draw of paths, not how typical the history is.`
+    : paths > 1 ? `Bars are means, and whiskers hold the ${gain.toLowerCase()} of nine paths in ten. The interval of the mean says only how exactly that mean is known. Neither covers how typical the history is.`
     : "Whiskers are 90% intervals from resampling the scored days. They cannot cover seasons that are missing or a change in prices.",
     ...rows.filter((row) => seesTheFuture(row.name)).map((row) => `The policy ${row.name} sees the future, so it is a bound and cannot be run.`),
-    `Money is in the currency of the prices${money_discount < 1 ? `, and is discounted by a factor of ${exact(money_discount)} a step` : ""}.`,
+    money_discount < 1 && `Money is discounted by a factor of ${exact(money_discount)} a step.`,
   ];
+  const whisker = (row) => paths > 1 && { low: row.saving_p05, high: row.saving_p95 };
   const chart = others.length > 0 &&
-    bars(null, `${gain} ${against(base.name)} (currency)`, others.map((row) => ({ ...row, value: row.saving })).sort((a, b) => b.value - a.value));
+    bars(null, inMoney(`${gain} ${against(base.name)}`), others.map((row) => ({ ...row, ...whisker(row), value: row.saving })).sort((a, b) => b.value - a.value));
   const policies = () => ["Policy", stylesOf(totals).map(key)];
   const [cycles, ...figures] = totals.figures
     .filter((figure) => figure.values.some((x) => x != null) && !INPUT_SHARE.test(figure.name))
@@ -41,10 +42,11 @@ function savingsSection({ totals, about: { money_discount } }) {
     totals.lead_on_next && html("p", { class: "finding" }, `The policy ${totals.lead_on_next}`),
     table([
       policies(),
-      [capital(paths > 1 ? `mean ${measure}` : measure), rows.map((row) => money(row.mean))],
-      others.length > 0 && [gain, ofOthers((row) => saved(row.saving))],
+      [inMoney(capital(paths > 1 ? `mean ${measure}` : measure)), rows.map((row) => money(row.mean))],
+      hasInterval && paths > 1 && [`${gain} on 9 paths in 10`, ofOthers((row) => `${saved(row.saving_p05)} to ${saved(row.saving_p95)}`)],
+      others.length > 0 && [inMoney(paths > 1 ? `Mean ${gain.toLowerCase()}` : gain), ofOthers((row) => saved(row.saving))],
       others.length > 0 && others.every((row) => Math.abs(row.saving) < 10 * base.mean) && [`${gain} (%)`, ofOthers((row) => percent(row.saving / base.mean))],
-      hasInterval && [`${paths > 1 ? 95 : 90}% interval`, ofOthers((row) => `${saved(row.low)} to ${saved(row.high)}`)],
+      hasInterval && [paths > 1 ? "95% interval of the mean" : "90% interval", ofOthers((row) => `${saved(row.low)} to ${saved(row.high)}`)],
       cycles,
     ], bestOf(totals)),
     figures.length > 0 && folded("More figures for each policy", table([policies(), ...figures], bestOf(totals))),
@@ -56,7 +58,7 @@ function earningsSection({ totals }) {
   if (!parts.some(({ name }) => name === "policy_part_day_ahead" || name === "policy_part_reserve")) return null;
   const money = formatFor(parts.flatMap(({ values }) => values));
   const earned = (costs) => costs.map((cost) => money(cost == null ? null : -cost));
-  return section("earnings", withUnits("Where the money comes from", "currency"),
+  return section("earnings", inMoney("Where the money comes from"),
     `What each policy earned in each market${totals.paths > 1 ? ", as a mean over the paths" : ""}. A negative amount is a cost.`,
     table([
       ["Policy", stylesOf(totals).map(key)],
@@ -69,7 +71,7 @@ function cumulativeSection({ cumulative, clock, totals, traced_path }) {
   if (!cumulative) return null;
   const styles = stylesOf(totals);
   const line = ({ steps, values }, i) => ({ ...styles[i], x: steps.map((step) => timeAt(clock, step)), y: values });
-  const chart = (caption, lines) => plot(`${caption} (currency)`, () => ({ x: clockAxis(clock), series: lines.map(line) }));
+  const chart = (caption, lines) => plot(inMoney(caption), () => ({ x: clockAxis(clock), series: lines.map(line) }));
   return section("cumulative", `Cumulative ${totals.measure}`,
     traced_path != null ? `This is path ${traced_path} alone.` : "A steady slope builds up bit by bit. A jump is a single event, which may not come again.",
     legend(styles),
@@ -105,7 +107,7 @@ function distributionSection({ distribution, totals }) {
   // A total that never varies would be a spike that flattens the rest.
   const opening = rows.filter((row, i) => i === totals.lead || (row.least < row.most && (i === totals.base || seesTheFuture(row.name))));
   const shown = new Set(opening.map((row) => row.name));
-  const axis = { label: `${capital(measure)} of a path (currency)`, range: [low, high] };
+  const axis = { label: inMoney(`${capital(measure)} of a path`), range: [low, high] };
   const chart = html("div", {}, plot("Share of paths (%)", () => ({ x: axis, series: series.filter(({ name }) => shown.has(name)) })));
   const columns = { least: "Least", p05: "5th percentile", p50: "Median", p95: "95th percentile", most: "Greatest", cvar95: "Mean of the worst 5%" };
   return section("distribution", `Distribution of ${measure}`,
@@ -187,5 +189,5 @@ function valueSection({ value, about: { step_seconds } }) {
   return section("value", "Value function", about.filter(Boolean).join(" "), phases.length > 1 && legend(curves),
     html("div", { class: "pair" },
       plot(withUnits(sign < 0 ? "Expected cost" : "Expected value", value.units), () => ({ x, series: curves })),
-      plot(`Worth of stored energy (${value.units}/${value.level.units})`, () => ({ x, y: { include: [0] }, series: slopes }))));
+      plot(withUnits("Worth of stored energy", `${value.units}/${value.level.units}`), () => ({ x, y: { include: [0] }, series: slopes }))));
 }

@@ -4,7 +4,7 @@ const MEASURE_TITLES = { mean: "", p05: "5th percentile of ", p50: "median ", p9
 const MOST_ROWS = 100;
 
 function measureTitle(sweep, measure) {
-  const [, total, statistic] = measure.name.match(/^(cost|profit)_(mean|p05|p50|p95|cvar95)$/) ?? [];
+  const [, total, statistic] = measure.name.match(/^(cost|profit|saving)_(mean|p05|p50|p95|cvar95)$/) ?? [];
   if (total) return withUnits(capital(MEASURE_TITLES[statistic] + total), measure.units);
   if (measure.name === "gap_closed") return `Gap closed (${measure.meaning})`;
   if (measure.name === "cycles") return "Full cycles (count)";
@@ -65,7 +65,7 @@ function sweepSection({ sweep, settings }) {
     return [
       legend(series),
       plot(title, (width) => ({ x, series, height: width < 480 ? 220 : 300 })),
-      measure.half_width && note(`${axis.numeric ? "Bands" : "Whiskers"} are 95% intervals, which may be too narrow to see. They cover the draw of paths, not how typical the history is.`),
+      measure.half_width && note(`${axis.numeric ? "Bands" : "Whiskers"} are 95% intervals of the mean, which may be too narrow to see and are no range for one path. They cover the draw of paths, not how typical the history is.`),
       ranks.length <= MOST_ROWS && folded("These numbers as a table", table([[axis.label, axis.names], ...series.map((one) => [key(one), one.y.map(format)])])),
     ];
   }
@@ -104,7 +104,7 @@ function sweepSection({ sweep, settings }) {
   const about = [
     axes.length > 1 ? "Each curve follows one axis, with the others held at the values in their menus." : "Each curve is a policy.",
     sweep.axes.some(({ name }) => name === "capacity" || name === "power") && ![...sweep.axes, ...settings].some((one) => (one.name ?? one[0]) === "wear") &&
-      "The price of the battery is not counted; windkeel size weighs it against the saving.",
+      "The price of the battery is not counted; a sizing weighs it against the saving.",
     drawn < sweep.cells && `To keep the page small it holds ${whole(drawn)} of the ${whole(sweep.cells)} combinations, the best among them.`,
   ];
   return [

@@ -17,7 +17,10 @@ const range = (count) => Array.from({ length: count }, (_, i) => i);
 const clamp = (x, low, high) => Math.min(Math.max(x, low), high);
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const spaced = (name) => name.replaceAll("_", " ").replace(/\bpv\b/, "PV");
-const withUnits = (text, units) => (units && units !== "1" ? `${text} (${units})` : text);
+
+let currency = "currency"; // the label that stands for this word in units
+const withUnits = (text, units) => (units && units !== "1" ? `${text} (${units.replace(/^currency/, () => currency)})` : text);
+const inMoney = (text) => withUnits(text, "currency");
 
 /** The least and greatest of the numbers in some lists; [Infinity, -Infinity] if there are none. */
 function extent(...lists) {
@@ -30,7 +33,7 @@ function extent(...lists) {
 
 function numberFormat(options) {
   const format = new Intl.NumberFormat("en-US", options);
-  return (x) => (x == null || Number.isNaN(x) ? "–" : format.format(x).replace(/^-(?=[0.]*$)/, "").replace("-", "−"));
+  return (x) => (x == null || Number.isNaN(x) ? "–" : format.format(x).replace(/^-(?=[0.]*%?$)/, "").replace("-", "−"));
 }
 
 const whole = numberFormat({ maximumFractionDigits: 0 });
@@ -119,6 +122,8 @@ function key({ name, colour, dash }) {
 }
 
 const legend = (styles) => html("div", { class: "legend" }, styles.map(key));
+const onScreen = (text) => html("span", { class: "on-screen" }, text);
+const bullets = (lines) => html("ul", {}, lines.map((line) => html("li", {}, line)));
 const note = (...text) => html("p", { class: "note" }, text);
 const section = (id, title, about, ...content) => html("section", { id }, html("h2", {}, title), about && note(about), content);
 const folded = (title, ...content) => html("details", {}, html("summary", {}, title), content);

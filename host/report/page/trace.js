@@ -93,10 +93,10 @@ function traceSection({ trace, clock, gaps, totals, cumulative, traced_path }) {
   const about = [
     traced_path != null && `This is path ${traced_path} alone.`,
     chosen && `It opens on the ${clock.dated ? "week" : "stretch"} in which ${totals.rows[totals.lead].name} gains most ${against(totals.rows[totals.base].name)}.`,
-    "Drag across a plot to zoom, and choose the policies to show. Where steps are too many to see, a band runs from their least to their greatest.",
+    "Where steps are too many to see, a band runs from their least to their greatest.",
     coarse && `Single steps are kept for the ${clock.dated ? counted(Math.floor((fine.count * clock.step) / 86400), "day") : counted(fine.count, "step")} around the opening view, and bands of ${counted(coarse.every, "step")} elsewhere.`,
     gaps.count > 0 && "Gaps in the data are shaded.",
   ];
-  return section("dispatch", "Dispatch", about.filter(Boolean).join(" "),
+  return section("dispatch", "Dispatch", [about.filter(Boolean).join(" "), onScreen(" Drag across a plot to zoom, and choose the policies to show.")],
     toggles(stylesOf(totals), shown, plots), html("div", { class: "controls" }, controls, where), plots);
 }
