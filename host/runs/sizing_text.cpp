@@ -124,12 +124,15 @@ std::string verdict_of(const SizingReport& found) {
   const Candidate& size = found.candidates[found.leader()];
   std::vector<std::string> lines;
   if (found.best) {
-    lines.push_back(fmt::format("The best{} is {}: a net present value of {}, and payback in {:.1f} years.",
-                                found.criterion == Criterion::rate_of_return          ? " by rate of return"
-                                : found.criterion == Criterion::low_net_present_value ? " in a poor outcome"
-                                                                                      : "",
+    lines.push_back(fmt::format("The best is {}: a net present value of {}, and payback in {:.1f} years.",
                                 name_of(size), money(found, size.appraisal.net_present_value),
                                 size.appraisal.payback));
+    if (found.criterion == Criterion::rate_of_return)
+      lines.emplace_back("It was chosen for its rate of return.");
+    if (found.criterion == Criterion::low_net_present_value) {
+      lines.push_back(fmt::format("It was chosen for the 5th percentile of that value, which is {}.",
+                                  money(found, size.interval.p05)));
+    }
   } else {
     lines.push_back(why_none_is_best(found));
     if (!(size.appraisal.benefit_cost > 0)) return lines[0];

@@ -57,7 +57,7 @@ struct Reply {
 };
 
 /// Raised with any change to the structs above or to their encoding.
-inline constexpr int kEncoding = 2;
+inline constexpr int kEncoding = 3;
 
 std::string encode(const Task& task);
 std::string encode(const Reply& reply);

@@ -6,12 +6,14 @@
 
 #include "data/clock.hpp"
 #include "scenarios/resampling.hpp"
+#include "simulation/interval.hpp"
 
 namespace windkeel::sizing {
 namespace {
 
 constexpr int kYearsDrawn = 4000;
 constexpr int kDaysInAYear = 365;
+constexpr double kNormal975 = 1.959964;
 /// A sum of more periods than this is as good as normal, so it is scaled from a sum of this many.
 constexpr double kMaxPeriodsDrawn = 1000;
 
@@ -64,7 +66,9 @@ std::vector<std::vector<double>> yearly_deviations(std::span<const std::vector<d
   // A block helped to make the mean that it is measured from, which hides this share of its variance.
   const double hidden = std::min(0.5, block * std::accumulate(weights.begin(), weights.end(), 0.0) / scored);
   // The variance of a year adds to that of the scored mean, which is the same over the years scored.
-  const double scale = std::sqrt((1 + 1 / periods.years_scored) / (1 - hidden) / (length * mean_years));
+  const double variance = (1 + 1 / periods.years_scored) / (1 - hidden) / (length * mean_years);
+  // The spread is itself estimated from few blocks, so it is widened as Student's t widens a 95% interval.
+  const double scale = std::sqrt(variance) * student_975(scored / block - 1) / kNormal975;
   for (std::vector<double>& own : deviations) {
     const double mean = std::accumulate(own.begin(), own.end(), 0.0) / kYearsDrawn;
     for (double& deviation : own) deviation = (deviation - mean) * scale;

@@ -173,3 +173,10 @@ def test_the_consumers_given_paths_agree_in_little_memory(windkeel, emulated, sa
     series = ["--problem", "consumer", "--demand", "actual", "--pv", "committed", "--price", "price_shortage"]
     flags = ["--train", "10d", "--policies", "greedy,ola", "--states", 2, "--paths", 70, "--horizon", 200]
     assert_runs_agree(windkeel, emulated(memory=250_000), sample, *series, *BATTERY, *flags)
+
+
+def test_a_sites_paths_through_the_seasons_agree(windkeel, emulated, sample):
+    flags = ["--problem", "site", *BATTERY, "--train", "100d", "--policies", "none,greedy"]
+    flags += ["--paths", 70, "--horizon", "5d"]
+    assert "within 30 days of the date" in windkeel.ok("run", sample, *flags).stdout
+    assert_runs_agree(windkeel, emulated(), sample, *flags)
