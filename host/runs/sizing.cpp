@@ -11,6 +11,7 @@ namespace windkeel {
 namespace {
 
 constexpr double kLongestLife = 100;  // years
+constexpr double kWellShort = 0.9;    // of the limit on cycles
 
 std::optional<sizing::CycleAgeing> ageing_of(const Options& options) {
   if (options.text("ageing") != "rainflow") return std::nullopt;
@@ -100,6 +101,16 @@ std::vector<std::string> weak_grounds(const Options& options, const SizingReport
         "the cost of wear steers the policy, but is not taken off the savings, as the investment already "
         "pays "
         "for the battery (see --wear-cost)");
+  const auto falls_short = [&](const sizing::Candidate& size) {
+    return size.wear_cost > options.number("wear_cost") &&
+           size.cycles < kWellShort * options.number("max_cycles");
+  };
+  if (std::ranges::any_of(report.candidates, falls_short)) {
+    warnings.emplace_back(
+        "many cycles earn the same, so the cost of wear that meets the warranty leaves some sizes well short "
+        "of its "
+        "limit, and they could save more than is shown (see --max-cycles)");
+  }
   if (report.criterion == sizing::Criterion::rate_of_return && report.terms.fixed_cost == 0)
     warnings.emplace_back(
         "with no fixed cost, the rate of return favours the smallest battery (see --fixed-cost)");

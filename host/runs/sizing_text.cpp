@@ -26,6 +26,9 @@ std::string money(const SizingReport& found, double amount) {
   return with_currency(grouped(amount, 0), found.outline.currency);
 }
 
+/// More than rounding would give.
+bool earns_anything(const Candidate& size) { return size.appraisal.benefit_cost > 1e-9; }
+
 std::string why_none_is_best(const SizingReport& found) {
   const Candidate& nearest = found.candidates[found.leader()];
   if (nearest.appraisal.net_present_value > 0 && found.criterion == Criterion::rate_of_return)
@@ -34,7 +37,7 @@ std::string why_none_is_best(const SizingReport& found) {
     return fmt::format("No battery pays in 95% of the resamples. The nearest is {}, which pays in {:.0f}%.",
                        name_of(nearest), 100 * nearest.pays_share);
   }
-  if (!(nearest.appraisal.benefit_cost > 0)) return "No battery pays: none of these saves anything.";
+  if (!earns_anything(nearest)) return "No battery pays: none of these saves anything.";
   return fmt::format("No battery pays. The nearest is {}, which earns back {:.3g}% of what it costs.",
                      name_of(nearest), 100 * nearest.appraisal.benefit_cost);
 }
@@ -135,7 +138,7 @@ std::string verdict_of(const SizingReport& found) {
     }
   } else {
     lines.push_back(why_none_is_best(found));
-    if (!(size.appraisal.benefit_cost > 0)) return lines[0];
+    if (!earns_anything(size)) return lines[0];
   }
   if (is_number(size.rate_of_return))
     lines.push_back(fmt::format("Its internal rate of return is {}.", percent(size.rate_of_return)));

@@ -131,6 +131,12 @@ def test_a_limit_on_cycles_is_met_by_the_cost_of_wear(windkeel, sample):
     assert "however much wear costs" in windkeel.refuses(*flags, "--policy", "greedy", "--max-cycles", "9/y")
 
 
+def test_warns_if_the_cost_of_wear_stops_every_cycle_at_once(windkeel, steady):
+    flags = [*steady, "--policy", "optimal", "--score-for", "20d", "--max-cycles"]
+    assert "well short of its limit" in windkeel.ok(*flags, "200/y").stderr
+    assert "well short of its limit" not in windkeel.ok(*flags, "2/d").stderr
+
+
 def test_each_criterion_chooses_its_own_size(windkeel, tmp_path):
     """The first 12 MWh earn every day, the next 12 earn less, and the last 12 earn on one day alone."""
     rows = []
