@@ -5,6 +5,7 @@ const POLICY_MEANINGS = new Map(Object.entries({
   newsvendor: "has no battery, and offers the contract that is then best",
   greedy: "stores every surplus and covers every shortage as far as it can, whatever the price",
   myopic: "does what pays best in each step, with no thought of the next",
+  water_value: "offers the contracts of a site with no battery, and fills or empties when the price is below or above the worth of stored energy",
   small_battery: "offers the contracts of a site with no battery, stores a surplus and covers a shortage",
   threshold: "covers a shortage only above a price, and recharges below it",
   lyapunov: "trades each step's cost against drift from a target charge",
