@@ -143,6 +143,7 @@ struct Outlook {
   float now[kTargets];  ///< the forecasts of the present step, for the targets that come late
   float scale;
   float lowest_price;   ///< what selling is unlikely to fall below
+  float lowest_buy;     ///< the same for buying
   float highest_price;  ///< what buying is unlikely to rise above
 };
 
@@ -181,6 +182,7 @@ WINDKEEL_STEP void fill_outlook(Outlook& outlook, const float* forecasts, const 
   const ChannelMemory& buy = memory.channels[kBuy];
   const ChannelMemory& sell = memory.channels[kSell];
   outlook.lowest_price = min(sell.latest - sell.swings[0], buy.latest);
+  outlook.lowest_buy = buy.latest - buy.swings[0];
   outlook.highest_price = max(buy.latest + buy.swings[1], sell.latest + sell.swings[1]);
 }
 

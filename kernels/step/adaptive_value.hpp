@@ -96,8 +96,13 @@ WINDKEEL_STEP WorthRange worth_range(const Scaling& scaling, const Outlook& outl
   double low = outlook.lowest_price - abs(site.surplus.fixed) * scaling.per_price;
   if (site.curtail || site.export_limit < kInfinity) low = min(low, -site.curtail_cost * scaling.per_price);
   const double wear = battery.discharge_wear * scaling.per_price;
+  // Where buying costs clearly more than selling earns, a stored MWh will replace a purchase or make room for
+  // a sale. So it is worth a little more than the sale that it would take to store it.
+  const double stored = low / battery.charge_efficiency;
+  const double margin = (outlook.lowest_buy - wear) * battery.discharge_efficiency - stored;
+  const double least = margin > 0 ? stored + 0.002 * margin : -kInfinity;
   // Each limit is a little below the price's own, so that discharging at that price is never a tie.
-  return {static_cast<float>((low - wear - 0.03 * abs(low)) * battery.discharge_efficiency),
+  return {static_cast<float>(max(least, (low - wear - 0.03 * abs(low)) * battery.discharge_efficiency)),
           static_cast<float>(positive_part(0.999 * high - wear) * battery.discharge_efficiency)};
 }
 
@@ -108,8 +113,9 @@ WINDKEEL_STEP auto bounded_worths(Team team, const float* fitted, const Scaling&
   using R = typename Team::Lanes;
   const WorthRange range = worth_range(scaling, situation.outlook);
   const R plan = team.load(situation.plan);
-  // The plan knows of prices that the past has never shown.
-  const R low = planned ? min(plan, R(range.low)) : R(range.low);
+  // The plan knows of prices that the past has never shown. Its discount alone takes it a little lower too.
+  const R low =
+      planned ? select(plan < R(range.low - 0.05F * abs(range.low)), plan, R(range.low)) : R(range.low);
   const R high = planned ? max(plan, R(range.high)) : R(range.high);
   return clamp(plan + R(situation.outlook.scale) * team.load(fitted), low, high);
 }
