@@ -87,7 +87,8 @@ Work roll_out(Backend& backend, const Sample& sample, const Site& site) {
 
 constexpr SelfTest kSelfTests[] = {
     {"cross products", "rows", multiply},
-    {"adaptive episodes", "steps", step_episode_back},
+    // The CPU sums runs of rows in single precision, and cuBLAS sums them in double.
+    {"adaptive episodes", "steps", step_episode_back, 16 * FLT_EPSILON},
     {"adaptive rollout", "steps", [](Backend& b, const Sample& s) { return roll_out(b, s, s.plain); }},
     {"adaptive rollout, bands", "steps",
      [](Backend& b, const Sample& s) { return roll_out(b, s, s.banded); }},

@@ -8,15 +8,24 @@ import pytest
 BATTERY = ["--capacity", "20MWh", "--power", "10MW"]
 
 
-def test_closes_over_35_percent_of_the_gap_on_five_sites_and_trails_on_none(windkeel, root, real_data):
+def test_what_it_earns_on_real_sites(windkeel, root, real_data):
+    """Each least figure is the best that was published or that an earlier method reached."""
     script = [sys.executable, root / "scripts" / "compare_adaptive.py", real_data, "--program", windkeel.path]
     lines = subprocess.run(script, capture_output=True, text=True, check=True).stdout.splitlines()
     rows = [line.strip("| ").split(" | ") for line in lines[4:] if line]
-    gaps = {name: (int(osc.split()[0]), int(adaptive.split()[0])) for name, osc, adaptive in rows}
-    assert len(gaps) == 6
-    assert gaps["all"][1] > 35  # rounded
-    for name, (osc, adaptive) in gaps.items():
-        assert adaptive > max(osc, 0), name
+    found = {row[0]: float(row[2].replace(",", "").rstrip("%")) for row in rows}
+    least = {
+        "NYISO NYC": 9447,
+        "NYISO NORTH": 9466,
+        "Belgium": 225_018,
+        "Germany": 163_263,
+        "Denmark 2023-24": 108_300,
+        "Eber": 11.5e6,
+        "Mean of the three homes": 79,
+        "Mean of the five wind farms": 35,
+    }
+    assert {name: found[name] for name in least if found[name] < least[name]} == {}
+    assert found["Solar home bench"] < 0.5633  # the bench's plain rule
 
 
 @pytest.mark.parametrize("sight", [[], ["--known-ahead", "2h", "--price-delay", "1h"]])

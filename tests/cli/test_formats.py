@@ -56,10 +56,14 @@ def test_the_model_decides_by_its_value_function(windkeel, stored, price, discha
     assert answer["soc_mwh"] == pytest.approx(4 - 1.1 * discharge / 2)
 
 
-def test_the_layout_of_adaptive_is_that_of_format_1(windkeel, sample, tmp_path):
-    """Its models are too large to keep. A change here needs a new format version and a migration."""
+def test_the_layout_of_adaptive_is_that_of_its_method(windkeel, sample, tmp_path):
+    """A change here needs a new number for the method, so that older models are fitted again."""
     flags = ["--capacity", "8MWh", "--train", "4d", "--policy", "adaptive", "-o", tmp_path / "model.h5"]
     windkeel.ok("fit", sample, *flags)
-    lengths = {"forecaster": 615, "memory": 108, "products": 50176, "value_model": 7287}
     with h5py.File(tmp_path / "model.h5") as model:
-        assert {name: len(model[f"policy_{name}"]) for name in lengths} == lengths
+        own = {
+            name[7:]: len(model[name]) for name in model if name.startswith("policy_") and "index" not in name
+        }
+        assert model["policy_method"][0] == 2
+    assert (len(own), sum(own.values())) == (43, 66_697)
+    assert (own["coefficients"], own["forecast_weights"], own["daily_shapes"]) == (6144, 6144, 2400)

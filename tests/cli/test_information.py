@@ -135,10 +135,10 @@ def test_a_gap_in_a_signal_skips_no_step(windkeel, data):
     ("flags", "words"),
     [
         (["--signal", "humidity"], "humidity"),
-        (["--signal", "x", "--signal", "x"], "'x', which is a signal or a forecast already"),
-        (["--signal", "x", "--known", "x=soon"], "'x=soon' needs now, always"),
-        (["--forecast-of", "x"], "'x' needs a series and a column"),
-        (["--forecast-of", "demand=x"], "'demand=x' names no series"),
+        (["--signal", "x", "--signal", "x"], '"x", which is a signal or a forecast already'),
+        (["--signal", "x", "--known", "x=soon"], '"x=soon" needs now, always'),
+        (["--forecast-of", "x"], '"x" needs a series and a column'),
+        (["--forecast-of", "demand=x"], '"demand=x" names no series'),
         (["--forecast-of", "price=guess"], "guess"),
         (["--signal", "x", "--paths", "4", "--scenario-model", "markov"], "use bootstrap"),
     ],
@@ -153,7 +153,7 @@ def test_a_signal_that_matches_the_future_too_well_gets_a_warning(windkeel, data
     done = windkeel.ok(
         "run", path, *ALONE, "--policies", "none", "--signal", "hint", "--known", f"hint={rule}"
     )
-    assert ("'signal hint' matches price_buy" in done.stderr) == warned
+    assert ('"signal hint" matches price_buy' in done.stderr) == warned
 
 
 def moves(windkeel, tmp_path, *flags, policy="adaptive"):
