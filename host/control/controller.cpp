@@ -182,13 +182,32 @@ Simulation Controller::advance(const Line& line, std::int64_t time, bool answere
   return simulation;
 }
 
+Line Controller::with_tariff(Line line, std::int64_t time) const {
+  const Clock& clock = instance_->context.history->frame.clock;
+  for (std::size_t c = 0; c < recipes_.size(); ++c) {
+    const Recipe& recipe = recipes_[c];
+    if (!recipe.by_clock) continue;
+    const auto price = [&](std::int64_t ahead) {
+      return recipe.by_clock(clock.local(time + ahead * clock.step));
+    };
+    line.values[c] = price(-static_cast<std::int64_t>(recipe.column.known.delay()));
+    line.ahead[c].resize(fitted_.setup().lags.furthest);
+    for (std::int64_t k = 0; k < std::ssize(line.ahead[c]); ++k) line.ahead[c][k] = price(k + 1);
+  }
+  return line;
+}
+
 Json Controller::answer(const Line& line, std::int64_t time) {
   const Setup& setup = fitted_.setup();
   const double floor = setup.dynamics->battery.floor;
   if (is_number(line.soc)) state_.stored = line.soc - floor;
   if (!line.device_soc.empty()) setup.dynamics->measure_devices(line.device_soc, state_);
+  if (is_number(line.peak)) {
+    state_.meter.month = month_of(instance_->context.history->frame.clock.local(time));
+    state_.meter.peak = line.peak;
+  }
   const bool steered = is_outside_band();
-  const Simulation done = advance(line, time, true);
+  const Simulation done = advance(with_tariff(line, time), time, true);
   const Trace& trace = done.traces[0];
   const StepRecord& step = trace.steps[0];
   const double hours = hours_of(setup.step);
@@ -211,7 +230,7 @@ Json Controller::answer(const Line& line, std::int64_t time) {
 }
 
 void Controller::skip(std::int64_t time) {
-  advance(missing_line(recipes_, earlier_, fitted_.setup().step), time, false);
+  advance(with_tariff(missing_line(recipes_, earlier_, fitted_.setup().step), time), time, false);
 }
 
 Dataset Controller::dataset() const {

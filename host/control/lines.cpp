@@ -191,6 +191,8 @@ void read_limits(Line& line, const Json& json, std::int64_t step) {
     if (power < 0) refuse("{} needs to be 0 or more", key);
     if (is_number(power)) *limit = power * hours_of(step);
   }
+  if (json.contains("peak_mw")) line.peak = number_of(json["peak_mw"], "peak_mw");
+  if (line.peak < 0) refuse("peak_mw needs to be 0 or more");
 }
 
 Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step) {

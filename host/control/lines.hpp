@@ -22,6 +22,7 @@ struct Line {
   std::vector<double> device_soc;              ///< in its place, for each of several devices
   double max_charge = kInfinity;               ///< MWh in the step
   double max_discharge = kInfinity;
+  double peak = kMissing;  ///< MW: the month's highest import so far, if it was measured
 };
 
 /// What earlier lines have said that bears on the next one.
@@ -34,7 +35,7 @@ struct Earlier {
 /// is spelt much like a known one. Others are the sender's own business.
 Line read_line(const Json& line, const Recipes& recipes, const Earlier& earlier, std::int64_t step);
 
-/// Adds the limits that a line puts on a site's battery in its own step.
+/// Adds what only a site's line may have: the battery's limits in that step, and the month's peak.
 void read_limits(Line& line, const Json& json, std::int64_t step);
 
 /// What is known of a step for which no line came.

@@ -79,7 +79,9 @@ History history_of(const Options& options, Joined data, const Recipes& recipes, 
   const KeptRows rows = rows_of(options, data.series.begin()->second.size(), data.step, train_on_all);
   for (auto& [name, values] : data.series)
     values = std::vector(values.data() + rows.first, values.data() + rows.last);
-  const Clock clock{data.start + data.step * static_cast<std::int64_t>(rows.first), data.step, data.utc};
+  Clock clock{data.start + data.step * static_cast<std::int64_t>(rows.first), data.step, data.utc};
+  if (std::ranges::any_of(recipes, [](const Recipe& recipe) { return recipe.by_clock != nullptr; }))
+    set_local_time(clock, options);
   const auto where = [&](std::size_t row) {
     return fmt::format("{} at {}", source_of(options, recipes[0].terms[0].source).file.string(),
                        format_instant(clock.time(row), clock.utc));

@@ -73,6 +73,8 @@ Frame compose(const Recipes& recipes, const Clock& clock, std::size_t rows, cons
     std::vector<double>& values = frame.columns.emplace_back(recipe.column).values;
     if (recipe.lag == 0 || series.contains(recipe.terms[0].source)) {
       values = summed(recipe, rows, series, hours_of(clock.step));
+      for (std::size_t row = 0; recipe.by_clock && row < rows; ++row)
+        values[row] = recipe.by_clock(clock.local(clock.time(period > 0 ? row % period : row)));
       continue;
     }
     values = persistence(frame.columns[0].values, recipe.lag);

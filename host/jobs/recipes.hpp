@@ -28,6 +28,8 @@ struct Recipe {
   std::size_t lag = 0;
   /// In place of terms: a function of the rest of the row. It may throw an InputError.
   std::function<double(std::span<const double> row)> derive = {};
+  /// In place of its one constant term: a function of the local time at which a step starts.
+  std::function<double(std::int64_t local_time)> by_clock = {};
 };
 
 using Recipes = std::vector<Recipe>;

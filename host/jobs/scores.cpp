@@ -25,7 +25,28 @@ void add_policy_metrics(std::vector<Variable>& variables, const Scores& scores) 
   }
 }
 
+void add_bills(std::vector<Variable>& variables, const Scores& scores) {
+  if (scores.bills.empty()) return;
+  std::vector<std::string> months(scores.bills[0].size());
+  std::ranges::transform(scores.bills[0], months.begin(), month_name);
+  variables.push_back({"month", {"month"}, months});
+  const auto add = [&](const char* name, const char* units, const char* meaning, double MonthlyBill::* part) {
+    std::vector<double> values;
+    for (const std::vector<MonthlyBill>& bills : scores.bills)
+      std::ranges::transform(bills, std::back_inserter(values), part);
+    variables.push_back(
+        {name, {"policy", "month"}, std::move(values), {{"units", units}, {"long_name", meaning}}});
+  };
+  add("bill_by_month", "currency", "bill for the scored part of the month, without wear",
+      &MonthlyBill::total);
+  add("demand_charge_by_month", "currency", "its demand charge", &MonthlyBill::demand_charge);
+  add("standing_charge_by_month", "currency", "its standing charge", &MonthlyBill::standing_charge);
+  if (is_number(scores.bills[0][0].peak))
+    add("peak_by_month", "MW", "highest mean import", &MonthlyBill::peak);
+}
+
 void add_calendar_years(std::vector<Variable>& variables, const Scores& scores) {
+  add_bills(variables, scores);
   if (scores.years.empty()) return;
   std::ranges::move(calendar_variables(scores.years), std::back_inserter(variables));
   std::vector<double> savings;
@@ -68,6 +89,10 @@ std::vector<Variable> calendar_variables(std::span<const CalendarYear> years) {
   return {
       {"calendar_year", {"calendar_year"}, numbers, {{"units", "1"}}},
       {"scored_days", {"calendar_year"}, days, {{"units", "1"}, {"long_name", "days scored in the year"}}}};
+}
+
+std::string month_name(const MonthlyBill& bill) {
+  return fmt::format("{}-{:02}", bill.month / 12, bill.month % 12 + 1);
 }
 
 std::size_t base_of(const Scores& scores) {

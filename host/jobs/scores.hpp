@@ -29,9 +29,11 @@ struct Scores {
   /// For a site, whose results lead with the saving: the battery's power in MW, or infinity if it has no
   /// limit.
   std::optional<double> rated_power = {};
-  std::string currency = {};               ///< a label for the money, or empty
-  std::vector<std::string> warnings = {};  ///< reasons to doubt the result
-  std::vector<CalendarYear> years = {};    ///< of a backtest on dated steps
+  std::string currency = {};                         ///< a label for the money, or empty
+  std::vector<std::string> warnings = {};            ///< reasons to doubt the result
+  std::vector<CalendarYear> years = {};              ///< of a backtest on dated steps
+  bool has_bills = false;                            ///< whether it is a site that gets a bill each month
+  std::vector<std::vector<MonthlyBill>> bills = {};  ///< of each policy, in a backtest of such a site
 };
 
 /// A policy's mean saving on `none` in a year, if both were scored on a site.
@@ -45,6 +47,9 @@ std::vector<double> savings_by_year(const Scores& scores, const PolicyScore& pol
 
 /// The coordinate `calendar_year`, and the days that were scored in each.
 std::vector<Variable> calendar_variables(std::span<const CalendarYear> years);
+
+/// "2024-03"
+std::string month_name(const MonthlyBill& bill);
 
 /// The place of the policy that savings are counted from: `none`, or else the first.
 std::size_t base_of(const Scores& scores);

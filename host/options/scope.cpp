@@ -4,7 +4,8 @@
 
 namespace windkeel {
 
-extern const OptionGroup kSiteOptions, kTradingOptions, kWindOptions, kMarketOptions, kMarketModelOptions;
+extern const OptionGroup kSiteOptions, kTradingOptions, kBillOptions, kWindOptions, kMarketOptions,
+    kMarketModelOptions;
 extern const OptionGroup kLoadOptions, kConsumerOptions, kConsumerModelOptions;
 extern const OptionGroup kPortfolioOptions, kPortfolioModelOptions;
 
@@ -35,6 +36,7 @@ constexpr Scope kScopes[] = {
     {"site consumer", "known signal forecast_of pv"},
     {"site", "", &kSiteOptions},
     {"site", "", &kTradingOptions},
+    {"site", "", &kBillOptions},
     {"site market portfolio", "", &kWindOptions},
     {"market", "", &kMarketOptions},
     {"market", "", &kMarketModelOptions},

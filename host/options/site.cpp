@@ -47,8 +47,30 @@ constexpr Option kTrading[] = {
      "Reserve that is sold and not held is unpaid, and costs this many times its price", parse_non_negative},
 };
 
+/// An amount, which may be followed by /d or /day.
+Amount parse_daily(std::string_view text) {
+  for (const std::string_view unit : {"/day", "/d"}) {
+    if (text.ends_with(unit)) return parse_non_negative(text.substr(0, text.size() - unit.size()));
+  }
+  return parse_non_negative(text);
+}
+
+constexpr Option kBills[] = {
+    {"demand_charge", "PRICE", "", kAll,
+     "What each local calendar month's highest import costs, such as 15/kW", parse_power_price},
+    {"demand_interval", "DURATION", "", kAll,
+     "The time that imports are averaged over for the demand charge. By default it is one step",
+     parse_duration},
+    {"standing_charge", "AMOUNT", "", kAll, "A fixed amount that is billed for each day", parse_daily},
+    {"tariff", "ROW", "", kAll,
+     "One row of a time-of-use tariff, such as \"days=mon-fri; hours=16-21; buy=0.35/kWh\". It may be given "
+     "more than once, or as [[tariff]] tables in a study",
+     nullptr, Form::repeated},
+};
+
 }  // namespace
 
+extern const OptionGroup kBillOptions{"The site's bill", kBills};
 extern const OptionGroup kTradingOptions{"The site's markets", kTrading};
 extern const OptionGroup kSiteOptions{"The site problem", kSite};
 

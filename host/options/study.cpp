@@ -57,6 +57,30 @@ std::string normal_key(std::string_view written) {
   return key;
 }
 
+/// A [[tariff]] table as a row of that option: "hours=16-21; buy=0.3/kWh".
+std::string row_of(const toml::table& table, const std::string& origin) {
+  std::vector<std::string> pairs;
+  for (const auto& [key, node] : table) {
+    std::vector<std::string> items;
+    const auto add = [&](const toml::node& item) {
+      const std::string text = item.is_string()   ? item.as_string()->get()
+                               : item.is_number() ? fmt::to_string(item.value_or(0.0))
+                                                  : "";
+      if (text.empty() || text.find_first_of(";\n") != text.npos)
+        refuse("{} needs text, a number or a list of those for its {}", origin, key.str());
+      items.push_back(text);
+    };
+    if (node.is_array()) {
+      for (const toml::node& item : *node.as_array()) add(item);
+    } else {
+      add(node);
+    }
+    pairs.push_back(fmt::format("{}={}", normal_key(key.str()), fmt::join(items, ",")));
+  }
+  if (pairs.empty()) refuse("{} is empty", origin);
+  return fmt::format("{}", fmt::join(pairs, "; "));
+}
+
 /// A value as it would be typed after its flag.
 std::string text_of(const toml::node& node, const std::string& key, const fs::path& file) {
   const std::string origin = origin_of(file, node, key);
@@ -73,6 +97,7 @@ std::string text_of(const toml::node& node, const std::string& key, const fs::pa
     return (fs::equivalent(joined, joined.lexically_normal(), missing) ? joined.lexically_normal() : joined)
         .string();
   }
+  if (key == "tariff" && node.is_table()) return row_of(*node.as_table(), origin);
   if (const auto* number = node.as_integer()) return std::to_string(number->get());
   if (const auto* number = node.as_floating_point()) return fmt::to_string(number->get());
   if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
@@ -99,7 +124,7 @@ void visit_values(const toml::table& table, const std::string& prefix, const Vis
     return a.second->source().begin < b.second->source().begin;
   });
   for (const auto& [key, node] : entries) {
-    if (node->is_table()) {
+    if (node->is_table() && key != "tariff") {
       visit_values(*node->as_table(), key + ".", visit);
     } else {
       visit(key, *node);

@@ -12,7 +12,7 @@ extern const OptionGroup kDataOptions;
 extern const OptionGroup kReadingOptions;
 extern const OptionGroup kBatteryOptions;
 extern const OptionGroup kSettlementOptions;
-extern const OptionGroup kSiteOptions, kTradingOptions;
+extern const OptionGroup kSiteOptions, kTradingOptions, kBillOptions;
 extern const OptionGroup kWearOptions;
 extern const OptionGroup kPolicyOptions;
 extern const OptionGroup kMonteCarloOptions;
@@ -39,6 +39,7 @@ constexpr std::array kGroups{
     &kSettlementOptions,
     &kSiteOptions,
     &kTradingOptions,
+    &kBillOptions,
     &kWearOptions,
     &kPolicyOptions,
     &kMonteCarloOptions,

@@ -79,6 +79,24 @@ std::string calendar_table(const Scores& scores, int decimals) {
   return "\n" + text_table(rows);
 }
 
+/// It is shown if the bill is more than the price of energy.
+std::string bills_table(const Scores& scores, int decimals) {
+  if (scores.bills.empty()) return "";
+  const MonthlyBill& first = scores.bills[0][0];
+  if (!is_number(first.peak) && first.standing_charge == 0) return "";
+  std::vector<std::vector<std::string>> rows{{is_number(first.peak) ? "bill (peak kW)" : "bill"}};
+  for (const MonthlyBill& bill : scores.bills[0]) rows.push_back({month_name(bill)});
+  for (std::size_t i = 0; i < scores.bills.size(); ++i) {
+    rows[0].push_back(scores.policies[i].name);
+    for (std::size_t m = 0; m < scores.bills[i].size(); ++m) {
+      const MonthlyBill& bill = scores.bills[i][m];
+      rows[m + 1].push_back(grouped(bill.total, decimals) +
+                            (is_number(bill.peak) ? " (" + grouped(1000 * bill.peak, 1) + ")" : ""));
+    }
+  }
+  return "\n" + text_table(rows);
+}
+
 /// How the saving varies from path to path, which says more about a future than its mean does.
 std::string spread_table(const Scores& scores, int decimals) {
   if (!scores.monte_carlo || scores.policies[0].costs.size() < 2 || scores.policies.size() < 2) return "";
@@ -186,7 +204,8 @@ std::string scores_table(const Scores& scores) {
          policy.curtailed > 1e-9 ? grouped(policy.curtailed, 2) : "", grouped(policy.seconds, 2)});
   }
   return heading(scores) + spread_table(scores, decimals) + text_table(rows) + parts_table(scores, decimals) +
-         calendar_table(scores, decimals) + diagnostics_table(scores) + footnotes(scores);
+         bills_table(scores, decimals) + calendar_table(scores, decimals) + diagnostics_table(scores) +
+         footnotes(scores);
 }
 
 std::string scores_json(const Scores& scores) {
@@ -217,6 +236,13 @@ std::string scores_json(const Scores& scores) {
     const std::vector<double> savings = savings_by_year(scores, policy);
     for (std::size_t y = 0; y < savings.size(); ++y)
       one["saving_by_year"][std::to_string(scores.years[y].year)] = savings[y];
+    for (const MonthlyBill& bill : scores.bills.empty() ? std::span<const MonthlyBill>()
+                                                        : scores.bills[&policy - scores.policies.data()]) {
+      one["months"][month_name(bill)] = {{"bill", bill.total},
+                                         {"demand_charge", bill.demand_charge},
+                                         {"standing_charge", bill.standing_charge},
+                                         {"peak_mw", bill.peak}};
+    }
     if (!scores.monte_carlo) continue;
     one.update({{"stderr", policy.standard_error},
                 {"ci95", half_width_of(policy, policy.costs.size())},

@@ -9,6 +9,9 @@
 #include "jobs/problem_options.hpp"
 #include "jobs/settings.hpp"
 #include "jobs/sources.hpp"
+#include "jobs/tariff.hpp"
+#include "model/billed_dynamics.hpp"
+#include "problems/site_charges.hpp"
 #include "problems/site_instance.hpp"
 #include "problems/site_markets.hpp"
 #include "read/time.hpp"
@@ -113,7 +116,8 @@ Recipe generation_recipe(Names found) {
   return recipe;
 }
 
-Recipes recipes(const Options& options, Names found, std::int64_t step) {
+Recipes recipes(const Options& given, Names found, std::int64_t step) {
+  const Options options = with_tariff_prices(given);
   Recipes made;
   if (Recipe generation = generation_recipe(found); !generation.terms.empty())
     made.push_back(std::move(generation));
@@ -142,6 +146,7 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
   }
   for (const Input& input : has_market(options, "reserve") ? reserve_inputs(options) : std::vector<Input>())
     made.push_back(series_recipe(options, input.name, "price of a MW of reserve for an hour"));
+  apply_tariff(made, options, step);
   add_information(made, options);
   const bool has_position = has(found, "committed") || day_ahead;
   // Operators publish the prices of an imbalance after its step.
@@ -182,7 +187,7 @@ void check_band_columns(const Frame& frame) {
 
 History read_history(const Options& options, const Monitor& monitor, bool train_on_all) {
   refuse_foreign_options(options);
-  Joined data = read_inputs(options, inputs_of(options));
+  Joined data = read_inputs(with_tariff_prices(options), inputs_of(options));
   if (data.series.empty()) {
     refuse(
         "{}: no column of generation, demand or prices was recognised; name one with --generation, --demand "
@@ -193,9 +198,11 @@ History read_history(const Options& options, const Monitor& monitor, bool train_
   if (const std::string note = unused_note(data, made); !note.empty()) data.notes.push_back(note);
   History history = history_of(options, std::move(data), made, train_on_all, monitor);
   check_band_columns(history.frame);
+  if (const std::string note = tariff_note(options, monitor); !note.empty()) history.notes.push_back(note);
   const auto by_time_of_day = [](const Column& column) { return column.known.published.has_value(); };
   if (!set_local_time(history.frame.clock, options)) {
-    if (options.on("time_of_day") || std::ranges::any_of(history.frame.columns, by_time_of_day))
+    if (options.on("time_of_day") || options.given("tariff") ||
+        std::ranges::any_of(history.frame.columns, by_time_of_day))
       monitor.warn(
           "the data's times are in UTC, and times of day are taken to be so too; give --timezone for local "
           "ones");
@@ -214,6 +221,8 @@ std::optional<PathSource> paths(const Options& options, const History& history, 
   if ((has_market(options, "day-ahead") || has_market(options, "reserve")) && model != "bootstrap" &&
       model != "independent")
     options.reject("scenario_model", "draws no prices for the day-ahead and reserve markets; use bootstrap");
+  if (options.given("tariff") && model != "bootstrap" && !options.given("scenario_file"))
+    options.reject("scenario_model", "would not keep the tariff's hours; use bootstrap");
   if (!options.given("scenario_file")) return history_paths(options, history, &columns);
   return file_paths(options, ScenarioFile(options),
                     recipes(options, history.sources, history.frame.clock.step), history, history.train_rows,
@@ -222,7 +231,7 @@ std::optional<PathSource> paths(const Options& options, const History& history, 
 
 Site site_of(const Options& options, const History& history) {
   const std::int64_t step = history.frame.clock.step;
-  Site site = settled_site(options, prices_of(options, history.sources), step);
+  Site site = settled_site(options, prices_of(with_tariff_prices(options), history.sources), step);
   site.import_limit = options.number_if_given("import_limit").value_or(kInfinity) * hours_of(step);
   site.overload_price = options.number("overload_price");
   site.charges_from_grid = options.text("charge_from") == "grid";
@@ -245,6 +254,7 @@ class GeneralSite final : public SiteInstance {
       : SiteInstance(given, site_of(given.options, *given.history), assumptions_of(given.options)),
         columns_(site_columns(frame())) {
     markets_ = markets_of(given.options, frame(), site_);
+    charges_ = charges_of(given.options, site_, markets_, frame().clock.step);
   }
 
   /// With no generation, demand or position, `greedy` has no mismatch to cancel.
@@ -261,6 +271,8 @@ class GeneralSite final : public SiteInstance {
         fmt::format("The battery is {:.4g}% efficient in charging, and {:.4g}% in discharging.",
                     100 * battery.charge_efficiency, 100 * battery.discharge_efficiency));
     std::ranges::move(market_notes(context.options, markets_, frame()), std::back_inserter(outline.notes));
+    std::ranges::move(charge_notes(charges_), std::back_inserter(outline.notes));
+    outline.has_bills = charges_.any() || context.options.given("tariff") || columns_.demand != kNoColumn;
     outline.rated_power = std::max(battery.charge_power, battery.discharge_power);
     const Monitor& monitor = context.machine.monitor;
     const double mean = std::fmax(mean_of(frame(), columns_.demand), mean_of(frame(), columns_.generation)) /
@@ -283,7 +295,7 @@ class GeneralSite final : public SiteInstance {
   void conclude(Scores& scores, std::span<FittedPolicy* const> policies, bool details) const override {
     SiteInstance::conclude(scores, policies, details);
     for (const PolicyScore& policy : scores.policies) {
-      const auto relaxed = policy.metrics.find(std::string(kPartPrefix) + "relaxation");
+      const auto relaxed = policy.metrics.find(std::string(kRelaxationPart));
       if (relaxed == policy.metrics.end() || relaxed->second == 0) continue;
       scores.notes.push_back(
           fmt::format("{} relaxes the problem, mainly by sharing a step between charging and discharging. "
@@ -292,12 +304,20 @@ class GeneralSite final : public SiteInstance {
     }
   }
 
-  void save(const State& state, Dataset& model) const override { save_trades(state, model); }
-  void restore(State& state) const override { load_trades(state, *context.model); }
+  void save(const State& state, Dataset& model) const override {
+    save_trades(state, model);
+    if (charges_.demand > 0) save_meter(state.meter, model);
+  }
+
+  void restore(State& state) const override {
+    load_trades(state, *context.model);
+    if (charges_.demand > 0) state.meter = load_meter(*context.model);
+  }
 
   void describe_step(const Setup& setup, const LiveStep& step, Json& answer) const override {
     SiteInstance::describe_step(setup, step, answer);
     describe_trades(setup, step, answer);
+    if (charges_.demand > 0) answer["peak_mw"] = step.state.meter.peak;
   }
 
   double typical_capacity() const override {

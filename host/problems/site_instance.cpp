@@ -16,7 +16,7 @@ SiteInstance::SiteInstance(Context given, const Site& site, std::string assumpti
       assumptions_(std::move(assumptions)) {}
 
 Setup SiteInstance::setup(const BatterySpec& battery) const {
-  return site_setup(site_, battery, frame(), settings_, context.machine, money_discount_, markets_);
+  return site_setup(site_, battery, frame(), settings_, context.machine, money_discount_, markets_, charges_);
 }
 
 void SiteInstance::describe(Scores& outline, const BatterySpec& /*battery*/) const {

@@ -25,6 +25,7 @@ class SiteInstance : public Instance {
   PolicySettings settings_;
   double money_discount_ = 1;
   Markets markets_;
+  Charges charges_;
 
  private:
   std::string assumptions_;
@@ -32,6 +33,11 @@ class SiteInstance : public Instance {
 
 /// The settlement, the export limit and curtailment, as the options give them.
 Site settled_site(const Options& options, const PriceRules& prices, std::int64_t step);
+
+inline bool has_bands(const Site& site) {
+  return site.shortage.tolerance != 0 || site.shortage.fixed != 0 || site.surplus.tolerance != 0 ||
+         site.surplus.fixed != 0;
+}
 
 /// Warns of a constant price that is so low that it was most likely meant for a kWh.
 void warn_of_price_unit(const Options& options, const std::string& key, const Monitor& monitor);

@@ -8,6 +8,7 @@
 #include "core/spelling.hpp"
 #include "jobs/known.hpp"
 #include "jobs/model.hpp"
+#include "problems/site_instance.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
 
@@ -98,10 +99,7 @@ Markets markets_of(const Options& options, const Frame& layout, const Site& site
       .reserve_lasts = options.number("reserve_energy"),
       .reserve_penalty = options.number("reserve_penalty")};
   if (!markets.trades()) return markets;
-  for (const Band& band : {site.shortage, site.surplus}) {
-    if (band.tolerance != 0 || band.fixed != 0)
-      refuse("a tolerance band cannot be combined with --markets or a cleared price");
-  }
+  if (has_bands(site)) refuse("a tolerance band cannot be combined with --markets or a cleared price");
   if (markets.cleared && !markets.real_time)
     options.reject("markets", "needs real-time for a price that is cleared");
   if (!markets.has_gate()) return markets;
@@ -119,8 +117,8 @@ std::vector<std::string> market_notes(const Options& options, const Markets& mar
     notes.emplace_back(
         "Each step's bid curve is handed in during the step before, so the first step has none.");
   if (!markets.has_gate()) return notes;
-  notes.push_back(fmt::format("Markets: {}. Tomorrow is fixed at {} local time, from forecasts. {}",
-                              fmt::join(options.list("markets"), ", "), clock_time(markets.gate),
+  notes.push_back(fmt::format("The markets are {}. Tomorrow is fixed at {} local time, from forecasts. {}",
+                              fmt::join(options.list("markets"), " and "), clock_time(markets.gate),
                               markets.real_time
                                   ? "The battery may leave its schedule for profit."
                                   : "The battery leaves its schedule only to reduce the site's imbalance."));

@@ -36,6 +36,9 @@ void add_assumptions(Json& page, const Attributes& attributes);
 /// among the policies or the flattened sizes.
 void add_calendar(Json& page, const Dataset& dataset, std::span<const std::size_t> rows);
 
+/// "bills": the bill and the peak import of each month, for the policies in `rows`.
+void add_bills(Json& page, const Dataset& run, std::span<const std::size_t> rows);
+
 /// The places of the few largest kinds of device in a portfolio, in the file's order.
 std::vector<std::size_t> devices_shown(const Dataset& run);
 

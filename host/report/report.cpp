@@ -77,6 +77,20 @@ void add_calendar(Json& page, const Dataset& dataset, std::span<const std::size_
   page["calendar"] = std::move(calendar);
 }
 
+void add_bills(Json& page, const Dataset& run, std::span<const std::size_t> rows) {
+  const std::vector<std::string> months = names_along(run, "month");
+  for (const std::string name : {"bill", "peak"}) {
+    const Variable* array = array_over(run, name + "_by_month", {"month"});
+    const std::vector<double> values = array != nullptr ? numbers_of(*array) : std::vector<double>();
+    for (const std::size_t row : rows) {
+      if (months.empty() || (row + 1) * months.size() > values.size()) return;
+      page["bills"]["months"] = months;
+      page["bills"][name].push_back(
+          rounded(std::span(values).subspan(row * months.size(), months.size()), 10));
+    }
+  }
+}
+
 std::vector<std::size_t> devices_shown(const Dataset& run) {
   constexpr std::size_t kMaxDevices = 6;
   const Variable* array = array_over(run, "device_capacity", {"device"});
@@ -253,6 +267,7 @@ void add_run(Json& page, const Dataset& run) {
   std::vector<std::size_t> policies(field.names.size());
   std::iota(policies.begin(), policies.end(), 0);
   add_calendar(page, run, policies);
+  add_bills(page, run, policies);
   add_steps(page, run, field);
   add_fan(page, run);
   add_devices(page, run, field);

@@ -75,7 +75,7 @@ std::string doubt_of_imbalance_price(const Context& context) {
             (has_position && (term.source == "price_buy" || term.source == "price_sell")));
   };
   for (const Recipe& recipe : problem.recipes(context.options, history.sources, history.frame.clock.step)) {
-    if (recipe.column.billed && recipe.column.known.delay() == 0 &&
+    if (recipe.column.billed && recipe.column.known.delay() == 0 && !recipe.column.known.cleared &&
         std::ranges::any_of(recipe.terms, is_imbalance_price)) {
       return "the policy sees each imbalance price during its own step, but operators publish it afterwards, "
              "so "

@@ -45,6 +45,10 @@ void add_calendar_years(Scores& scores, const Run& run) {
   for (std::size_t i = 0; i < scores.policies.size(); ++i)
     scores.policies[i].costs_by_year =
         costs_by_year(backtest(history, *run.policies[i]).trace, scores.years, true);
+  for (std::size_t i = 0; scores.has_bills && i < scores.policies.size(); ++i) {
+    FittedPolicy& fitted = *run.policies[i];
+    scores.bills.push_back(monthly_bills(history, backtest(history, fitted).trace, *fitted.setup().dynamics));
+  }
 }
 
 }  // namespace

@@ -54,6 +54,7 @@ void warn_of_unused_options(const Options& options, std::string_view command, co
        takes(options, "markets", "reserve"), "--markets reserve");
   need("gate", takes(options, "markets", "day-ahead reserve") || has("forecast_of"),
        "--markets day-ahead or reserve");
+  need("demand_interval", has("demand_charge"), "--demand-charge");
   need("overload_price", has("import_limit"), "--import-limit");
   if (problem == "commitment" || problem == "site") {
     need("states", takes(options, "scenario_model", "markov"), "--scenario-model markov");

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "data/observation.hpp"
+#include "model/charges.hpp"
 #include "step/reserve.hpp"
 
 namespace windkeel {
@@ -24,6 +25,7 @@ struct State {
   std::vector<double> signals = {};    ///< a summary of the past that all of a problem's policies use
   std::vector<Booking> bookings = {};  ///< what a site has sold for this step and the next ones
   std::vector<Bid> bids = {};          ///< handed in for this step; if there are any, they fix the move
+  DemandMeter meter = {};
 };
 
 /// What a policy wants. The dynamics cut it to what is feasible.

@@ -44,7 +44,6 @@ TradingDynamics::TradingDynamics(const Site& site, const SiteColumns& columns, c
                                    {part("reserve")},
                                    {part("reserve_penalty")}});
   }
-  if (markets.has_gate()) outputs.push_back({part("relaxation")});
 }
 
 bool TradingDynamics::begin_step(const Observation& now, const Outturn& outturn, State& state) const {
@@ -83,11 +82,11 @@ double TradingDynamics::allowed_move(const Step<double>& step, std::span<const B
   const ChargeBand<double> band = corridor(bookings);
   move = clamp(move, band.low - stored, band.high - stored);
   const Headroom room = headroom_of(site_, step);
-  if (const double down = booked.reserve.downward(); down > 0)
-    move = std::min(move, move_of(battery, room.charge - down));
-  if (const double up = booked.reserve.upward(); up > 0)
-    move = std::max(move, move_of(battery, up - room.discharge));
-  return move;
+  const double most = booked.reserve.downward() > 0 ? room.charge - booked.reserve.downward() : kInfinity;
+  const double least = booked.reserve.upward() > 0 ? booked.reserve.upward() - room.discharge : -kInfinity;
+  // If no draw has room for both directions, the one in the middle holds most.
+  return least > most ? move_of(battery, (least + most) / 2)
+                      : clamp(move, move_of(battery, least), move_of(battery, most));
 }
 
 Reserve TradingDynamics::shortfall(const Reserve& sold, const Step<double>& step, double before,
@@ -130,11 +129,7 @@ StepRecord TradingDynamics::settle(const Observation& now, const Outturn& outtur
   if (!state.bookings.empty()) state.bookings.erase(state.bookings.begin());
 
   auto next = numbers.begin();
-  double turnover = std::abs(record.cost);
-  const auto bill = [&](double cost) {
-    record.cost += * next++ = complete ? cost : 0;
-    turnover += std::abs(next[-1]);
-  };
+  const auto bill = [&](double cost) { record.cost += * next++ = complete ? cost : 0; };
   if (markets_.day_ahead) {
     *next++ = booked.position;
     bill(0 - booked.position * prices_.day_ahead_price(value));
@@ -147,10 +142,6 @@ StepRecord TradingDynamics::settle(const Observation& now, const Outturn& outtur
     bill(revenue_of(missed, price) - revenue_of(booked.reserve, price));
     bill(markets_.reserve_penalty * revenue_of(missed, {positive_part(price.symmetric),
                                                         positive_part(price.up), positive_part(price.down)}));
-  }
-  if (markets_.has_gate()) {
-    const double gain = decision.relaxed_cost - record.cost;
-    bill(std::abs(gain) > kRounding * (1 + turnover) ? gain : 0);
   }
   return record;
 }

@@ -15,7 +15,9 @@ extern constexpr PolicySpec kNone{.name = "none",
                                   .is_base = true,
                                   .fit = make<RuleKind::none, Frame>,
                                   .load = make<RuleKind::none, Arrays>};
-extern constexpr PolicySpec kGreedy{
-    .name = "greedy", .fit = make<RuleKind::greedy, Frame>, .load = make<RuleKind::greedy, Arrays>};
+extern constexpr PolicySpec kGreedy{.name = "greedy",
+                                    .ignores_peaks = true,
+                                    .fit = make<RuleKind::greedy, Frame>,
+                                    .load = make<RuleKind::greedy, Arrays>};
 
 }  // namespace windkeel

@@ -10,7 +10,7 @@
 namespace windkeel {
 namespace {
 
-/// Follows a plan for a site with a gate, and books each step as it comes.
+/// Follows a plan for a site with a gate or a demand charge, and books each step as it comes.
 class OptimalTrader final : public Policy {
  public:
   OptimalTrader(std::vector<TradedStep> steps, const Clock& clock)
@@ -76,6 +76,11 @@ std::vector<MarketStep> market_steps(std::span<const Epoch> epochs, const Frame&
     steps.push_back({&site_at(epochs, row), prices.is_priced(value) ? setup.columns.step(value) : kGap,
                      prices.day_ahead_price(value), prices.reserve_prices(value), starts_day,
                      starts_day || starts_block(setup.markets, path.clock, time)});
+    if (setup.charges.demand <= 0) continue;
+    steps.back().starts_month =
+        month_of(path.clock.local(time)) != month_of(path.clock.local(time - setup.step));
+    steps.back().ends_interval = row + 1 == path.rows || phase_of(path.clock.local(time + setup.step),
+                                                                  setup.charges.demand_interval) < setup.step;
   }
   return steps;
 }
@@ -84,13 +89,7 @@ std::vector<MarketStep> market_steps(std::span<const Epoch> epochs, const Frame&
 /// exactly.
 std::vector<TradedStep> sell_ahead(std::span<const Epoch> epochs, const Frame& path,
                                    std::span<const MarketStep> steps) {
-  const auto sold = [&](std::size_t t) {
-    Step<double> step = steps[t].step;
-    if (!is_complete(step)) return step;
-    step.shortage = steps[t].day_ahead;
-    step.surplus = -steps[t].day_ahead;
-    return step;
-  };
+  const auto sold = [&](std::size_t t) { return steps[t].step; };
   const Schedule schedule = best_moves(epochs, path, sold);
   std::vector<TradedStep> traded;
   double stored = epochs[0].setup.dynamics->initial.stored;
@@ -113,13 +112,24 @@ std::unique_ptr<Policy> plan_trades(std::span<const Epoch> epochs, const Frame& 
   TradingRules rules{setup.markets, market_columns(path, setup.markets),
                      setup.markets.reserve_lasts / static_cast<double>(setup.step),
                      setup.dynamics->terminal_price};
-  const std::vector<MarketStep> steps = market_steps(epochs, path, rules.columns);
+  if (setup.charges.demand > 0) {
+    rules.demand_price = setup.charges.demand / hours_of(setup.step);
+    rules.interval_steps = static_cast<int>(setup.charges.demand_interval / setup.step);
+  }
+  std::vector<MarketStep> steps = market_steps(epochs, path, rules.columns);
   const auto has_one_price = [](const MarketStep& one) {
     return !is_complete(one.step) ||
            (one.step.shortage == one.day_ahead && -one.step.surplus == one.day_ahead);
   };
   // Real time adds nothing to a day-ahead market that has the same prices.
   if (rules.markets.day_ahead && std::ranges::all_of(steps, has_one_price)) rules.markets.real_time = false;
+  // With no deviations the real-time prices play no part, and without them more steps are alike.
+  for (MarketStep& one : steps) {
+    if (rules.markets.day_ahead && !rules.markets.real_time && is_complete(one.step)) {
+      one.step.shortage = one.day_ahead;
+      one.step.surplus = -one.day_ahead;
+    }
+  }
   return std::make_unique<OptimalTrader>(rules.markets.reserve || rules.markets.real_time
                                              ? solve_trading(rules, steps, setup.dynamics->initial.stored)
                                              : sell_ahead(epochs, path, steps),
@@ -128,7 +138,7 @@ std::unique_ptr<Policy> plan_trades(std::span<const Epoch> epochs, const Frame& 
 
 std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {
   const Setup& setup = epochs[0].setup;
-  if (setup.markets.has_gate()) return plan_trades(epochs, path);
+  if (setup.markets.has_gate() || setup.charges.demand > 0) return plan_trades(epochs, path);
   const std::size_t first = epochs[0].first_row;
   Schedule schedule = best_moves(epochs, path, [&](std::size_t t) {
     return setup.columns.step([&](int column) { return path.columns[column].values[first + t]; });

@@ -4,11 +4,13 @@
 #include <array>
 #include <chrono>
 
+#include "model/billed_dynamics.hpp"
+
 namespace windkeel {
 namespace {
 
 std::chrono::year_month_day date_of(const Clock& clock, std::size_t row) {
-  return std::chrono::sys_days(std::chrono::days(step_number(clock.local(clock.time(row)), kDay)));
+  return windkeel::date_of(clock.local(clock.time(row)));
 }
 
 }  // namespace
@@ -42,6 +44,27 @@ std::vector<double> costs_by_year(const Trace& trace, std::span<const CalendarYe
     row += year.rows;
   }
   return costs;
+}
+
+std::vector<MonthlyBill> monthly_bills(const History& history, const Trace& trace, const Dynamics& dynamics) {
+  const Clock& clock = history.frame.clock;
+  const std::vector<Output>& outputs = dynamics.outputs;
+  std::vector<MonthlyBill> bills;
+  for (std::size_t t = 0; t < trace.steps.size(); ++t) {
+    const int month = month_of(clock.local(clock.time(history.train_rows + t)));
+    if (bills.empty() || month > bills.back().month) bills.push_back({month});
+    const auto output = [&](std::string_view name, double absent) {
+      const auto found = std::ranges::find(outputs, name, &Output::name);
+      return found == outputs.end() ? absent : trace.outputs[t * outputs.size() + (found - outputs.begin())];
+    };
+    MonthlyBill& bill = bills.back();
+    bill.total += trace.steps[t].cost - trace.steps[t].wear - output(kRelaxationPart, 0);
+    bill.demand_charge += output(kDemandPart, 0);
+    bill.standing_charge += output(kStandingPart, 0);
+    bill.peak = output(kPeakImport, kMissing) / hours_of(clock.step);
+  }
+  if (!bills.empty()) bills.back().total += terminal_value(dynamics, trace.steps.back().stored);
+  return bills;
 }
 
 Months months_covered(const Frame& frame, std::size_t first, std::size_t last) {

@@ -20,6 +20,17 @@ std::vector<CalendarYear> calendar_years(const History& history);
 /// What a backtest cost in each of its years. `with_wear` is whether the charge for wear counts.
 std::vector<double> costs_by_year(const Trace& trace, std::span<const CalendarYear> years, bool with_wear);
 
+/// What a site pays others in the scored part of a month, so with no wear and no worth of its final charge.
+struct MonthlyBill {
+  int month = 0;  ///< as from `month_of`
+  double total = 0;
+  double demand_charge = 0;
+  double standing_charge = 0;
+  double peak = kMissing;  ///< MW, if there is a demand charge
+};
+
+std::vector<MonthlyBill> monthly_bills(const History& history, const Trace& trace, const Dynamics& dynamics);
+
 /// Bit 0 is January.
 using Months = std::bitset<12>;
 

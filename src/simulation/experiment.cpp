@@ -6,6 +6,7 @@
 #include "backend/parallel.hpp"
 #include "core/memory.hpp"
 #include "core/stopwatch.hpp"
+#include "simulation/peak_shaver.hpp"
 #include "simulation/site_setup.hpp"
 #include "simulation/trader.hpp"
 
@@ -87,8 +88,7 @@ PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitte
   require_memory(bytes * std::min<double>(threads, count), "paths of this horizon", {Setting::horizon});
   const std::int64_t wanted = fitted.policy ? fitted.policy->batch_size() : 1;
   // A back end takes one call at a time, so only policies that do not use it can have threads of their own.
-  const bool apart = (wanted == 1 && (fitted.spec->runs_on_host || fitted.policy->rule(source.start))) ||
-                     fitted.policy->has_independent_copies();
+  const bool apart = !fitted.policy || runs_apart(*fitted.spec, *fitted.policy);
   const std::int64_t most = apart ? std::min(wanted, (count + threads - 1) / threads) : wanted;
   const std::int64_t size = std::clamp<std::int64_t>(std::llround(kBytesABatch / bytes), 1, most);
   std::vector<PathResults> batches((count + size - 1) / size);
@@ -136,10 +136,12 @@ std::vector<PathResults> roll_out_rules(const PathSource& source,
 }  // namespace
 
 std::unique_ptr<Policy> fit_policy(const PolicySpec& spec, const Setup& setup, const Frame& training) {
+  if (shaves_peaks(spec, setup)) return fit_peak_shaver(spec, setup, training);
   return setup.markets.trades() ? fit_trader(spec, setup, training) : spec.fit(setup, training);
 }
 
 std::unique_ptr<Policy> load_policy(const PolicySpec& spec, const Setup& setup, const Arrays& arrays) {
+  if (shaves_peaks(spec, setup)) return load_peak_shaver(spec, setup, arrays);
   return setup.markets.trades() ? load_trader(spec, setup, arrays) : spec.load(setup, arrays);
 }
 
@@ -168,7 +170,8 @@ void fit_policies(const History& history, std::span<FittedPolicy* const> policie
   for (FittedPolicy* fitted : policies) {
     const PolicySpec& spec = *fitted->spec;
     if (spec.fit == nullptr) continue;
-    if (spec.fit_batch != nullptr && !fitted->setup().markets.trades()) {
+    if (spec.fit_batch != nullptr && !fitted->setup().markets.trades() &&
+        !shaves_peaks(spec, fitted->setup())) {
       together[spec.name].push_back(fitted);
       continue;
     }

@@ -30,7 +30,8 @@ struct FittedPolicy {
   const Setup& setup() const { return epochs[0].setup; }
 };
 
-/// `spec.fit` and `spec.load`, with the bidding added if the setup's site trades.
+/// `spec.fit` and `spec.load`, with the bidding added if the site trades, and the shaving of peaks if it
+/// has a demand charge.
 std::unique_ptr<Policy> fit_policy(const PolicySpec& spec, const Setup& setup, const Frame& training);
 std::unique_ptr<Policy> load_policy(const PolicySpec& spec, const Setup& setup, const Arrays& arrays);
 

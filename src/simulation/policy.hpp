@@ -45,6 +45,7 @@ struct Setup : Machine {
   Lags lags;
   std::shared_ptr<const Frame> layout;  ///< the columns of its observations, with no rows
   Markets markets;
+  Charges charges;
   /// What a paper's own policies need besides, as a type of that paper's.
   std::any paper;
 };
@@ -130,7 +131,9 @@ struct PolicySpec {
   ProblemKind problem = ProblemKind::site;  ///< a site's policy also serves the consumer
   SettingList reads = {};                   ///< those that change its results, beside the seed
   bool needs_training = false;
-  bool is_base = false;       ///< it never uses the battery, and savings are counted from it
+  bool is_base = false;  ///< it never uses the battery, and savings are counted from it
+  /// It is a plain rule, whose moves are not changed to save on a demand charge.
+  bool ignores_peaks = false;
   bool runs_on_host = false;  ///< it uses the CPU on Monte Carlo paths, whatever the back end
 
   /// Values of `training` that come late and have not come yet are gaps.
@@ -143,5 +146,11 @@ struct PolicySpec {
   /// known in full, from the first epoch's first row on.
   std::unique_ptr<Policy> (*plan)(std::span<const Epoch> epochs, const Frame& path) = nullptr;
 };
+
+/// Whether paths of a fitted policy may be simulated on several threads at once.
+inline bool runs_apart(const PolicySpec& spec, const Policy& policy) {
+  return policy.has_independent_copies() ||
+         (policy.batch_size() == 1 && (spec.runs_on_host || policy.rule(0)));
+}
 
 }  // namespace windkeel

@@ -1,5 +1,6 @@
 #include "simulation/site_setup.hpp"
 
+#include "model/billed_dynamics.hpp"
 #include "model/trading_dynamics.hpp"
 
 namespace windkeel {
@@ -34,8 +35,13 @@ void set_layout(Setup& setup, const Frame& layout, const Markets& markets, const
   const SiteColumns& columns = setup.columns = site_columns(layout, site.charges_from_grid);
   site.has_demand = columns.demand != kNoColumn;
   site.has_step_limits = columns.has_limits;
-  const auto dynamics = markets.trades() ? std::make_shared<TradingDynamics>(site, columns, markets, layout)
-                                         : std::make_shared<SiteDynamics>(site, columns);
+  std::shared_ptr<Dynamics> dynamics = markets.trades()
+                                           ? std::make_shared<TradingDynamics>(site, columns, markets, layout)
+                                           : std::make_shared<SiteDynamics>(site, columns);
+  if (markets.has_gate() || setup.charges.any()) {
+    dynamics = std::make_shared<BilledDynamics>(dynamics, columns, setup.charges, setup.step,
+                                                markets.has_gate() || setup.charges.demand > 0);
+  }
   dynamics->initial = initial;
   dynamics->discount = discount;
   dynamics->terminal_price = terminal_price;
@@ -54,9 +60,11 @@ SiteColumns site_columns(const Frame& layout, bool charges_from_grid) {
 }
 
 Setup site_setup(Site site, const BatterySpec& battery, const Frame& layout, const PolicySettings& settings,
-                 const Machine& machine, double money_discount, const Markets& markets) {
+                 const Machine& machine, double money_discount, const Markets& markets,
+                 const Charges& charges) {
   site.battery = battery_of(battery, layout.clock.step);
   Setup setup{machine, nullptr, layout.clock.step, settings, site};
+  setup.charges = charges;
   set_layout(setup, layout, markets, {.stored = initial_charge(battery, 0.5)}, money_discount,
              battery.terminal_price);
   return setup;
@@ -69,7 +77,8 @@ Setup with_layout(Setup setup, const Frame& layout, const Markets& markets) {
 }
 
 bool suits_kernels(const Setup& setup) {
-  return setup.dynamics->discount == 1 && setup.lags.net_delay == 0 && !setup.markets.trades();
+  return setup.dynamics->discount == 1 && setup.lags.net_delay == 0 && !setup.markets.trades() &&
+         !setup.charges.any();
 }
 
 std::optional<PathResults> roll_out_on_site(

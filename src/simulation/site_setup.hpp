@@ -9,7 +9,8 @@ namespace windkeel {
 /// `site` gives the connection and the settlement. Its battery comes from `battery`, and what depends on the
 /// series comes from `layout`. The battery starts half full unless its spec says otherwise.
 Setup site_setup(Site site, const BatterySpec& battery, const Frame& layout, const PolicySettings& settings,
-                 const Machine& machine, double money_discount = 1, const Markets& markets = {});
+                 const Machine& machine, double money_discount = 1, const Markets& markets = {},
+                 const Charges& charges = {});
 
 /// The same site and battery with other columns or markets.
 Setup with_layout(Setup setup, const Frame& layout, const Markets& markets);
@@ -18,8 +19,8 @@ Setup with_layout(Setup setup, const Frame& layout, const Markets& markets);
 /// alone.
 SiteColumns site_columns(const Frame& layout, bool charges_from_grid);
 
-/// Whether the site's rollout kernels can score a setup. They do not discount money or trade, and they show a
-/// policy each step's generation and demand.
+/// Whether the site's rollout kernels can score a setup. They know no discount, market or charge, and they
+/// show a policy each step's generation and demand.
 bool suits_kernels(const Setup& setup);
 
 /// Runs one of the site's kernels, `roll_out(batch)`, on paths [first, first + count). It gives nothing

@@ -32,6 +32,7 @@ class Trader final : public Policy {
       : spec_(&spec),
         setup_(setup),
         mover_setup_(with_layout(setup, real_time_frame(setup, *setup.layout, {}), {})),
+        rules_(setup.site, setup.columns, setup.markets, *setup.layout),
         clock_(setup.layout->clock),
         paths_(1),
         rehearsed_(setup.dynamics->initial) {
@@ -123,9 +124,7 @@ class Trader final : public Policy {
   std::int64_t batch_size() const override { return kPathsInBatch; }
 
   bool has_independent_copies() const override {
-    const Policy* const mover = paths_[0].mover.get();
-    return mover == nullptr || mover->has_independent_copies() ||
-           (mover->batch_size() == 1 && (spec_->runs_on_host || mover->rule(0)));
+    return !paths_[0].mover || runs_apart(*spec_, *paths_[0].mover);
   }
 
   std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t start) const override {
@@ -249,9 +248,8 @@ class Trader final : public Policy {
     std::vector<Bid> bids = future.empty()
                                 ? std::vector<Bid>{{-kInfinity, path.mover->decide(next, state).move}}
                                 : bid_curve(site, step, future, state.stored);
-    const auto& dynamics = dynamic_cast<const TradingDynamics&>(*setup_.dynamics);
     for (Bid& one : bids) {
-      const double allowed = dynamics.allowed_move(step, state.bookings, state.stored, one.move);
+      const double allowed = rules_.allowed_move(step, state.bookings, state.stored, one.move);
       one.move = settle_move(site, {step, 0, 0}, state.stored, allowed).move;
     }
     bids.erase(std::ranges::unique(bids, {}, &Bid::move).begin(), bids.end());
@@ -261,6 +259,7 @@ class Trader final : public Policy {
   const PolicySpec* spec_;
   Setup setup_;
   Setup mover_setup_;
+  TradingDynamics rules_;
   Clock clock_;
   std::vector<PathMemory> paths_;
   State rehearsed_;

@@ -6,10 +6,28 @@
 
 namespace windkeel {
 
+std::vector<double> moves_to_try(const Stage& stage, std::ptrdiff_t levels, double capacity, double stored) {
+  const double lowest = std::max(stage.move[0], -stored);
+  const double highest = std::min(stage.move[stage.pieces], capacity - stored);
+  std::vector<double> moves(stage.move, stage.move + stage.pieces + 1);
+  for (std::ptrdiff_t level = 0; level <= levels; ++level)
+    moves.push_back(capacity * level / levels - stored);
+  for (double& move : moves) move = clamp(move, lowest, highest);
+  std::ranges::sort(moves, std::greater{});
+  const auto same = [&](double a, double b) { return std::abs(a - b) <= 1e-9 * capacity; };
+  moves.erase(std::ranges::unique(moves, same).begin(), moves.end());
+  return moves;
+}
+
+double cost_at(std::span<const double> cost, double fullness) {
+  const double x = clamp(fullness, 0.0, 1.0) * static_cast<double>(cost.size() - 1);
+  const std::size_t cell = std::min(static_cast<std::size_t>(x), cost.size() - 2);
+  return cost[cell] + (x - static_cast<double>(cell)) * (cost[cell + 1] - cost[cell]);
+}
+
 std::vector<Bid> bid_curve(const Site& site, Step<double> step, std::span<const double> future,
                            double stored) {
   const double capacity = site.battery.store.capacity;
-  const auto levels = static_cast<int>(future.size()) - 1;
   const auto stage_at = [&](double price) {
     step.shortage = price;
     step.surplus = -price;
@@ -17,14 +35,6 @@ std::vector<Bid> bid_curve(const Site& site, Step<double> step, std::span<const 
   };
   const Stage free = stage_at(0);
   const Stage at_one = stage_at(1);
-  const double lowest = std::max(free.move[0], -stored);
-  const double highest = std::min(free.move[free.pieces], capacity - stored);
-  std::vector<double> moves(free.move, free.move + free.pieces + 1);
-  for (int level = 0; level <= levels; ++level) moves.push_back(capacity * level / levels - stored);
-  for (double& move : moves) move = clamp(move, lowest, highest);
-  std::ranges::sort(moves, std::greater{});
-  const auto same = [&](double a, double b) { return a - b <= 1e-9 * capacity; };
-  moves.erase(std::ranges::unique(moves, same).begin(), moves.end());
 
   struct Line {
     double cost;    ///< at a price of 0
@@ -32,10 +42,8 @@ std::vector<Bid> bid_curve(const Site& site, Step<double> step, std::span<const 
   };
   std::vector<Line> lines;
   std::vector<Bid> bids;
-  for (const double move : moves) {
-    const double x = clamp((stored + move) / capacity * levels, 0.0, 1.0 * levels);
-    const int cell = std::min(static_cast<int>(x), levels - 1);
-    const Line line{cost_of(free, move) + future[cell] + (x - cell) * (future[cell + 1] - future[cell]),
+  for (const double move : moves_to_try(free, std::ssize(future) - 1, capacity, stored)) {
+    const Line line{cost_of(free, move) + cost_at(future, (stored + move) / capacity),
                     cost_of(at_one, move) - cost_of(free, move)};
     // The price from which this move beats the last one that was kept.
     const auto crossing = [&] {

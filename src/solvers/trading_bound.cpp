@@ -1,6 +1,7 @@
 #include "solvers/trading_bound.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "solvers/linear_programme.hpp"
 
@@ -80,6 +81,7 @@ class Builder {
       : rules_(rules),
         unit_(unit),
         capacity_(periods[0].first->site->battery.store.capacity),
+        first_(periods[0].first),
         battery_{{initial}},
         schedule_{{initial}} {
     for (const Period& period : periods) add(period);
@@ -211,6 +213,17 @@ class Builder {
     return step.surplus * over + spread * shortage;
   }
 
+  /// Keeps the month's peak above the mean import of each interval.
+  void meter(const MarketStep& known, bool is_first) {
+    if (known.starts_month || is_first) minimise(rules_.demand_price * (peak_ = column(kInfinity)));
+    if (is_complete(known.step) && battery_.range.low < 0) {
+      const Linear import = rules_.interval_steps > 1 ? column(kInfinity) : -1 * battery_.delivered;
+      if (rules_.interval_steps > 1) require(0, import + battery_.delivered, kInfinity);
+      imported_ = imported_ + 1.0 / rules_.interval_steps * import;
+    }
+    if (known.ends_interval) require(0, peak_ - std::exchange(imported_, {}), kInfinity);
+  }
+
   void add(const Period& period) {
     const MarketStep& known = *period.first;
     const Markets& markets = rules_.markets;
@@ -243,6 +256,7 @@ class Builder {
       }
     }
     minimise(period.steps * cost);
+    if (rules_.demand_price > 0) meter(known, period.first == first_);
     planned.push_back({battery_.stored, std::move(position), std::move(cost), schedule_.draw, schedule_.move,
                        reserve_, programme.columns(), programme.rows()});
   }
@@ -250,6 +264,9 @@ class Builder {
   TradingRules rules_;
   double unit_;
   double capacity_;  ///< in the period before
+  const MarketStep* first_;
+  Linear peak_;
+  Linear imported_;  ///< the mean over the meter's interval, of its steps so far
   Flows battery_;
   Flows schedule_;
   std::array<Linear, 3> reserve_;  ///< of the present block
@@ -267,6 +284,8 @@ SimplexBasis joined_basis(const TradingRules& rules, std::span<const Period> per
   SimplexBasis joined;
   for (std::size_t first = 0, end = 0; first < periods.size(); first = end) {
     end = next_day(first + kWindow);
+    // A month's steps share its peak.
+    while (rules.demand_price > 0 && end < periods.size() && !periods[end].first->starts_month) ++end;
     const Builder window(rules, periods.subspan(first, next_day(end + 1) - first), stored, unit);
     SimplexBasis basis;
     const std::vector<double> solution = window.programme.solve(basis);
@@ -285,7 +304,8 @@ std::vector<TradedStep> solve_trading(const TradingRules& rules, std::span<const
                                       double initial) {
   std::vector<Period> periods;
   for (const MarketStep& step : steps) {
-    if (periods.empty() || !continues(*periods.back().first, step)) periods.push_back({&step, 0});
+    if (periods.empty() || rules.interval_steps > 1 || !continues(*periods.back().first, step))
+      periods.push_back({&step, 0});
     ++periods.back().steps;
   }
   const double capacity = steps[0].site->battery.store.capacity;

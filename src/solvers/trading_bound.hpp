@@ -1,8 +1,7 @@
-// Perfect foresight for a site that holds reserve, or that trades both day-ahead and in real time. No stage
+// Perfect foresight for a site that holds reserve, trades both day-ahead and in real time, or pays a demand
+// charge. No stage
 // cost can express those, so this is a linear programme. docs/trading.md says where it relaxes the problem.
 #pragma once
-
-#include <functional>
 
 #include "model/markets.hpp"
 
@@ -16,6 +15,8 @@ struct MarketStep {
   Reserve reserve = {};  ///< prices
   bool starts_day = false;
   bool starts_block = false;
+  bool starts_month = false;
+  bool ends_interval = false;  ///< of the demand meter
 };
 
 struct TradingRules {
@@ -23,15 +24,17 @@ struct TradingRules {
   MarketColumns columns;
   double reserve_steps = 0;
   double terminal_price = 0;
+  double demand_price = 0;  ///< for each MWh a step of a month's peak
+  int interval_steps = 1;
 };
 
 struct TradedStep {
   double stored = 0;  ///< at its end
   Booking booking;
-  double cost = 0;
+  double cost = 0;  ///< without the demand charge
 };
 
-/// The first step starts a day and a block.
+/// The first step starts a month, a day and a block.
 std::vector<TradedStep> solve_trading(const TradingRules& rules, std::span<const MarketStep> steps,
                                       double initial);
 

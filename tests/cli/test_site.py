@@ -53,7 +53,7 @@ def test_the_reference_sites(windkeel, real_data):
     table = real_data.parent / "reference" / "site.csv"
     if not table.exists():
         pytest.skip("no reference/site.csv beside the real data")
-    rows = [row for row in pd.read_csv(table).to_dict("records") if "--demand-charge" not in row["flags"]]
+    rows = pd.read_csv(table).to_dict("records")
     assert rows
     for row in rows:
         flags = (*shlex.split(row.pop("flags")), "--policies", "none,greedy,optimal")

@@ -35,7 +35,7 @@ async function drawPage() {
   document.querySelector(".subject").append(...subject(page).map((text) => html("span", {}, text)));
   const sections = [
     warningsSection, sweepSection, sizingSection, cashFlowSection, sensitivitySection, yearlySavingSection,
-    savingsSection, earningsSection, savingSpreadSection, calendarSection, assumptionsSection, dataSection, sizesSection,
+    savingsSection, earningsSection, savingSpreadSection, calendarSection, billsSection, assumptionsSection, dataSection, sizesSection,
     cumulativeSection, distributionSection, fanSection, traceSection, inputsSection, devicesSection, valueSection, appendixSection,
   ];
   const main = filled(document.querySelector("main"), {}, sections.map((make) => make(page)));

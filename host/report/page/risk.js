@@ -26,6 +26,16 @@ function calendarSection({ calendar, totals, sizing }) {
     table([["Year", calendar.years.map(String)], ["Days scored", calendar.days.map(number)], ...columns]));
 }
 
+function billsSection({ bills, totals }) {
+  if (!bills || !totals || bills.bill.length !== totals.rows.length) return null;
+  const byPolicy = (rows, format) => table([["Month", bills.months], ...rows.map((row, i) => [key(stylesOf(totals)[i]), row.map(format)])]);
+  return section("bills", inMoney("Bill by month"),
+    "What the site pays for energy and in charges, less what its exports earn. The first and last months hold only their scored days.",
+    byPolicy(bills.bill, formatFor(bills.bill.flat())),
+    bills.peak && html("h3", {}, "Highest import (kW)"),
+    bills.peak && byPolicy(bills.peak, (mw) => number(1000 * mw)));
+}
+
 function yearlySavingSection({ sizing }) {
   const { chance, saving_exceeded: savings } = sizing?.leading ?? {};
   if (!chance || savings?.[0] == null) return null;

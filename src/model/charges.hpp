@@ -1,0 +1,36 @@
+// What a site's bill has beside the price of energy.
+#pragma once
+
+#include <chrono>
+
+#include "data/clock.hpp"
+
+namespace windkeel {
+
+struct Charges {
+  double demand = 0;  ///< for each MW of a local calendar month's highest import
+  /// The seconds that an import is averaged over for that. Intervals are counted from local midnight.
+  std::int64_t demand_interval = 0;
+  double standing = 0;  ///< a day
+
+  bool any() const { return demand > 0 || standing > 0; }
+};
+
+inline std::chrono::year_month_day date_of(std::int64_t local_time) {
+  return std::chrono::sys_days(std::chrono::days(step_number(local_time, kDay)));
+}
+
+/// Counted from January of the year 0.
+inline int month_of(std::int64_t local_time) {
+  const std::chrono::year_month_day date = date_of(local_time);
+  return 12 * static_cast<int>(date.year()) + static_cast<int>(static_cast<unsigned>(date.month())) - 1;
+}
+
+/// What the meter has recorded toward the demand charge.
+struct DemandMeter {
+  int month = 0;
+  double peak = 0;      ///< MW, which is paid for as it rises
+  double imported = 0;  ///< MWh, so far in the present interval
+};
+
+}  // namespace windkeel
