@@ -111,6 +111,9 @@ int main(int argc, char** argv) {
   } catch (const windkeel::InputError& error) {
     windkeel::print_message("error", windkeel::message_of(error));
     return 2;
+  } catch (const std::filesystem::filesystem_error& error) {
+    windkeel::print_message("error", "cannot use " + error.path1().string() + ": " + error.code().message());
+    return error.code() == std::errc::filename_too_long ? 2 : 1;
   } catch (const std::bad_alloc&) {
     windkeel::print_message("error", "out of memory; ask for fewer --paths or --levels, or give less data");
   } catch (const std::exception& error) {

@@ -41,6 +41,19 @@ bool check_output(const Invocation& invocation, std::string_view extension) {
   return true;
 }
 
+bool check_results_output(const Invocation& invocation) {
+  if (!check_output(invocation)) return false;
+  const std::filesystem::path output = invocation.options.text("output");
+  if (std::error_code ignored;
+      std::filesystem::exists(output) && std::filesystem::exists(journal_of(output), ignored)) {
+    refuse(
+        "cannot write {}: it has a journal beside it, so a controller or a sweep is not done with it; give "
+        "-o another name",
+        output.string());
+  }
+  return true;
+}
+
 void spare_inputs_of(const Dataset& results, const Invocation& invocation) {
   const std::filesystem::path output = invocation.options.text("output");
   if (!std::filesystem::is_regular_file(output)) return;

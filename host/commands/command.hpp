@@ -41,6 +41,10 @@ void print_result(std::string_view text);
 /// one.
 bool check_output(const Invocation& invocation, std::string_view extension = ".h5");
 
+/// `check_output` for results that have no journal. Refuses to replace a file that has one, such as a live
+/// model.
+bool check_results_output(const Invocation& invocation);
+
 /// Refuses an -o that is one of the data files from which some results were made, by its path or its
 /// contents.
 void spare_inputs_of(const Dataset& results, const Invocation& invocation);

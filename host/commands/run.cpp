@@ -16,7 +16,7 @@ Answer answer_run(const Invocation& invocation) {
   choose_problem(options);
   warn_of_unused_options(options, "run", invocation.monitor);
   problem_of(options).set_defaults(options);
-  const bool saving = check_output(invocation);
+  const bool saving = check_results_output(invocation);
   const bool keeping = saving || invocation.embedded;
   Scores scores = score_run(options, machine_of(options, invocation.monitor), keeping);
   Answer answer{.text = options.on("json") ? scores_json(scores) : scores_table(scores),

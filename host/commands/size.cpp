@@ -23,7 +23,7 @@ Answer answer_size(const Invocation& invocation) {
   }
   chosen.set_default("policy", options.text("policy"));
   warn_of_unused_options(chosen, "size", job.monitor);
-  const bool saving = check_output(job);
+  const bool saving = check_results_output(job);
   const Machine machine = machine_of(options, job.monitor);
   const Stopwatch watch;
   const SizingReport found = run_sizing(options, machine);

@@ -135,6 +135,19 @@ def test_a_long_outage_is_accepted_on_the_second_line(windkeel, farm):
     assert ["error" in answer for answer in answers] == [False, True, False]
 
 
+def test_results_never_replace_a_model_that_is_in_use(windkeel, farm, sample):
+    model, _ = fit_and_backtest(windkeel, farm, "greedy", [])
+    live = start(windkeel, model)
+    assert "charge_mw" in ask(live, lines_of(farm)[0])
+    refusal = windkeel.refuses("run", sample, "--capacity", "1MWh", "--policies", "none", "-o", model)
+    live.communicate()
+    assert "it has a journal" in refusal
+
+
+def test_a_file_name_that_is_too_long_is_bad_input(windkeel):
+    assert "File name too long" in windkeel.refuses("run", "a" * 5000 + ".csv", "--capacity", "1MWh")
+
+
 def shifted(line, **offset):
     return {
         **line,

@@ -112,7 +112,7 @@ def test_optimal_is_a_milp_unless_it_says_how_far_it_relaxes_that(windkeel, tmp_
         found = windkeel.json("run", tmp_path / "site.csv", *flags)["policies"]["optimal"]
         best, relaxation = least_cost(site, markets, 17), found["parts"]["relaxation"]
         assert found["cost"] - 1e-5 <= best, seed
-        # A schedule that is not followed may leave too little room for one-way reserve, once it is made feasible.
+        # A schedule that is made feasible may leave too little room for one-way reserve.
         if (
             relaxation == 0
             or markets.count(",") < 2
@@ -147,8 +147,8 @@ def test_a_site_with_no_assets_earns_exactly_nothing(run, markets):
     ],
 )
 def test_a_battery_keeps_its_schedule_and_its_reserve_and_earns_nearly_all(run, flags, share):
-    """Every day has the same prices, so only the plan's grids and its look past midnight lose anything. Perfect
-    foresight also sells more one-way reserve than the battery's power, while it moves the other way."""
+    """Every day has the same prices, so only the plan's grids and its look past midnight lose anything.
+    Perfect foresight also sells more one-way reserve than the battery's power, while it moves the other way."""
     found = run(prices(noise=0), *TRAINED, *flags)
     own = found.sel(policy="adaptive")
     assert (

@@ -1,7 +1,9 @@
 // The kernels of `adaptive` against plain loops in double precision.
-#include "backend/adaptive_step.hpp"
+#define WINDKEEL_LANES 1  // for a team on the host that needs no back end
+#include "cpu/wide.hpp"
 #include "kernels/conformance/conformance.hpp"
 #include "step/adaptive_episode.hpp"
+#include "step/adaptive_rollout.hpp"
 #include "support/cases.hpp"
 #include "support/reference.hpp"
 
@@ -67,8 +69,9 @@ std::vector<double> plain_cost(const ValueModel& model, const Scaling& scaling, 
     double worth = situation.plan[j];
     for (int k = 0; k < kFeatures; ++k)
       worth += situation.outlook.scale * features[k] * model.coefficient[k][j];
-    return std::clamp<double>(worth, std::min(range.low, situation.plan[j]),
-                              std::max(range.high, situation.plan[j]));
+    const bool plan_is_lower = situation.plan[j] < range.low - 0.05F * std::abs(range.low);
+    return std::min<double>(std::max<double>(worth, plan_is_lower ? situation.plan[j] : range.low),
+                            std::max(range.high, situation.plan[j]));
   });
 }
 
@@ -234,10 +237,11 @@ Outcome simulate(const Rollouts& rollouts, std::int64_t path) {
   }
   std::vector<float> state(rollouts.state, rollouts.state + state_size(model.forecaster));
   StepRoom room{};
+  clear(Solo{}, room);
   Outcome outcome{.stored = rollouts.initial};
   for (int t = 0; t < rollouts.steps; ++t) {
     const Present now{{table.data(), length, length}, t, (rollouts.step_of_week + t) % 35, t == 0};
-    advance_on_host(room, state.data(), model, now, Depth::worths);
+    advance(Solo{}, room, state.data(), model, now, Depth::worths);
     outcome.stored = reference::rest(site.battery.store, outcome.stored);
     const Step<double> step{table[t], table[length + t], table[2 * length + t], table[3 * length + t]};
     if (!is_complete(step)) continue;

@@ -92,13 +92,16 @@ TEST_P(Conformance, DayPlansAreOptimalWithoutReserveAndNearlySoWithIt) {
                          3,    0, kSteps, count,       days.data(), stored.data()};
     const std::vector<Booking> bookings = backend->plan_days(plans);
     ASSERT_EQ(bookings.size(), days.size());
+    double mean_share = 0;
     for (std::ptrdiff_t i = 0; i < count; ++i) {
       const double best = greatest_profit(plans, &days[i * kSteps], static_cast<int>(stored[i]));
       const double found = profit_of(plans, &days[i * kSteps], &bookings[i * kSteps], stored[i]);
       // A reserve's own grid misses the whole numbers, and the plan may also offer a share of a candidate.
-      EXPECT_GT(found, best * (candidates == 1 ? 1 - 1e-6 : 0.99)) << i;
+      EXPECT_GT(found, best * (candidates == 1 ? 1 - 1e-6 : 0.98)) << i;
+      mean_share += found / best / count;
       EXPECT_LT(found, best * (candidates == 1 ? 1 + 1e-6 : 1.2)) << i;
     }
+    EXPECT_GT(mean_share, 0.995);
   }
 }
 

@@ -71,7 +71,7 @@ struct Case {
 TEST_P(Conformance, SmpcPlan) {
   for (int seed = 0; seed < GetParam().cases; ++seed) {
     const Case one(seed, std::array{1, 7, 31, 32, 63, 64, 95}[seed % 7]);
-    const Present now{{3, 0}, {10, 0}, 1.5, 5, seed % 4, 0x9e3779b9U * seed};
+    const Present now{{3, 0}, {10, 0}, {}, 1.5, 5, seed % 4, 0x9e3779b9U * seed};
     const std::vector<double> ahead =
         seed % 3 == 0 ? std::vector<double>{} : std::vector{seed % 3 == 1 ? 4.0 : kMissing, 6.5};
     const std::vector<double> found = backend->plan_smpc(one.planner, now, ahead);
