@@ -210,8 +210,7 @@ void apply_tariff(Recipes& recipes, const Options& options, std::int64_t step) {
   }
 }
 
-std::string tariff_note(const Options& options, const Monitor& monitor) {
-  if (!options.given("tariff")) return "";
+void warn_of_tariff_unit(const Options& options, const Monitor& monitor) {
   std::string low;
   for (const Row& row : rows_of(options)) {
     for (const std::string& text : row.prices) {
@@ -221,7 +220,6 @@ std::string tariff_note(const Options& options, const Monitor& monitor) {
   }
   if (!low.empty())
     monitor.warn(fmt::format("the tariff has a price of {0} per MWh; if it is per kWh, write {0}/kWh", low));
-  return "Prices follow a time-of-use tariff on the local clock. Public holidays count as ordinary days.";
 }
 
 }  // namespace windkeel

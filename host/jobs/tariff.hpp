@@ -13,7 +13,7 @@ Options with_tariff_prices(Options options);
 /// Makes those prices follow the tariff. Refuses a tariff that has no price for some time, or two.
 void apply_tariff(Recipes& recipes, const Options& options, std::int64_t step);
 
-/// The tariff in words, or empty if there is none. Warns of a price that was most likely meant for a kWh.
-std::string tariff_note(const Options& options, const Monitor& monitor);
+/// Warns of a price in the tariff that was most likely meant for a kWh.
+void warn_of_tariff_unit(const Options& options, const Monitor& monitor);
 
 }  // namespace windkeel

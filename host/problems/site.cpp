@@ -11,6 +11,7 @@
 #include "jobs/sources.hpp"
 #include "jobs/tariff.hpp"
 #include "model/billed_dynamics.hpp"
+#include "print/text_table.hpp"
 #include "problems/site_charges.hpp"
 #include "problems/site_instance.hpp"
 #include "problems/site_markets.hpp"
@@ -198,7 +199,7 @@ History read_history(const Options& options, const Monitor& monitor, bool train_
   if (const std::string note = unused_note(data, made); !note.empty()) data.notes.push_back(note);
   History history = history_of(options, std::move(data), made, train_on_all, monitor);
   check_band_columns(history.frame);
-  if (const std::string note = tariff_note(options, monitor); !note.empty()) history.notes.push_back(note);
+  warn_of_tariff_unit(options, monitor);
   const auto by_time_of_day = [](const Column& column) { return column.known.published.has_value(); };
   if (!set_local_time(history.frame.clock, options)) {
     if (options.on("time_of_day") || options.given("tariff") ||
@@ -271,6 +272,10 @@ class GeneralSite final : public SiteInstance {
         fmt::format("The battery is {:.4g}% efficient in charging, and {:.4g}% in discharging.",
                     100 * battery.charge_efficiency, 100 * battery.discharge_efficiency));
     std::ranges::move(market_notes(context.options, markets_, frame()), std::back_inserter(outline.notes));
+    if (context.options.given("tariff"))
+      outline.notes.emplace_back(
+          "Prices follow a time-of-use tariff on the local clock, in which public holidays are ordinary "
+          "days.");
     std::ranges::move(charge_notes(charges_), std::back_inserter(outline.notes));
     outline.has_bills = charges_.any() || context.options.given("tariff") || columns_.demand != kNoColumn;
     outline.rated_power = std::max(battery.charge_power, battery.discharge_power);
@@ -294,13 +299,26 @@ class GeneralSite final : public SiteInstance {
 
   void conclude(Scores& scores, std::span<FittedPolicy* const> policies, bool details) const override {
     SiteInstance::conclude(scores, policies, details);
+    if (details && charges_.demand > 0 && !context.paths) {
+      std::vector<double> costs;
+      for (FittedPolicy* fitted : policies) {
+        const Trace& trace = backtest(*context.history, *fitted).trace;
+        std::ranges::copy(levelled_costs(*context.history, trace, *fitted->setup().dynamics),
+                          std::back_inserter(costs));
+      }
+      scores.details.push_back(
+          {"step_cost_levelled",
+           {"policy", "time"},
+           std::move(costs),
+           {{"units", "currency"}, {"long_name", "cost of the step, with the demand charge spread out"}}});
+    }
     for (const PolicyScore& policy : scores.policies) {
       const auto relaxed = policy.metrics.find(std::string(kRelaxationPart));
       if (relaxed == policy.metrics.end() || relaxed->second == 0) continue;
       scores.notes.push_back(
           fmt::format("{} relaxes the problem, mainly by sharing a step between charging and discharging. "
-                      "That adds {:.4g} to its saving, so the true optimum is up to that much lower.",
-                      policy.name, -relaxed->second));
+                      "That adds {} to its saving, so the true optimum is up to that much lower.",
+                      policy.name, grouped(-relaxed->second, 2)));
     }
   }
 

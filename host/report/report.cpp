@@ -85,6 +85,7 @@ void add_bills(Json& page, const Dataset& run, std::span<const std::size_t> rows
     for (const std::size_t row : rows) {
       if (months.empty() || (row + 1) * months.size() > values.size()) return;
       page["bills"]["months"] = months;
+      page["bills"][name + "_units"] = text_of(array->attributes, "units");
       page["bills"][name].push_back(
           rounded(std::span(values).subspan(row * months.size(), months.size()), 10));
     }

@@ -59,7 +59,8 @@ bool is_discounted(const Dataset& run) { return number_of(run.attributes, "money
 
 /// Days of a backtest are resampled as in `size`. Discounted days are not alike, and get no interval.
 void resample_days(std::vector<Total>& totals, const Dataset& run, const Field& field) {
-  const Variable* steps = array_over(run, "step_" + field.measure, {"policy", "time"});
+  const Variable* steps = array_over(run, "step_cost_levelled", {"policy", "time"});
+  if (steps == nullptr) steps = array_over(run, "step_" + field.measure, {"policy", "time"});
   if (steps == nullptr || array_over(run, "time", {}) == nullptr || is_discounted(run)) return;
   const std::vector<double> times = numbers_of(*find_variable(run, "time"));
   if (!std::ranges::is_sorted(times)) return;
@@ -254,8 +255,12 @@ std::string yearly_line(const Dataset& run, const Field& field) {
   const double yearly = of_lead("saving_per_year");
   const double per_mw = of_lead("saving_per_mw_year");
   if (!(yearly > 0)) return "";
+  const bool small = is_number(per_mw) &&
+                     text_of(find_variable(run, "saving_per_mw_year")->attributes, "units").ends_with("kW");
   return fmt::format("At that rate it saves {} a year{}.", money(yearly, field.currency),
-                     is_number(per_mw) ? ", or " + money(per_mw, field.currency) + " for each MW" : "");
+                     is_number(per_mw)
+                         ? ", or " + money(per_mw, field.currency) + (small ? " for each kW" : " for each MW")
+                         : "");
 }
 
 Json rows_of(const Field& field, const std::vector<Total>& totals) {

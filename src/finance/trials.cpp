@@ -50,9 +50,10 @@ void add_backtest(TrialResult& result, const History& history, FittedPolicy& fit
                   std::optional<double> depth_exponent) {
   const std::size_t day = steps_per_day(history.frame.clock.step);
   const Backtest& done = backtest(history, fitted);
+  const std::vector<double> costs = levelled_costs(history, done.trace, *fitted.setup().dynamics);
   for (std::size_t t = 0; t < done.trace.steps.size(); ++t) {
     const StepRecord& step = done.trace.steps[t];
-    result.costs[t / day] += step.cost - step.wear;
+    result.costs[t / day] += costs[t] - step.wear;
     result.drawn += step.charge;
   }
   const Outcome& total = done.results.outcomes[0];

@@ -67,6 +67,33 @@ std::vector<MonthlyBill> monthly_bills(const History& history, const Trace& trac
   return bills;
 }
 
+std::vector<double> levelled_costs(const History& history, const Trace& trace, const Dynamics& dynamics) {
+  std::vector<double> costs(trace.steps.size());
+  std::ranges::transform(trace.steps, costs.begin(), &StepRecord::cost);
+  const std::vector<Output>& outputs = dynamics.outputs;
+  const auto demand = std::ranges::find(outputs, kDemandPart, &Output::name);
+  if (demand == outputs.end()) return costs;
+  const Frame& frame = history.frame;
+  std::map<int, std::vector<std::size_t>> months;  // their complete steps, which are all that can pay
+  const auto charge = [&](std::size_t t) {
+    return trace.outputs[t * outputs.size() + (demand - outputs.begin())];
+  };
+  double rate = 0;
+  const auto complete = static_cast<double>(count_complete(frame, history.train_rows, frame.rows));
+  for (std::size_t t = 0, row = history.train_rows; row < frame.rows; ++t, ++row) {
+    if (!is_complete(frame, row)) continue;
+    months[month_of(frame.clock.local(frame.clock.time(row)))].push_back(t);
+    rate += charge(t) / complete;
+  }
+  for (const auto& [month, steps] : months) {
+    for (const std::size_t t : steps) {
+      costs[t] += rate - charge(t);
+      costs[steps[steps.size() / 2]] += charge(t) - rate;
+    }
+  }
+  return costs;
+}
+
 Months months_covered(const Frame& frame, std::size_t first, std::size_t last) {
   std::array<std::int64_t, 12> seconds{};
   for (std::size_t row = first; row < last; ++row) {

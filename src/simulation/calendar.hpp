@@ -31,6 +31,11 @@ struct MonthlyBill {
 
 std::vector<MonthlyBill> monthly_bills(const History& history, const Trace& trace, const Dynamics& dynamics);
 
+/// A backtest's cost in each step, for resampling its days. A demand charge falls on the few steps that raise
+/// the peak, though every month pays one, so resampling those steps would overstate how much it varies. Here
+/// all steps pay the mean rate, and the middle step of each month pays what that month's charge differs by.
+std::vector<double> levelled_costs(const History& history, const Trace& trace, const Dynamics& dynamics);
+
 /// Bit 0 is January.
 using Months = std::bitset<12>;
 

@@ -63,7 +63,8 @@ void add_cost_parts(PathResults& results, const Setup& setup) {
     add("curtailment", site.curtail_cost != 0, site.curtail_cost * outcome.curtailed);
     add("final_charge", setup.dynamics->terminal_price != 0,
         0 - terminal_value(*setup.dynamics, outcome.stored));
-    add("real_time", true, rest);
+    const bool rounding = !given.empty() && std::abs(rest) < 1e-11 * std::abs(outcome.cost);
+    add("real_time", true, rounding ? 0 : rest);
     results.metrics["overload_mwh"].push_back(outcome.overload);
   }
 }

@@ -180,6 +180,26 @@ def test_every_policy_lowers_the_peaks(run, policy):
     assert found.gap_closed.sel(policy=policy) > 0.3
 
 
+def test_a_charge_that_is_the_same_in_every_month_adds_no_uncertainty(windkeel, run, tmp_path):
+    rows = business(181).assign(pv=0.0, demand=lambda own: 20.0 + 40 * (own.index.hour == 17))
+    flags = [*FLAT, "--demand-charge", "15/kW", "--train", "31d", "--efficiency", "100%"]
+    found = run(rows, *flags, "--policies", "none,optimal")
+    np.testing.assert_allclose(found.step_cost_levelled.sum("time"), found.cost.squeeze())
+    sizing = [word for word in flags if word not in ("--capacity", "100kWh", "--power", "50kW")]
+    sizing += [
+        "--capacities",
+        "100kWh",
+        "--durations",
+        "2h",
+        "--capacity-cost",
+        "300/kWh",
+        "--policy",
+        "optimal",
+    ]
+    size = windkeel.json("size", tmp_path / "site.csv", *sizing)["sizes"][-1]
+    assert size["saving_p90"] > 0.95 * size["saving_p50"] > 6000
+
+
 def test_no_move_depends_on_later_demand(run):
     rows = business(45)
     usual = run(rows, *CHARGED, "--policies", "adaptive").soc[0]

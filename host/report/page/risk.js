@@ -32,8 +32,8 @@ function billsSection({ bills, totals }) {
   return section("bills", inMoney("Bill by month"),
     "What the site pays for energy and in charges, less what its exports earn. The first and last months hold only their scored days.",
     byPolicy(bills.bill, formatFor(bills.bill.flat())),
-    bills.peak && html("h3", {}, "Highest import (kW)"),
-    bills.peak && byPolicy(bills.peak, (mw) => number(1000 * mw)));
+    bills.peak && html("h3", {}, `Highest import (${bills.peak_units})`),
+    bills.peak && byPolicy(bills.peak, (peak) => number(peak)));
 }
 
 function yearlySavingSection({ sizing }) {
