@@ -316,7 +316,7 @@ class GeneralSite final : public SiteInstance {
       const auto relaxed = policy.metrics.find(std::string(kRelaxationPart));
       if (relaxed == policy.metrics.end() || relaxed->second == 0) continue;
       scores.notes.push_back(
-          fmt::format("{} relaxes the problem, mainly by sharing a step between charging and discharging. "
+          fmt::format("{} relaxes the problem, as by sharing a step between charging and discharging. "
                       "That adds {} to its saving, so the true optimum is up to that much lower.",
                       policy.name, grouped(-relaxed->second, 2)));
     }

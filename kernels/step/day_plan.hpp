@@ -17,6 +17,9 @@ using namespace teams;
 struct DayStep {
   Step<double> step;  ///< with one price, and no position
   Reserve price;
+  /// How far the net generation may well be below and above the step's own, which reserve needs room for.
+  double below = 0;
+  double above = 0;
 };
 
 /// The same day of some paths. A view; the pointers are host memory in a call to a back end.
@@ -107,9 +110,10 @@ WINDKEEL_STEP Step<double> beside(Step<double> step, const Reserve& amount) {
 
 /// The share of a reserve that the connection and a step's own limits have room for while the battery is
 /// idle.
-WINDKEEL_STEP double share_with_room(const Site& site, const Step<double>& step, const Reserve& amount) {
-  const double up = positive_part(min(step.max_discharge, site.export_limit - step.net));
-  const double down = positive_part(min(step.max_charge, site.import_limit + step.net));
+WINDKEEL_STEP double share_with_room(const Site& site, const DayStep& expected, const Reserve& amount) {
+  const Step<double>& step = expected.step;
+  const double up = positive_part(min(step.max_discharge, site.export_limit - step.net - expected.above));
+  const double down = positive_part(min(step.max_charge, site.import_limit + step.net - expected.below));
   return min(amount.upward() > up ? up / amount.upward() : 1,
              amount.downward() > down ? down / amount.downward() : 1);
 }
@@ -188,7 +192,7 @@ WINDKEEL_STEP void plan_backward(Team team, PlanRoom& room, const DayPlan& plan)
         double share = 1;
         double revenue = 0;
         for (int t = plan.first_step(block); t < plan.end_step(block); ++t) {
-          share = min(share, share_with_room(all.site, plan.day[t].step, all.candidates[candidate]));
+          share = min(share, share_with_room(all.site, plan.day[t], all.candidates[candidate]));
           revenue += revenue_of(all.candidates[candidate], plan.day[t].price);
         }
         cost = {scaled(all.candidates[candidate], share), kInfinity,

@@ -13,13 +13,21 @@ struct OfferSample {
   double surplus_cost;
 };
 
-/// A forecast's errors depend on its level, so the samples are sorted into a few groups by their forecast.
-/// For each group, this gives its mean forecast and then the shift of the forecast that would have cost
-/// least. That is the median error where imbalances cost nothing, and is kept between the 10th and 90th
-/// percentiles. The result is empty if there are too few samples.
-std::vector<double> fit_offer_shifts(std::vector<OfferSample> samples);
+/// What the errors of a forecast have been near one level of it.
+struct ErrorQuantiles {
+  double forecast = 0;
+  double low = 0;  ///< the 10th percentile
+  /// The one in between that would have been the cheapest to offer. It is the median if imbalances cost
+  /// nothing.
+  double best = 0;
+  double high = 0;  ///< the 90th
+};
 
-/// The shift for any forecast, which is interpolated between the groups.
-double offer_shift(const std::vector<double>& shifts, double forecast);
+/// A forecast's errors depend on its level, so the samples are sorted into a few groups by their forecast.
+/// There are none if the samples are too few.
+std::vector<ErrorQuantiles> fit_error_quantiles(std::vector<OfferSample> samples);
+
+/// Interpolates between the groups.
+ErrorQuantiles error_quantiles_at(const std::vector<ErrorQuantiles>& groups, double forecast);
 
 }  // namespace windkeel

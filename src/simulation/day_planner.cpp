@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "forecasts/offer_quantiles.hpp"
 #include "step/day_plan.hpp"
 
 namespace windkeel {
@@ -13,6 +12,11 @@ constexpr int kAmounts = 12;
 constexpr int kAmountsEachWay = 4;   ///< if upward and downward reserve are chosen together
 constexpr double kLeastBand = 1e-3;  ///< of the capacity, that a reserve leaves
 constexpr int kOfferDays = 60;
+constexpr std::pair<const char*, double ErrorQuantiles::*> kErrorArrays[] = {
+    {"gate_error_forecast", &ErrorQuantiles::forecast},
+    {"gate_error_low", &ErrorQuantiles::low},
+    {"gate_error_best", &ErrorQuantiles::best},
+    {"gate_error_high", &ErrorQuantiles::high}};
 
 double reserve_steps(const Setup& setup) {
   return setup.markets.reserve_lasts / static_cast<double>(setup.step);
@@ -62,13 +66,15 @@ DayPlanner::DayPlanner(const Setup& setup)
       forecasts_(*setup.layout, targets_of(setup, prices_), setup.markets.gate),
       expected_net_(1, forecasts_.slots_a_day()) {}
 
-std::vector<double> DayPlanner::net_offers(const Setup& setup, std::int64_t day,
-                                           std::span<const double> demand, bool learns) {
+std::vector<std::array<double, 3>> DayPlanner::net_offers(const Setup& setup, std::int64_t day,
+                                                          std::span<const double> demand, bool learns) {
   const SiteColumns& columns = setup.columns;
   const std::int64_t slots = forecasts_.slots_a_day();
-  std::vector<double> net(slots);
+  std::vector<std::array<double, 3>> net(slots);
   if (columns.generation == kNoColumn && columns.demand == kNoColumn) return net;
-  if (columns.generation != kNoColumn) net = forecasts_.forecast(columns.generation, day);
+  const std::vector<double> generation = columns.generation != kNoColumn
+                                             ? forecasts_.forecast(columns.generation, day)
+                                             : std::vector<double>(slots);
 
   std::vector<OfferSample> samples;
   ChargeBand<double> seen{kInfinity, -kInfinity};
@@ -77,7 +83,7 @@ std::vector<double> DayPlanner::net_offers(const Setup& setup, std::int64_t day,
     const Step<double> step = columns.step(known);
     if (!is_number(step.net)) continue;
     seen = {std::min(seen.low, step.net), std::max(seen.high, step.net)};
-    const double spread = positive_part(step.shortage + step.surplus);
+    const double spread = setup.markets.day_ahead ? positive_part(step.shortage + step.surplus) : 0;
     const double premium = step.shortage - prices_.day_ahead_price(known);
     const double forecast = expected_net_.at(0, slot);
     if (!learns || !is_number(forecast + premium + step.surplus)) continue;
@@ -85,15 +91,17 @@ std::vector<double> DayPlanner::net_offers(const Setup& setup, std::int64_t day,
     samples.push_back(
         {forecast, step.net, clamp(premium, 0.0, spread), spread - clamp(premium, 0.0, spread)});
   }
-  if (learns && setup.markets.day_ahead) shifts_ = fit_offer_shifts(std::move(samples));
+  if (learns) errors_ = fit_error_quantiles(std::move(samples));
   for (std::int64_t slot = 0; slot < slots; ++slot) {
-    const double expected = positive_part(net[slot]) - demand[slot];
+    const double expected = positive_part(generation[slot]) - demand[slot];
     expected_net_.put(0, day * slots + slot, expected);
     const bool is_known = is_number(
         columns.step([&](int column) { return forecasts_.known(column, day, day * slots + slot); }).net);
-    net[slot] = is_known || seen.low > seen.high
-                    ? expected
-                    : clamp(expected + offer_shift(shifts_, expected), seen.low, seen.high);
+    const ErrorQuantiles errors = error_quantiles_at(errors_, expected);
+    const auto with = [&](double error) {
+      return is_known || seen.low > seen.high ? expected : clamp(expected + error, seen.low, seen.high);
+    };
+    net[slot] = {with(errors.best), with(errors.low), with(errors.high)};
   }
   return net;
 }
@@ -113,7 +121,7 @@ void DayPlanner::expect(std::vector<trading::DayStep>& steps, const Setup& setup
   }
   const std::vector<double> demand =
       columns.demand != kNoColumn ? values[columns.demand] : std::vector<double>(slots);
-  const std::vector<double> net = net_offers(setup, day, demand, learns && at_gate);
+  const std::vector<std::array<double, 3>> net = net_offers(setup, day, demand, learns && at_gate);
   const std::int64_t gate_slot = (day - 1) * slots + setup.markets.gate / setup.step;
   for (int t = 0, count = steps_left_in_day(clock, first); t < count; ++t) {
     const std::int64_t slot = phase_of(step_number(clock.local(first + t * clock.step), clock.step), slots);
@@ -123,7 +131,8 @@ void DayPlanner::expect(std::vector<trading::DayStep>& steps, const Setup& setup
       const double known = forecasts_.known(column, day, day * slots + slot);
       return is_number(known) ? known : forecasts_.known(column, day, gate_slot);
     });
-    step.net = net[slot];
+    const auto [offered, low, high] = net[slot];
+    step.net = offered;
     step.demand = demand[slot];
     step.committed = 0;
     step.shortage = setup.markets.day_ahead ? expected(prices_.day_ahead)
@@ -132,7 +141,9 @@ void DayPlanner::expect(std::vector<trading::DayStep>& steps, const Setup& setup
     const Reserve price = prices_.reserve_prices(expected);
     steps.push_back({step,
                      {price.symmetric - real_time_worth, price.up - real_time_worth / 2,
-                      price.down - real_time_worth / 2}});
+                      price.down - real_time_worth / 2},
+                     offered - low,
+                     high - offered});
   }
 }
 
@@ -149,15 +160,21 @@ void DayPlanner::save(Arrays& arrays) const {
   add_arrays(arrays, "gate_forecast_", std::move(forecasts));
   add_arrays(arrays, "gate_net_", std::move(net));
   arrays["gate_real_time_worth"] = {real_time_worth};
-  if (!shifts_.empty()) arrays["gate_shifts"] = shifts_;
+  for (const ErrorQuantiles& group : errors_) {
+    for (const auto& [name, member] : kErrorArrays) arrays[name].push_back(group.*member);
+  }
 }
 
 void DayPlanner::load(const Arrays& arrays) {
   forecasts_.load(arrays_under(arrays, "gate_forecast_"));
   expected_net_.load(arrays_under(arrays, "gate_net_"));
   real_time_worth = saved_number(arrays, "gate_real_time_worth", 0, 1e100);
-  if (arrays.contains("gate_shifts"))
-    shifts_ = saved(arrays, "gate_shifts", std::ssize(arrays.at("gate_shifts")) / 2 * 2);
+  if (!arrays.contains(kErrorArrays[0].first)) return;
+  errors_.resize(arrays.at(kErrorArrays[0].first).size());
+  for (const auto& [name, member] : kErrorArrays) {
+    const std::vector<double>& values = saved(arrays, name, std::ssize(errors_));
+    for (std::size_t g = 0; g < errors_.size(); ++g) errors_[g].*member = values[g];
+  }
 }
 
 std::vector<Booking> plan_days(const Setup& setup, const Clock& clock, std::int64_t first,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "forecasts/day_ahead.hpp"
+#include "forecasts/offer_quantiles.hpp"
 #include "simulation/policy.hpp"
 
 namespace windkeel {
@@ -33,14 +34,15 @@ class DayPlanner {
   double real_time_worth = 0;
 
  private:
-  /// Generation less demand for each slot of a day, as it is to be offered.
-  std::vector<double> net_offers(const Setup& setup, std::int64_t day, std::span<const double> demand,
-                                 bool learns);
+  /// Generation less demand for each slot of a day: what is to be offered, and how low and high it may well
+  /// be.
+  std::vector<std::array<double, 3>> net_offers(const Setup& setup, std::int64_t day,
+                                                std::span<const double> demand, bool learns);
 
   MarketColumns prices_;
   DayAheadForecasts forecasts_;
   DayTable expected_net_;
-  std::vector<double> shifts_;  ///< from fit_offer_shifts
+  std::vector<ErrorQuantiles> errors_;  ///< of that
 };
 
 /// The bookings of the rest of a local day from the time `first` on, for each of some paths in turn. `stored`

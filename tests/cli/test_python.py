@@ -399,3 +399,18 @@ if found:
     mpirun = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", "2"]
     printed = python(script, farm, launcher=mpirun).communicate(timeout=300)[0]
     assert printed == f"{float(wk.sweep(farm, {'seed': [1, 2]}, **options).cost.sum())}\n"
+
+
+def test_a_site_takes_a_tariff_as_dicts_and_published_prices_as_a_dict():
+    times = pd.date_range("2024-01-01", periods=24 * 5, freq="h")
+    options = {"problem": "site", "capacity": "2MWh", "power": "1MW"}
+    tariff = [{"hours": "22-6", "buy": 50}, {"hours": range(6, 22), "buy": "0.2/kWh"}, {"sell": 0}]
+    billed = wk.run(
+        {"time": times, "demand": np.ones(120)}, **options, tariff=tariff, policies="none", train="2d"
+    )
+    assert billed.cost.item() == pytest.approx(3 * (8 * 50 + 16 * 200))
+    day = np.where(np.arange(24) < 12, 20.0, 90.0)
+    policy = wk.fit({"time": times, "price_day_ahead": np.tile(day, 5)}, **options, markets="day-ahead")
+    first = policy.decide("2024-01-06 00:00", price_day_ahead=day[0], ahead={"price_day_ahead": day[1:]})
+    assert sum(first["schedule"][:12]) < 0 < sum(first["schedule"][12:])
+    assert policy.decide("2024-01-06 01:00")["cost"] == pytest.approx(-20 * first["schedule"][1])

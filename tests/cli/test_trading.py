@@ -215,6 +215,13 @@ def test_the_table_shows_earnings_by_market(windkeel, run, tmp_path):
     assert any("activation is not modelled" in line for line in lines)
 
 
+def test_reserve_leaves_room_for_wind_that_may_fill_the_connection(run):
+    flags = ["--markets", "day-ahead,reserve", *RESERVE, "--export-limit", "14MW", "--policies", "adaptive"]
+    own = run(farm(), *TRAINED, *flags, "--forecast-of", "generation=guess").squeeze()
+    assert own.policy_part_reserve_penalty < -0.1 * own.policy_part_reserve
+    assert own.reserve_up[own.generation_forecast > 13].max() == 0
+
+
 def test_a_step_with_a_gap_is_neither_paid_nor_delivered(run):
     rows = prices()
     rows.iloc[24 * 45 + 12 : 24 * 45 + 15, rows.columns.get_loc("fcr")] = np.nan  # over a gate

@@ -56,6 +56,8 @@ def path_of(file: File) -> bytes:
 def text_of(key: str, value: Any) -> bytes:
     """A value as it would be typed after its flag."""
     form = FORMS.get(key.rpartition(".")[2], "list")  # an unknown key is for the table to refuse
+    if key == "tariff" and isinstance(value, Mapping):
+        return b"; ".join(os.fsencode(f"{name}=") + text_of("", item) for name, item in value.items())
     if is_many(value):
         if form in ("single", "path"):
             hint = "a series goes in the data, and values to try in the axes of `sweep`"

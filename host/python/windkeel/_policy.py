@@ -4,7 +4,7 @@ import json
 import math
 import tempfile
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -17,11 +17,13 @@ from . import _core
 from ._inputs import File, Inputs, is_many, path_of
 from ._jobs import WindkeelWarning, dataset_of, finish
 
-Reading = float | Iterable[float | None] | None
+Reading = float | Iterable[float | None] | Mapping[str, Iterable[float | None]] | None
 
 
 def plain(value: Any) -> object:
     """As JSON has it, with null for a gap."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
     if is_many(value):
         return [plain(item) for item in value]
     if isinstance(value, np.generic | np.ndarray | xr.DataArray):
