@@ -186,6 +186,11 @@ Line Controller::with_tariff(Line line, std::int64_t time) const {
   const Clock& clock = instance_->context.history->frame.clock;
   for (std::size_t c = 0; c < recipes_.size(); ++c) {
     const Recipe& recipe = recipes_[c];
+    const bool is_constant = !recipe.terms.empty() && std::ranges::all_of(recipe.terms, [](const Term& term) {
+      return term.constant.has_value();
+    });
+    if (is_constant && line.ahead[c].empty())
+      line.ahead[c].assign(fitted_.setup().lags.furthest, line.values[c]);
     if (!recipe.by_clock) continue;
     const auto price = [&](std::int64_t ahead) {
       return recipe.by_clock(clock.local(time + ahead * clock.step));

@@ -36,7 +36,7 @@ class Controller {
   /// Makes all but the policy. The state is that of the dynamics' first step.
   void equip(Context context);
   bool is_outside_band() const;
-  /// Fills in the prices that follow from the clock.
+  /// Fills in the prices that follow from the clock, and the coming values of those that are constant.
   Line with_tariff(Line line, std::int64_t time) const;
   /// `answered` is false for a step with no line, in which nothing is decided. It returns the finished step.
   Simulation advance(const Line& line, std::int64_t time, bool answered);

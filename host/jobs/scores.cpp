@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "jobs/metric_units.hpp"
+#include "model/billed_dynamics.hpp"
 #include "store/currency.hpp"
 
 namespace windkeel {
@@ -63,8 +64,11 @@ void add_calendar_years(std::vector<Variable>& variables, const Scores& scores) 
 std::optional<double> saving_per_year(const Scores& scores, const PolicyScore& policy) {
   const PolicyScore* none = find_policy(scores.policies, "none");
   if (!scores.rated_power || none == nullptr) return std::nullopt;
-  return (none->summary.mean - policy.summary.mean) * kYear /
-         (static_cast<double>(scores.steps) * scores.step);
+  const auto cost_of = [&](const PolicyScore& one) {
+    const auto demand = one.metrics.find(std::string(kDemandPart));
+    return one.summary.mean - (demand != one.metrics.end() ? (1 - scores.demand_weight) * demand->second : 0);
+  };
+  return (cost_of(*none) - cost_of(policy)) * kYear / (static_cast<double>(scores.steps) * scores.step);
 }
 
 double saving_per_mw_year(const Scores& scores, const PolicyScore& policy) {

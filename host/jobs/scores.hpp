@@ -32,6 +32,7 @@ struct Scores {
   std::string currency = {};                         ///< a label for the money, or empty
   std::vector<std::string> warnings = {};            ///< reasons to doubt the result
   std::vector<CalendarYear> years = {};              ///< of a backtest on dated steps
+  double demand_weight = 1;                          ///< from `demand_charge_weight`
   bool has_bills = false;                            ///< whether it is a site that gets a bill each month
   std::vector<std::vector<MonthlyBill>> bills = {};  ///< of each policy, in a backtest of such a site
 };

@@ -126,7 +126,7 @@ std::vector<Row> rows_of(const Options& options) {
   rows.reserve(texts.size());
   for (const std::string& text : texts)
     rows.push_back(
-        row_of(text, fmt::format("{}, row {},", options.settings().at("tariff").origin, rows.size() + 1)));
+        row_of(text, fmt::format("{}, row {}", options.settings().at("tariff").origin, rows.size() + 1)));
   return rows;
 }
 

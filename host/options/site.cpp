@@ -55,9 +55,15 @@ Amount parse_daily(std::string_view text) {
   return parse_non_negative(text);
 }
 
+/// A price for power, which may be followed by /month.
+Amount parse_monthly(std::string_view text) {
+  constexpr std::string_view kUnit = "/month";
+  return parse_power_price(text.ends_with(kUnit) ? text.substr(0, text.size() - kUnit.size()) : text);
+}
+
 constexpr Option kBills[] = {
     {"demand_charge", "PRICE", "", kAll,
-     "What each local calendar month's highest import costs, such as 15/kW", parse_power_price},
+     "What each local calendar month's highest import costs, such as 15/kW", parse_monthly},
     {"demand_interval", "DURATION", "", kAll,
      "The time that imports are averaged over for the demand charge. By default it is one step",
      parse_duration},

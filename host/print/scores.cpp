@@ -29,13 +29,14 @@ std::string metrics_line(const std::string& topic, const Metrics& metrics) {
   return line.empty() ? line : line + "\n";
 }
 
-/// The parts of a cost and the shares of the inputs are for JSON and results files, and an overload is worth
-/// a line only if there is one.
+/// The parts of a cost and the shares of the inputs are for JSON and results files, and an overload or a
+/// shortfall is worth a line only if there is one.
 Metrics shown_metrics(const PolicyScore& policy) {
   Metrics shown = policy.metrics;
   std::erase_if(shown, [](const auto& metric) {
     return metric.first.starts_with(kPartPrefix) || metric.first.starts_with("input_") ||
-           (metric.first == "overload_mwh" && metric.second == 0);
+           ((metric.first == "overload_mwh" || metric.first == "reserve_shortfall_mwh") &&
+            metric.second == 0);
   });
   return shown;
 }

@@ -278,6 +278,8 @@ class GeneralSite final : public SiteInstance {
           "days.");
     std::ranges::move(charge_notes(charges_), std::back_inserter(outline.notes));
     outline.has_bills = charges_.any() || context.options.given("tariff") || columns_.demand != kNoColumn;
+    if (charges_.demand > 0)
+      outline.demand_weight = demand_charge_weight(*context.history, context.paths.get());
     outline.rated_power = std::max(battery.charge_power, battery.discharge_power);
     const Monitor& monitor = context.machine.monitor;
     const double mean = std::fmax(mean_of(frame(), columns_.demand), mean_of(frame(), columns_.generation)) /
@@ -324,12 +326,12 @@ class GeneralSite final : public SiteInstance {
 
   void save(const State& state, Dataset& model) const override {
     save_trades(state, model);
-    if (charges_.demand > 0) save_meter(state.meter, model);
+    if (charges_.any()) save_meter(state.meter, model);
   }
 
   void restore(State& state) const override {
     load_trades(state, *context.model);
-    if (charges_.demand > 0) state.meter = load_meter(*context.model);
+    if (charges_.any()) state.meter = load_meter(*context.model);
   }
 
   void describe_step(const Setup& setup, const LiveStep& step, Json& answer) const override {

@@ -45,6 +45,7 @@ std::vector<std::string> charge_notes(const Charges& charges) {
 
 void save_meter(const DemandMeter& meter, Dataset& model) {
   add_array(model, "meter_month", {static_cast<double>(meter.month)}, "1");
+  add_array(model, "meter_day", {static_cast<double>(meter.day)}, "1");
   add_array(model, "meter_peak", {meter.peak}, "MW");
   add_array(model, "meter_imported", {meter.imported}, "MWh");
 }
@@ -52,7 +53,8 @@ void save_meter(const DemandMeter& meter, Dataset& model) {
 DemandMeter load_meter(const Dataset& model) {
   const Arrays arrays = arrays_of(model, "meter_");
   return {static_cast<int>(saved_number(arrays, "month", 0, 1e6)), saved_number(arrays, "peak", 0, 1e100),
-          saved_number(arrays, "imported", 0, 1e100)};
+          saved_number(arrays, "imported", 0, 1e100),
+          static_cast<std::int64_t>(saved_number(arrays, "day", -1e6, 1e7))};
 }
 
 }  // namespace windkeel

@@ -8,6 +8,7 @@
 #include "core/spelling.hpp"
 #include "jobs/known.hpp"
 #include "jobs/model.hpp"
+#include "model/trading_dynamics.hpp"
 #include "problems/site_instance.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
@@ -135,6 +136,14 @@ std::vector<std::string> market_notes(const Options& options, const Markets& mar
         "optimal is a yardstick here, and not a bound. It offers the true generation and demand, and a lucky "
         "error in a forecast can beat that.");
   }
+  const bool connection_binds = std::max(columns.generation, columns.demand) != kNoColumn &&
+                                (options.given("import_limit") || options.given("export_limit"));
+  if (columns.has_limits || (markets.reserve && connection_binds)) {
+    notes.emplace_back(
+        "optimal sells only what it can deliver within the site's changing limits, so it is a yardstick "
+        "here. "
+        "A policy that sells more and pays for falling short can beat it.");
+  }
   return notes;
 }
 
@@ -168,6 +177,11 @@ void describe_trades(const Setup& setup, const LiveStep& step, Json& answer) {
   if (markets.has_gate() && is_past_gate(markets, step.clock, step.time) &&
       std::ssize(step.state.bookings) < steps_left_in_day(step.clock, step.time))
     answer["warning"] = "no line came at today's gate, so nothing is sold for tomorrow";
+  const std::vector<Output>& outputs = setup.dynamics->outputs;
+  const auto shortfall = std::ranges::find(outputs, kReserveShortfall, &Output::name);
+  if (shortfall != outputs.end() && step.outputs[shortfall - outputs.begin()] > 0)
+    answer["warning"] = fmt::format("{:.4g} MW of the reserve that is sold for this step cannot be held",
+                                    step.outputs[shortfall - outputs.begin()] / hours);
   if (!markets.cleared) return;
   answer["bids"] = Json::array();
   for (const Bid& bid : step.state.bids) {

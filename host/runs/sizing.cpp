@@ -95,7 +95,7 @@ std::vector<std::string> weak_grounds(const Options& options, const SizingReport
   }
   if (foresight)
     warnings.push_back(options.text("policy") +
-                       " knows the future, so these savings are a bound that no real battery will reach");
+                       " knows the future, so these savings are ones that no real battery will reach");
   if (options.number("wear_cost") > 0)
     warnings.emplace_back(
         "the cost of wear steers the policy, but is not taken off the savings, as the investment already "

@@ -5,6 +5,7 @@
 
 #include "backend/parallel.hpp"
 #include "finance/rainflow.hpp"
+#include "model/billed_dynamics.hpp"
 #include "simulation/calendar.hpp"
 
 namespace windkeel::sizing {
@@ -26,6 +27,11 @@ std::int64_t paths_in_a_group(const PathSource& paths) { return (paths.count - 1
 double withdrawn_in(const PathResults& results, std::size_t path) {
   const auto own = results.metrics.find(std::string(kSizedWithdrawal));
   return own != results.metrics.end() ? own->second[path] : results.outcomes[path].discharged;
+}
+
+double demand_charge_in(const PathResults& results, std::size_t path) {
+  const auto charges = results.metrics.find(std::string(kDemandPart));
+  return charges != results.metrics.end() ? charges->second[path] : 0;
 }
 
 /// A cycle's depth is a share of the capacity that the battery has at the time.
@@ -56,6 +62,13 @@ void add_backtest(TrialResult& result, const History& history, FittedPolicy& fit
     result.costs[t / day] += costs[t] - step.wear;
     result.drawn += step.charge;
   }
+  if (const double charge = demand_charge_in(done.results, 0); charge > 0) {
+    const Frame& frame = history.frame;
+    const double rebate = (1 - demand_charge_weight(history, nullptr)) * charge /
+                          count_complete(frame, history.train_rows, frame.rows);
+    for (std::size_t t = 0; t < costs.size(); ++t)
+      result.costs[t / day] -= is_complete(frame, history.train_rows + t) ? rebate : 0;
+  }
   const Outcome& total = done.results.outcomes[0];
   result.wear = total.wear;
   const double withdrawn = withdrawn_in(done.results, 0);
@@ -71,8 +84,9 @@ void add_backtest(TrialResult& result, const History& history, FittedPolicy& fit
 }
 
 /// The kernels keep no total of the energy drawn, so it is taken to be what replaces the energy withdrawn.
-void add_paths(std::span<TrialResult> results, const PathSource& paths,
+void add_paths(std::span<TrialResult> results, const History& history, const PathSource& paths,
                std::span<FittedPolicy* const> fitted) {
+  const double rebate = fitted[0]->setup().charges.demand > 0 ? 1 - demand_charge_weight(history, &paths) : 0;
   for (std::int64_t first = 0; first < paths.count; first += kPathsAtOnce) {
     const std::vector<PathResults> found =
         score_on_paths(paths, fitted, first, std::min(kPathsAtOnce, paths.count - first));
@@ -80,9 +94,9 @@ void add_paths(std::span<TrialResult> results, const PathSource& paths,
       const Battery& battery = fitted[i]->setup().dynamics->battery;
       for (std::size_t path = 0; path < found[i].outcomes.size(); ++path) {
         const Outcome& outcome = found[i].outcomes[path];
-        results[i].costs[(first + path) / paths_in_a_group(paths)] += outcome.cost - outcome.wear;
-        if (results[i].path_costs.size() < kMaxPathsKept)
-          results[i].path_costs.push_back(outcome.cost - outcome.wear);
+        const double cost = outcome.cost - outcome.wear - rebate * demand_charge_in(found[i], path);
+        results[i].costs[(first + path) / paths_in_a_group(paths)] += cost;
+        if (results[i].path_costs.size() < kMaxPathsKept) results[i].path_costs.push_back(cost);
         results[i].wear += outcome.wear;
         results[i].drawn += withdrawn_in(found[i], path) / battery.charge_efficiency;
         results[i].delivered += withdrawn_in(found[i], path) * battery.discharge_efficiency;
@@ -103,7 +117,7 @@ void run_together(std::span<TrialResult> results, const Experiment& experiment,
       settings.estimate ? settings.estimate(*experiment.history, fitted) : std::vector<double>();
   for (std::size_t i = 0; i < estimates.size(); ++i) results[i].estimated_cost = estimates[i];
   if (experiment.paths) {
-    add_paths(results, *experiment.paths, each);
+    add_paths(results, *experiment.history, *experiment.paths, each);
     for (std::size_t i = 0; i < results.size() && settings.depth_exponent; ++i)
       results[i].rainflow_cycles =
           rainflow_cycles_a_year(*experiment.paths, fitted[i], *settings.depth_exponent);

@@ -1,6 +1,7 @@
 #include "model/billed_dynamics.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace windkeel {
 namespace {
@@ -25,7 +26,8 @@ BilledDynamics::BilledDynamics(std::shared_ptr<const Dynamics> site, const SiteC
 
 bool BilledDynamics::begin_step(const Observation& now, const Outturn& outturn, State& state) const {
   if (charges_.demand > 0) {
-    if (const int month = month_of(now.local_time); month > state.meter.month) state.meter = {month};
+    if (const int month = month_of(now.local_time); month > state.meter.month)
+      state.meter = {.month = month, .day = state.meter.day};
     if (phase_of(now.local_time, charges_.demand_interval) < step_) state.meter.imported = 0;
   }
   return site_->begin_step(now, outturn, state);
@@ -51,7 +53,12 @@ StepRecord BilledDynamics::settle(const Observation& now, const Outturn& outturn
     *next++ = meter.peak * hours_of(step_);
     record.cost += * next++ = charges_.demand * rise;
   }
-  if (charges_.standing > 0) record.cost += * next++ = charges_.standing * static_cast<double>(step_) / kDay;
+  if (charges_.standing > 0) {
+    const std::int64_t day = step_number(now.local_time, kDay);
+    const bool is_new = std::exchange(state.meter.day, day) != day;
+    const std::int64_t days = std::max<std::int64_t>(1, step_ / kDay);
+    record.cost += * next++ = is_new ? charges_.standing * static_cast<double>(days) : 0;
+  }
   return record;
 }
 

@@ -26,11 +26,12 @@ inline int month_of(std::int64_t local_time) {
   return 12 * static_cast<int>(date.year()) + static_cast<int>(static_cast<unsigned>(date.month())) - 1;
 }
 
-/// What the meter has recorded toward the demand charge.
+/// What the meter has recorded toward the charges.
 struct DemandMeter {
   int month = 0;
-  double peak = 0;      ///< MW, which is paid for as it rises
-  double imported = 0;  ///< MWh, so far in the present interval
+  double peak = 0;       ///< MW, which is paid for as it rises
+  double imported = 0;   ///< MWh, so far in the present interval
+  std::int64_t day = 0;  ///< the last local day that paid the standing charge, counted from 1970
 };
 
 }  // namespace windkeel

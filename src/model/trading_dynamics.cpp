@@ -37,10 +37,13 @@ TradingDynamics::TradingDynamics(const Site& site, const SiteColumns& columns, c
       markets_(markets),
       prices_(market_columns(layout, markets)),
       reserve_steps_(markets.reserve_lasts / static_cast<double>(layout.clock.step)) {
+  for (const int column : {columns.generation, columns.demand})
+    net_is_late_ |= column != kNoColumn && layout.columns[column].known.delay() > 0;
   if (markets.day_ahead) outputs = {{"position", "net export that was sold day-ahead"}, {part("day_ahead")}};
   if (markets.reserve) {
     outputs.insert(outputs.end(), {{"reserve_up", "reserve that was sold for more output"},
                                    {"reserve_down", "reserve that was sold for less output"},
+                                   {std::string(kReserveShortfall)},
                                    {part("reserve")},
                                    {part("reserve_penalty")}});
   }
@@ -70,23 +73,31 @@ ChargeBand<double> TradingDynamics::corridor(std::span<const Booking> bookings) 
   return {clamp(end.low, band.low, band.high), clamp(end.high, band.low, band.high)};
 }
 
-double TradingDynamics::allowed_move(const Step<double>& step, std::span<const Booking> bookings,
-                                     double stored, double move) const {
+double TradingDynamics::allowed_move(const Step<double>& step, double known_net,
+                                     std::span<const Booking> bookings, double stored, double move) const {
   const Booking booked = bookings.empty() ? Booking{} : bookings[0];
   if (!markets_.real_time) {
     const double scheduled = move_of(battery, booked.draw);
-    const double balancing = greedy_move(site_, step);
+    const double balancing = move_of(battery, known_net - step.committed);
     move = clamp(move, std::min(scheduled, balancing), std::max(scheduled, balancing));
   }
   if (!markets_.reserve || bookings.empty()) return move;
   const ChargeBand<double> band = corridor(bookings);
   move = clamp(move, band.low - stored, band.high - stored);
-  const Headroom room = headroom_of(site_, step);
-  const double most = booked.reserve.downward() > 0 ? room.charge - booked.reserve.downward() : kInfinity;
-  const double least = booked.reserve.upward() > 0 ? booked.reserve.upward() - room.discharge : -kInfinity;
-  // If no draw has room for both directions, the one in the middle holds most.
-  return least > most ? move_of(battery, (least + most) / 2)
-                      : clamp(move, move_of(battery, least), move_of(battery, most));
+  const double up = booked.reserve.upward();
+  const double down = booked.reserve.downward();
+  // Making room at the connection may take a move. The battery's own power only ever stops one.
+  double least = up > 0 ? up + step.net - site_.export_limit : -kInfinity;
+  double most = down > 0 ? site_.import_limit + step.net - down : kInfinity;
+  move = least > most ? 0 : clamp(move, move_of(battery, least), move_of(battery, most));
+  least = up > 0 ? std::min(0.0, up - std::min(battery.max_discharge, step.max_discharge)) : -kInfinity;
+  most = down > 0 ? std::max(0.0, std::min(battery.max_charge, step.max_charge) - down) : kInfinity;
+  // A battery that lacks the charge for its reserve has lost that anyway, so it hurries back.
+  const ChargeBand<double> needed = band_for(battery, booked.reserve, reserve_steps_);
+  const double slack = kRounding * battery.store.capacity;
+  return clamp(move,
+               std::min(move_of(battery, least), stored > needed.high + slack ? needed.high - stored : 0),
+               std::max(move_of(battery, most), stored < needed.low - slack ? needed.low - stored : 0));
 }
 
 Reserve TradingDynamics::shortfall(const Reserve& sold, const Step<double>& step, double before,
@@ -123,7 +134,9 @@ StepRecord TradingDynamics::settle(const Observation& now, const Outturn& outtur
   const double before = state.stored;
   double move = state.bids.empty() ? decision.move : cleared_move(state.bids, step.shortage);
   const bool foreseen = is_number(decision.relaxed_cost);
-  if (complete && !foreseen) move = allowed_move(limited, state.bookings, before, move);
+  const double known_net =
+      net_is_late_ ? columns_.step([&](int column) { return now.series[column].latest; }).net : step.net;
+  if (complete && !foreseen) move = allowed_move(limited, known_net, state.bookings, before, move);
   StepRecord record = settle_site(now, outturn, step, move, state);
   state.bids.clear();
   if (!state.bookings.empty()) state.bookings.erase(state.bookings.begin());
@@ -139,6 +152,7 @@ StepRecord TradingDynamics::settle(const Observation& now, const Outturn& outtur
     *next++ = booked.reserve.downward();
     const Reserve price = prices_.reserve_prices(value);
     const Reserve missed = shortfall(booked.reserve, limited, before, record);
+    *next++ = missed.symmetric + missed.up + missed.down;
     bill(revenue_of(missed, price) - revenue_of(booked.reserve, price));
     bill(markets_.reserve_penalty * revenue_of(missed, {positive_part(price.symmetric),
                                                         positive_part(price.up), positive_part(price.down)}));

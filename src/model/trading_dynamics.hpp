@@ -6,6 +6,9 @@
 
 namespace windkeel {
 
+/// The output that has the reserve which was sold and not held, as MW times hours.
+inline constexpr std::string_view kReserveShortfall = "reserve_shortfall_mwh";
+
 class TradingDynamics final : public SiteDynamics {
  public:
   TradingDynamics(const Site& site, const SiteColumns& columns, const Markets& markets, const Frame& layout);
@@ -17,9 +20,10 @@ class TradingDynamics final : public SiteDynamics {
   std::unique_ptr<Dynamics> without_band() const override;
 
   /// The move nearest to `move` that the markets allow in the step of the first booking. It keeps that step's
-  /// reserve, and stays in reach of what the later bookings need.
-  double allowed_move(const Step<double>& step, std::span<const Booking> bookings, double stored,
-                      double move) const;
+  /// reserve, and stays in reach of what the later bookings need. `known_net` is what an imbalance is judged
+  /// by.
+  double allowed_move(const Step<double>& step, double known_net, std::span<const Booking> bookings,
+                      double stored, double move) const;
 
  private:
   /// The stored energies at the end of the first booking's step from which all the reserve can be held.
@@ -31,6 +35,7 @@ class TradingDynamics final : public SiteDynamics {
   Markets markets_;
   MarketColumns prices_;
   double reserve_steps_;
+  bool net_is_late_ = false;
 };
 
 /// The move of the last bid whose price is at most `price`.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <set>
 
 #include "model/billed_dynamics.hpp"
 
@@ -92,6 +93,24 @@ std::vector<double> levelled_costs(const History& history, const Trace& trace, c
     }
   }
   return costs;
+}
+
+double demand_charge_weight(const History& history, const PathSource* paths) {
+  const Frame& frame = history.frame;
+  const Clock& clock = frame.clock;
+  std::set<int> months;
+  std::int64_t steps = 0;
+  const auto add = [&](std::int64_t local_time) {
+    months.insert(month_of(local_time));
+    ++steps;
+  };
+  for (int t = 0; paths != nullptr && t < paths->steps; ++t) add(paths->start + t * clock.step);
+  for (std::size_t row = history.train_rows; paths == nullptr && row < frame.rows; ++row) {
+    if (is_complete(frame, row)) add(clock.local(clock.time(row)));
+  }
+  return months.empty()
+             ? 1
+             : 12.0 * static_cast<double>(steps * clock.step) / kYear / static_cast<double>(months.size());
 }
 
 Months months_covered(const Frame& frame, std::size_t first, std::size_t last) {

@@ -36,6 +36,10 @@ std::vector<MonthlyBill> monthly_bills(const History& history, const Trace& trac
 /// all steps pay the mean rate, and the middle step of each month pays what that month's charge differs by.
 std::vector<double> levelled_costs(const History& history, const Trace& trace, const Dynamics& dynamics);
 
+/// The scored time over that of the calendar months which it touches. A part of a month pays the whole demand
+/// charge, so only this share of the charges counts when a cost is scaled to a year. `paths` may be null.
+double demand_charge_weight(const History& history, const PathSource* paths);
+
 /// Bit 0 is January.
 using Months = std::bitset<12>;
 

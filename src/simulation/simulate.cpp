@@ -14,7 +14,7 @@ bool Simulation::begin_step(const Dynamics& dynamics, Policy& policy) {
   for (std::size_t i = 0; i < states.size(); ++i) {
     active |= dynamics.begin_step(observations[i], outturns[i], states[i]);
     decisions[i].move = 0;
-    decisions[i].worth = kMissing;
+    decisions[i].worth = decisions[i].relaxed_cost = kMissing;
     decisions[i].offers.clear();
     decisions[i].flows.clear();
     decisions[i].bookings.clear();

@@ -1,6 +1,8 @@
 #include "simulation/trader.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 #include "model/trading_dynamics.hpp"
 #include "simulation/day_planner.hpp"
@@ -144,7 +146,9 @@ class Trader final : public Policy {
             std::max({columns.generation, columns.demand, columns.committed}) != kNoColumn);
   }
 
-  /// Replays the last weeks of training with no reserve, once by the mover and once by the schedule.
+  /// Replays the last weeks of training with no reserve, once by the mover and once by the schedule. The
+  /// mover was fitted to those weeks and a few spikes may carry them, so the gain counts less two standard
+  /// errors.
   double real_time_worth(const Frame& seen, std::span<const Booking> booked) const {
     const std::size_t first =
         seen.rows - std::min<std::size_t>(seen.rows, kReplayedDays * steps_per_day(setup_.step));
@@ -153,11 +157,12 @@ class Trader final : public Policy {
         paths_[0].mover->copy_for_path(0, clock_.local(seen.clock.time(first)));
     const Dynamics& dynamics = *mover_setup_.dynamics;
     const Frame* const frame = &seen;
-    const auto cost_of = [&](Policy& policy) {
+    const auto steps_of = [&](Policy& policy) {
       Simulation simulation({dynamics.initial});
+      simulation.traces.resize(1);
       simulation.observations[0] = observation_before(seen, first);
       simulation.run(dynamics, policy, {&frame, 1}, first, seen.rows);
-      return simulation.finish(dynamics).outcomes[0].cost;
+      return std::move(simulation.traces[0].steps);
     };
     std::vector<double> moves;
     double power = 0;
@@ -170,7 +175,15 @@ class Trader final : public Policy {
                          battery.store.capacity * setup_.step / (2 * setup_.markets.reserve_lasts)});
     }
     FixedMoves schedule(std::move(moves), {seen.clock.time(first), setup_.step});
-    return power > 0 ? positive_part(cost_of(schedule) - cost_of(own ? *own : *paths_[0].mover)) / power : 0;
+    const std::vector<StepRecord> followed = steps_of(schedule);
+    const std::vector<StepRecord> moved = steps_of(own ? *own : *paths_[0].mover);
+    const std::size_t day = steps_per_day(setup_.step);
+    std::vector<double> gains((moved.size() + day - 1) / day);
+    for (std::size_t t = 0; t < moved.size(); ++t) gains[t / day] += followed[t].cost - moved[t].cost;
+    const double gain = std::accumulate(gains.begin(), gains.end(), 0.0);
+    double variance = 0;
+    for (const double one : gains) variance += std::pow(one - gain / static_cast<double>(gains.size()), 2);
+    return power > 0 ? positive_part(gain - 2 * std::sqrt(variance)) / power : 0;
   }
 
   bool can_move(const PathMemory& path) const {
@@ -249,7 +262,7 @@ class Trader final : public Policy {
                                 ? std::vector<Bid>{{-kInfinity, path.mover->decide(next, state).move}}
                                 : bid_curve(site, step, future, state.stored);
     for (Bid& one : bids) {
-      const double allowed = rules_.allowed_move(step, state.bookings, state.stored, one.move);
+      const double allowed = rules_.allowed_move(step, step.net, state.bookings, state.stored, one.move);
       one.move = settle_move(site, {step, 0, 0}, state.stored, allowed).move;
     }
     bids.erase(std::ranges::unique(bids, {}, &Bid::move).begin(), bids.end());

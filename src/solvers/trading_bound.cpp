@@ -234,8 +234,9 @@ class Builder {
         complete && std::ranges::all_of(reserve_, [](const Linear& x) { return x.terms.empty(); });
     for (std::size_t k = 0; offers && k < reserve_.size(); ++k) {
       if (rules_.columns.reserve[k] != kNoColumn && battery.store.capacity > 0)
-        reserve_[k] = column(std::min(battery.max_charge + battery.max_discharge,
-                                      battery.store.capacity / rules_.reserve_steps));
+        reserve_[k] =
+            column(std::min(battery.max_charge + battery.max_discharge,
+                            battery.store.capacity / (rules_.reserve_steps * battery.charge_efficiency)));
     }
     checks_start_ = offers || battery.store.retention != 1;
     if (known.starts_day) schedule_.stored = battery_.stored;

@@ -121,12 +121,24 @@ def test_tariff_and_months_follow_the_local_clock(run):
     rows = business(40, start="2024-03-20", zone="Europe/Berlin")
     local = rows.index.tz_convert("Europe/Berlin")
     rows.loc[local == "2024-04-01 00:00+02:00", "demand"] = 500  # still March in UTC
-    flags = ["--timezone", "Europe/Berlin", "--demand-charge", "1/kW", "--train", "0", "--policies", "none"]
+    flags = [
+        "--timezone",
+        "Europe/Berlin",
+        "--demand-charge",
+        "1/kW",
+        "--standing-charge",
+        "2",
+        "--train",
+        "0",
+        "--policies",
+        "none",
+    ]
     found = run(rows, *SITE, *flags, tariff=TARIFF).squeeze()
     peak = (local.hour >= 16) & (local.hour < 21)
     np.testing.assert_allclose(
         found.price_buy, np.where(local.day_of_week >= 5, 100, np.where(peak, 300, 150))
     )
+    assert found.standing_charge_by_month[0] == 2 * 12  # one of those days has 23 hours
     assert found.peak_by_month[0] < 0.2
     assert found.peak_by_month[1] == pytest.approx(0.5)
 
@@ -200,6 +212,48 @@ def test_a_charge_that_is_the_same_in_every_month_adds_no_uncertainty(windkeel, 
     assert size["saving_p90"] > 0.95 * size["saving_p50"] > 6000
 
 
+def test_optimal_relaxes_nothing_in_gaps(run):
+    rows = business(40, "15min")
+    rows.iloc[::29, 0] = np.nan
+    found = run(rows, *CHARGED, "--demand-interval", "1h", "--policies", "none,osc,optimal")
+    assert (found.policy_part_relaxation == 0).all()
+    assert found.cost[2] < found.cost[1]
+
+
+@pytest.mark.parametrize("paths", [[], ["--paths", "3", "--horizon", "7d"]])
+def test_a_year_has_twelve_demand_charges_however_little_is_scored(windkeel, run, tmp_path, paths):
+    """The battery takes 25 kW off each peak, and has no other use."""
+    rows = business(38).assign(pv=0.0, demand=lambda own: 20.0 + 40 * (own.index.hour == 17))
+    flags = [
+        *FLAT,
+        "--demand-charge",
+        "15/kW/month",
+        "--train",
+        "31d",
+        "--efficiency",
+        "100%",
+        "--initial",
+        "0%",
+        *paths,
+    ]
+    found = run(rows, *flags, "--power", "25kW", "--policies", "none,optimal")
+    assert found.saving_per_year[1] == pytest.approx(25 * 15 * 12)
+    sizing = [word for word in flags if word not in ("--capacity", "100kWh", "--power", "50kW")]
+    sizing += [
+        "--capacities",
+        "100kWh",
+        "--powers",
+        "25kW",
+        "--capacity-cost",
+        "300/kWh",
+        "--policy",
+        "optimal",
+    ]
+    assert windkeel.json("size", tmp_path / "site.csv", *sizing)["sizes"][-1][
+        "saving_per_year"
+    ] == pytest.approx(25 * 15 * 12)
+
+
 def test_no_move_depends_on_later_demand(run):
     rows = business(45)
     usual = run(rows, *CHARGED, "--policies", "adaptive").soc[0]
@@ -209,7 +263,8 @@ def test_no_move_depends_on_later_demand(run):
     )
 
 
-def test_control_gives_the_backtest_under_a_tariff_and_a_demand_charge(windkeel, run, tmp_path):
+@pytest.mark.parametrize("tariff", [TARIFF, "price_buy = 200\nprice_sell = 0"], ids=["tariff", "flat"])
+def test_control_gives_the_backtest_under_a_tariff_and_a_demand_charge(windkeel, run, tmp_path, tariff):
     rows = business(40, "30min", zone="Europe/Berlin")
     flags = [
         *SITE,
@@ -222,7 +277,7 @@ def test_control_gives_the_backtest_under_a_tariff_and_a_demand_charge(windkeel,
         "--train",
         "27d",
     ]
-    own = run(rows, *flags, "--policies", "adaptive", tariff=TARIFF).squeeze().isel(time=slice(48 * 6))
+    own = run(rows, *flags, "--policies", "adaptive", tariff=tariff).squeeze().isel(time=slice(48 * 6))
     model = tmp_path / "model.h5"
     windkeel.ok("fit", tmp_path / "study.toml", *flags, "-o", model)
     live = rows.iloc[48 * 27 : 48 * 33 + 1] / 1000

@@ -148,7 +148,7 @@ def test_a_site_with_no_assets_earns_exactly_nothing(run, markets):
 )
 def test_a_battery_keeps_its_schedule_and_its_reserve_and_earns_nearly_all(run, flags, share):
     """Every day has the same prices, so only the plan's grids and its look past midnight lose anything.
-    Perfect foresight also sells more one-way reserve than the battery's power, while it moves the other way."""
+    Perfect foresight also sells more one-way reserve than its power, while it moves the other way."""
     found = run(prices(noise=0), *TRAINED, *flags)
     own = found.sel(policy="adaptive")
     assert (
@@ -220,6 +220,59 @@ def test_reserve_leaves_room_for_wind_that_may_fill_the_connection(run):
     own = run(farm(), *TRAINED, *flags, "--forecast-of", "generation=guess").squeeze()
     assert own.policy_part_reserve_penalty < -0.1 * own.policy_part_reserve
     assert own.reserve_up[own.generation_forecast > 13].max() == 0
+
+
+def test_optimal_holds_as_much_downward_reserve_as_an_empty_battery_has_room_for(run):
+    flags = [
+        "--markets",
+        "reserve",
+        "--price-reserve-down",
+        "fcr",
+        "--reserve-energy",
+        "4h",
+        "--initial",
+        "0%",
+    ]
+    found = run(prices(), *TRAINED, *flags)
+    np.testing.assert_allclose(found.reserve_down.sel(policy="optimal"), 2 / (4 * 0.93))
+
+
+def test_no_move_depends_on_generation_that_has_not_come(run):
+    rows, flags = (
+        farm(),
+        [*TRAINED, "--markets", "day-ahead", "--known", "generation=-1h", "--policies", "greedy"],
+    )
+    usual = run(rows, *flags).soc[0].to_numpy()
+    now = 24 * 3 + int(np.argmax(np.diff(usual)[24 * 3 :] != 0)) + 1
+    for change in (-3, 3):
+        other = rows.copy()
+        other.iloc[24 * 40 + now, other.columns.get_loc("generation")] += change
+        assert (run(other, *flags).soc[0].to_numpy()[: now + 1] == usual[: now + 1]).all()
+
+
+@pytest.mark.parametrize(
+    ("reading", "charge"), [({"soc_mwh": 0}, 0.5 / 0.93**2), ({"max_discharge_mw": 0}, 0)]
+)
+def test_control_warns_of_reserve_that_it_cannot_hold_and_moves_only_to_regain_it(
+    windkeel, run, tmp_path, reading, charge
+):
+    flags = [*TRAINED, "--markets", "reserve", "--price-reserve", "20"]
+    run(prices().drop(columns="price_day_ahead"), *flags, "--policies", "none")
+    windkeel.ok("fit", tmp_path / "site.csv", *flags, "-o", tmp_path / "model.h5")
+    lines = [
+        {"time": f"2024-03-21T0{hour}:00+01:00", "price_imbalance": 50, **(reading if hour == 1 else {})}
+        for hour in range(3)
+    ]
+    done = windkeel.ok(
+        "control", tmp_path / "model.h5", input="".join(json.dumps(line) + "\n" for line in lines)
+    )
+    answers = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [one.get("warning") for one in answers] == [
+        None,
+        "1 MW of the reserve that is sold for this step cannot be held",
+        None,
+    ]
+    assert answers[1]["charge_mw"] == pytest.approx(charge)
 
 
 def test_a_step_with_a_gap_is_neither_paid_nor_delivered(run):
