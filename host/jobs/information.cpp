@@ -61,15 +61,9 @@ std::vector<Information> information_of(const Options& options) {
   return all;
 }
 
-bool has_table(const Options& options, const std::string& name) {
-  return std::ranges::any_of(options.settings(), [&](const auto& setting) {
-    return setting.first.starts_with("series." + name + ".");
-  });
-}
-
 /// The [series] table of a column may have the user's name for it, or ours.
 std::string table_of(const Options& options, const Information& one) {
-  return has_table(options, one.column) ? one.column : one.name;
+  return has_series_table(options, one.column) ? one.column : one.name;
 }
 
 const Recipe& forecast_series(const Recipes& recipes, const Options& options, const Information& one) {

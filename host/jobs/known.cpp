@@ -121,9 +121,7 @@ std::int64_t steps_of_option(const Options& options, const std::string& key, std
 }
 
 std::string in_words(const Availability& known, std::int64_t step) {
-  if (known.published)
-    return fmt::format("from {:02}:{:02} the day before", *known.published / kHour,
-                       *known.published % kHour / 60);
+  if (known.published) return fmt::format("from {} the day before", clock_time(*known.published));
   if (known.lead == Availability::kAlways) return "always";
   if (known.lead == 0) return known.cleared ? "once it has cleared the bids" : "in its own step";
   return format_duration(std::abs(known.lead) * step) + (known.lead > 0 ? " ahead" : " late");
@@ -140,6 +138,10 @@ std::optional<std::int64_t> time_of_day(const std::string& text) {
   const int hour = std::stoi(text);
   const int minute = std::stoi(text.substr(colon + 1));
   return hour < 24 && minute < 60 ? std::optional(hour * kHour + minute * std::int64_t{60}) : std::nullopt;
+}
+
+std::string clock_time(std::int64_t seconds) {
+  return fmt::format("{:02}:{:02}", seconds / kHour, seconds % kHour / 60);
 }
 
 std::int64_t gate_of(const Options& options) {

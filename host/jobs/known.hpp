@@ -17,7 +17,10 @@ std::string known_rules_line(const Frame& frame);
 /// Seconds after midnight, if the text is a time such as 13:00.
 std::optional<std::int64_t> time_of_day(const std::string& text);
 
-/// The same for --gate.
+/// The inverse.
+std::string clock_time(std::int64_t seconds);
+
+/// The time of --gate, in seconds after midnight.
 std::int64_t gate_of(const Options& options);
 
 }  // namespace windkeel

@@ -106,11 +106,14 @@ std::string other_problem_hint(const Options& options) {
   return suited.empty() || suited == options.text("problem") ? "" : ". Its columns suit --problem " + suited;
 }
 
+bool has_series_table(const Options& options, const std::string& name) {
+  return std::ranges::any_of(options.settings(), [&](const auto& setting) {
+    return setting.first.starts_with("series." + name + ".");
+  });
+}
+
 bool is_asked_for(const Options& options, const std::string& series) {
-  const auto in_table = [&](const auto& setting) {
-    return setting.first.starts_with("series." + series + ".");
-  };
-  return options.given(series) || std::ranges::any_of(options.settings(), in_table);
+  return options.given(series) || has_series_table(options, series);
 }
 
 Joined read_inputs(const Options& options, const std::vector<Input>& inputs) {

@@ -24,6 +24,9 @@ std::set<std::string> recognised_series(const Options& options);
 /// To end an error with, if the data file has the columns of another problem; otherwise empty.
 std::string other_problem_hint(const Options& options);
 
+/// Whether the study has a [series.NAME] table of that name.
+bool has_series_table(const Options& options, const std::string& name);
+
 /// Whether the user named a column or a table for the series.
 bool is_asked_for(const Options& options, const std::string& series);
 

@@ -19,10 +19,6 @@ namespace {
 constexpr std::array<std::string_view, 3> kMarkets{"real-time", "day-ahead", "reserve"};
 constexpr std::size_t kBookingNumbers = 5;
 
-std::string clock_time(std::int64_t seconds) {
-  return fmt::format("{:02}:{:02}", seconds / kHour, seconds % kHour / 60);
-}
-
 /// A price for tomorrow that is known at the gate would make the bid no decision at all. A price of reserve
 /// may be fixed by a contract, and so be known always.
 void check_gate(const Markets& markets, const Column& price, std::int64_t step) {

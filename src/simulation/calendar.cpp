@@ -14,6 +14,18 @@ std::chrono::year_month_day date_of(const Clock& clock, std::size_t row) {
   return windkeel::date_of(clock.local(clock.time(row)));
 }
 
+/// One of the dynamics' outputs in each step of a trace. It is `absent` throughout if they have no such
+/// output.
+std::vector<double> output_of(const Trace& trace, const Dynamics& dynamics, std::string_view name,
+                              double absent) {
+  const std::vector<Output>& outputs = dynamics.outputs;
+  const auto found = std::ranges::find(outputs, name, &Output::name);
+  std::vector<double> values(trace.steps.size(), absent);
+  for (std::size_t t = 0; found != outputs.end() && t < values.size(); ++t)
+    values[t] = trace.outputs[t * outputs.size() + (found - outputs.begin())];
+  return values;
+}
+
 }  // namespace
 
 std::vector<CalendarYear> calendar_years(const History& history) {
@@ -49,20 +61,19 @@ std::vector<double> costs_by_year(const Trace& trace, std::span<const CalendarYe
 
 std::vector<MonthlyBill> monthly_bills(const History& history, const Trace& trace, const Dynamics& dynamics) {
   const Clock& clock = history.frame.clock;
-  const std::vector<Output>& outputs = dynamics.outputs;
+  const std::vector<double> relaxation = output_of(trace, dynamics, kRelaxationPart, 0);
+  const std::vector<double> demand = output_of(trace, dynamics, kDemandPart, 0);
+  const std::vector<double> standing = output_of(trace, dynamics, kStandingPart, 0);
+  const std::vector<double> peak = output_of(trace, dynamics, kPeakImport, kMissing);
   std::vector<MonthlyBill> bills;
   for (std::size_t t = 0; t < trace.steps.size(); ++t) {
     const int month = month_of(clock.local(clock.time(history.train_rows + t)));
     if (bills.empty() || month > bills.back().month) bills.push_back({month});
-    const auto output = [&](std::string_view name, double absent) {
-      const auto found = std::ranges::find(outputs, name, &Output::name);
-      return found == outputs.end() ? absent : trace.outputs[t * outputs.size() + (found - outputs.begin())];
-    };
     MonthlyBill& bill = bills.back();
-    bill.total += trace.steps[t].cost - trace.steps[t].wear - output(kRelaxationPart, 0);
-    bill.demand_charge += output(kDemandPart, 0);
-    bill.standing_charge += output(kStandingPart, 0);
-    bill.peak = output(kPeakImport, kMissing) / hours_of(clock.step);
+    bill.total += trace.steps[t].cost - trace.steps[t].wear - relaxation[t];
+    bill.demand_charge += demand[t];
+    bill.standing_charge += standing[t];
+    bill.peak = peak[t] / hours_of(clock.step);
   }
   if (!bills.empty()) bills.back().total += terminal_value(dynamics, trace.steps.back().stored);
   return bills;
@@ -71,25 +82,21 @@ std::vector<MonthlyBill> monthly_bills(const History& history, const Trace& trac
 std::vector<double> levelled_costs(const History& history, const Trace& trace, const Dynamics& dynamics) {
   std::vector<double> costs(trace.steps.size());
   std::ranges::transform(trace.steps, costs.begin(), &StepRecord::cost);
-  const std::vector<Output>& outputs = dynamics.outputs;
-  const auto demand = std::ranges::find(outputs, kDemandPart, &Output::name);
-  if (demand == outputs.end()) return costs;
+  if (std::ranges::count(dynamics.outputs, kDemandPart, &Output::name) == 0) return costs;
+  const std::vector<double> charge = output_of(trace, dynamics, kDemandPart, 0);
   const Frame& frame = history.frame;
   std::map<int, std::vector<std::size_t>> months;  // their complete steps, which are all that can pay
-  const auto charge = [&](std::size_t t) {
-    return trace.outputs[t * outputs.size() + (demand - outputs.begin())];
-  };
   double rate = 0;
   const auto complete = static_cast<double>(count_complete(frame, history.train_rows, frame.rows));
   for (std::size_t t = 0, row = history.train_rows; row < frame.rows; ++t, ++row) {
     if (!is_complete(frame, row)) continue;
     months[month_of(frame.clock.local(frame.clock.time(row)))].push_back(t);
-    rate += charge(t) / complete;
+    rate += charge[t] / complete;
   }
   for (const auto& [month, steps] : months) {
     for (const std::size_t t : steps) {
-      costs[t] += rate - charge(t);
-      costs[steps[steps.size() / 2]] += charge(t) - rate;
+      costs[t] += rate - charge[t];
+      costs[steps[steps.size() / 2]] += charge[t] - rate;
     }
   }
   return costs;
