@@ -137,7 +137,7 @@ std::vector<PathResults> roll_out_rules(const PathSource& source,
 
 std::unique_ptr<Policy> fit_policy(const PolicySpec& spec, const Setup& setup, const Frame& training) {
   if (shaves_peaks(spec, setup)) return fit_peak_shaver(spec, setup, training);
-  return setup.markets.trades() ? fit_trader(spec, setup, training) : spec.fit(setup, training);
+  return setup.markets.trades() ? fit_trader(spec, setup, training) : fit_alone(spec, setup, training);
 }
 
 std::unique_ptr<Policy> load_policy(const PolicySpec& spec, const Setup& setup, const Arrays& arrays) {
@@ -169,7 +169,7 @@ void fit_policies(const History& history, std::span<FittedPolicy* const> policie
   std::map<std::string_view, std::vector<FittedPolicy*>> together;
   for (FittedPolicy* fitted : policies) {
     const PolicySpec& spec = *fitted->spec;
-    if (spec.fit == nullptr) continue;
+    if (spec.plan != nullptr) continue;
     if (spec.fit_batch != nullptr && !fitted->setup().markets.trades() &&
         !shaves_peaks(spec, fitted->setup())) {
       together[spec.name].push_back(fitted);

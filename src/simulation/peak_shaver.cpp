@@ -129,7 +129,7 @@ class PeakShaver final : public Policy {
 }  // namespace
 
 std::unique_ptr<Policy> fit_peak_shaver(const PolicySpec& spec, const Setup& setup, const Frame& training) {
-  auto shaver = std::make_unique<PeakShaver>(spec, setup, spec.fit(setup, training));
+  auto shaver = std::make_unique<PeakShaver>(spec, setup, fit_alone(spec, setup, training));
   shaver->fit(training);
   return shaver;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <any>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -124,7 +125,11 @@ struct Epoch {
   Setup setup;
 };
 
-/// One row of the registry.
+using FitFunction = std::function<std::unique_ptr<Policy>(const Setup& setup, const Frame& training)>;
+
+struct FittedPolicy;  // simulation/experiment.hpp
+
+/// One row of the registry, or a policy that the caller supplies.
 struct PolicySpec {
   std::string_view name;
   std::string_view alias = {};              ///< another name that users may call it by
@@ -145,7 +150,19 @@ struct PolicySpec {
   /// In place of `fit` and `load`, for perfect foresight: the best decisions on the rows of a path that is
   /// known in full, from the first epoch's first row on.
   std::unique_ptr<Policy> (*plan)(std::span<const Epoch> epochs, const Frame& path) = nullptr;
+  /// Several fitted policies of this kind on paths [first, first + count), in one call to the back end. Those
+  /// that its kernel does not suit get empty results, and are simulated on the host.
+  std::vector<PathResults> (*roll_out)(const PathSource& source,
+                                       std::span<const FittedPolicy* const> policies, std::int64_t first,
+                                       std::int64_t count) = nullptr;
+  /// In place of `fit`, for a policy that the caller supplies, such as a Python function.
+  const FitFunction* supplied = nullptr;
 };
+
+/// The policy alone, with no bidding or shaving of peaks added.
+inline std::unique_ptr<Policy> fit_alone(const PolicySpec& spec, const Setup& setup, const Frame& training) {
+  return spec.supplied != nullptr ? (*spec.supplied)(setup, training) : spec.fit(setup, training);
+}
 
 /// Whether paths of a fitted policy may be simulated on several threads at once.
 inline bool runs_apart(const PolicySpec& spec, const Policy& policy) {

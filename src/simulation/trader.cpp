@@ -56,7 +56,7 @@ class Trader final : public Policy {
     started_ = false;
     if (!needs_mover()) return;
     const Frame seen = real_time_frame(setup_, training, booked);
-    paths_[0].mover = spec_->fit(mover_setup_, seen);
+    paths_[0].mover = fit_alone(*spec_, mover_setup_, seen);
     metrics = paths_[0].mover->metrics;
     if (weighs_reserve) paths_[0].planner->real_time_worth = real_time_worth(seen, booked);
   }
