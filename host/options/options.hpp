@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,6 +11,8 @@
 #include "options/option.hpp"
 
 namespace windkeel {
+
+struct Supplied;  // jobs/supplied.hpp
 
 class Options {
  public:
@@ -57,6 +60,8 @@ class Options {
   const std::map<std::string, Value>& settings() const { return settings_; }
 
   std::vector<Axis> axes;
+  /// What a calling program gives that text cannot, such as its own policies. It may be null.
+  std::shared_ptr<const Supplied> supplied;
 
  private:
   static std::string default_origin(const std::string& key) { return "the default " + flag_of(key); }

@@ -153,6 +153,7 @@ std::vector<std::size_t> Cells::place(std::int64_t cell) const {
 
 Options Cells::options(std::int64_t cell) const {
   Options one;
+  one.supplied = study_.supplied;
   for (const auto& [key, setting] : study_.settings()) one.set(key, setting.text, setting.origin);
   const std::vector<std::size_t> indices = place(cell);
   for (std::size_t axis = 0; axis < indices.size(); ++axis) {

@@ -33,6 +33,9 @@ class Simulation {
   /// The totals so far, less the worth of the final charge, which is taken off the last traced step too.
   PathResults finish(const Dynamics& dynamics);
 
+  /// The totals so far of each path, with nothing taken off for its charge.
+  std::span<const Outcome> totals() const { return totals_; }
+
   std::vector<State> states;
   std::vector<Observation> observations;
   std::vector<Outturn> outturns;
