@@ -13,17 +13,11 @@
 namespace windkeel::cuda {
 namespace {
 
-#ifdef WINDKEEL_CUDA_RUNNER
-constexpr const char* kName = "cuda-emulated";  // no result may claim a GPU that it never saw
-#else
-constexpr const char* kName = "cuda";
-#endif
-
 class CudaBackend final : public Backend {
  public:
   CudaBackend(int gpu, std::string description) : device_(gpu), description_(std::move(description)) {}
 
-  std::string name() const override { return kName; }
+  std::string name() const override { return backend_name(); }
   std::string device() const override { return description_; }
 
   std::vector<double> move_costs(std::span<const Stage> samples, const Grid& grid) override {
@@ -140,8 +134,8 @@ std::string reason_for(cudaError_t status) {
       return "another program has it to itself; choose another device";
     case cudaErrorNoKernelImageForDevice:
     case cudaErrorInvalidDeviceFunction:
-      return "this build has no code for it; it takes sm_75 or later, and WINDKEEL_CUDA_ARCHITECTURES to "
-             "match";
+      return "this build has no code for it; name its architecture in CMAKE_CUDA_ARCHITECTURES and build "
+             "again (sm_70 needs CUDA 12, and older GPUs are not supported)";
     default:
       return cudaGetErrorString(status);
   }

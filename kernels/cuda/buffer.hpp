@@ -2,17 +2,17 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <type_traits>
 #include <vector>
 
+#include "cuda/pool.hpp"
 #include "cuda/status.hpp"
 
 namespace windkeel::cuda {
 
-/// An array in the current device's memory. An empty one has a null data(). Copies wait for earlier kernels,
-/// so a download is also where a kernel's failure comes to light.
+/// An array in the current device's memory, from the pool. An empty one has a null data(). Copies wait for
+/// earlier kernels, so a download is also where a kernel's failure comes to light.
 template <class T>
 class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);
@@ -24,16 +24,12 @@ class Buffer {
   explicit Buffer(std::size_t size) : size_(size) {
     if (size == 0) return;
     if (size > SIZE_MAX / sizeof(T)) fail("allocating memory", "the size is beyond 64 bits");
-    void* memory = nullptr;
-    if (const cudaError_t status = cudaMalloc(&memory, size * sizeof(T)); status != cudaSuccess) {
-      check(status, "allocating " + std::to_string(size * sizeof(T) / 1'000'000 + 1) + " MB");
-    }
-    memory_.reset(memory);
+    memory_ = borrow(size * sizeof(T));
   }
 
   explicit Buffer(std::span<const T> values) : Buffer(values.size()) { upload(values); }
 
-  T* data() const { return static_cast<T*>(memory_.get()); }
+  T* data() const { return static_cast<T*>(memory_of(memory_)); }
   std::size_t size() const { return memory_ ? size_ : 0; }
 
   void upload(std::span<const T> values, std::size_t first = 0) {
@@ -56,7 +52,7 @@ class Buffer {
   }
 
   void zero() {
-    if (memory_) check(cudaMemset(memory_.get(), 0, size_ * sizeof(T)), "clearing memory");
+    if (memory_) check(cudaMemset(memory_of(memory_), 0, size_ * sizeof(T)), "clearing memory");
   }
 
  private:
@@ -66,13 +62,25 @@ class Buffer {
     return count > 0;
   }
 
-  struct Free {
-    // Fails only on a device that has already failed, which the download before it has reported.
-    void operator()(void* memory) const { cudaFree(memory); }
-  };
-
-  std::unique_ptr<void, Free> memory_;
+  Loan memory_;
   std::size_t size_ = 0;
+};
+
+/// An array that kernels only read, such as a history or a fitted model. It stays on the device after its
+/// last use, and a later call that needs the same values sends nothing.
+template <class T>
+class Constants {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+ public:
+  Constants() = default;
+  explicit Constants(std::span<const T> values)
+      : memory_(values.empty() ? nullptr : borrow_holding(std::as_bytes(values))) {}
+
+  const T* data() const { return static_cast<const T*>(memory_of(memory_)); }
+
+ private:
+  Loan memory_;
 };
 
 }  // namespace windkeel::cuda

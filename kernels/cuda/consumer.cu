@@ -32,8 +32,8 @@ std::vector<double> roll_out_consumer(Device& device, const consumer::Batch& bat
   const std::size_t read = batch.given != nullptr ? given_at(batch, kTile, 0) : 0;
   std::vector<double> results(tiles * found);
   if (tiles == 0) return results;
-  const Buffer<double> process(std::span(batch.process.table, batch.process.table_size()));
-  const Buffer<double> table(std::span(batch.rule.table, batch.rule.table_size));
+  const Constants<double> process(std::span(batch.process.table, batch.process.table_size()));
+  const Constants<double> table(std::span(batch.rule.table, batch.rule.table_size));
   const std::size_t most = device.batch_size(tiles, sizeof(double) * (found + read), "a tile of paths");
   Buffer<double> given(most * read);
   Buffer<double> totals(most * found);

@@ -40,8 +40,8 @@ __global__ void __launch_bounds__(kWarp, 1)
 std::vector<Booking> plan_days(Device& device, const DayPlans& plans) {
   const std::size_t count = plans.count;
   if (count == 0) return {};
-  const Buffer<Reserve> candidates(std::span(plans.candidates, plans.candidate_count));
-  const Buffer<int> block_starts(std::span(plans.block_starts, plans.blocks + 1));
+  const Constants<Reserve> candidates(std::span(plans.candidates, plans.candidate_count));
+  const Constants<int> block_starts(std::span(plans.block_starts, plans.blocks + 1));
   const Buffer<DayStep> days(std::span(plans.days, count * plans.steps));
   const Buffer<double> stored(std::span(plans.stored, count));
   const Buffer<Booking> bookings(count * plans.steps);

@@ -6,6 +6,14 @@
 
 namespace windkeel::cuda {
 
+const char* backend_name() {
+#ifdef WINDKEEL_CUDA_RUNNER
+  return "cuda-emulated";  // no result may claim a GPU that it never saw
+#else
+  return "cuda";
+#endif
+}
+
 Device::Device(int index) : index_(index) {
   select();
   cudaDeviceProp properties{};
@@ -14,17 +22,16 @@ Device::Device(int index) : index_(index) {
 }
 
 Device::~Device() {
-  if (blas_ != nullptr && cudaSetDevice(index_) == cudaSuccess) cublasDestroy(blas_);
+  if (cudaSetDevice(index_) != cudaSuccess) return;
+  if (blas_ != nullptr) cublasDestroy(blas_);
+  free_idle_blocks();
 }
 
 void Device::select() const { check(cudaSetDevice(index_), "starting"); }
 
 std::size_t Device::batch_size(std::size_t wanted, std::size_t bytes_each, std::string_view item) const {
-  std::size_t free = 0;
-  std::size_t total = 0;
-  check(cudaMemGetInfo(&free, &total), "reporting its free memory");
   // Not all that is free can be had: allocations are rounded up, and libraries and other programs take some.
-  const std::size_t usable = free / 4 * 3;
+  const std::size_t usable = (free_bytes() + idle_bytes()) / 4 * 3;
   if (wanted > 0 && bytes_each > usable) {
     fail("making room for " + std::string(item), "it needs " + std::to_string(bytes_each / 1'000'000 + 1) +
                                                      " MB, and " + std::to_string(usable / 1'000'000) +

@@ -7,6 +7,9 @@ struct cublasContext;
 
 namespace windkeel::cuda {
 
+/// "cuda", or "cuda-emulated" where the tests' stand-in takes the place of the CUDA runtime.
+const char* backend_name();
+
 /// One GPU, and what the launchers need to know about it.
 class Device {
  public:

@@ -56,7 +56,7 @@ std::vector<double> plan_contracts(Device& device, const PlanBatch& batch) {
   const std::size_t found = result_size(batch);
   std::vector<double> results(plans * found);
   if (plans == 0) return results;
-  const Buffer<double> discounts(std::span(batch.discounts, batch.stages));
+  const Constants<double> discounts(std::span(batch.discounts, batch.stages));
   const std::size_t most =
       device.batch_size(plans, sizeof(double) * (work_size(batch) + quoted + made + 1 + found), "a plan");
   Buffer<double> quotes(most * quoted);

@@ -6,9 +6,9 @@ DeviceRows::DeviceRows(const Paths& paths)
     : view_{.kind = paths.kind, .steps = paths.steps, .seed = paths.seed, .price_delay = paths.price_delay} {
   if (paths.kind == PathKind::given || !has_rows(paths)) return;
   view_.rows = paths.rows;
-  complete_ = Buffer<std::uint8_t>(std::span(paths.complete, paths.rows));
-  donors_ = Buffer<std::int32_t>(std::span(paths.donors, paths.donor_start[paths.day]));
-  donor_start_ = Buffer<std::int32_t>(std::span(paths.donor_start, paths.day + 1));
+  complete_ = Constants<std::uint8_t>(std::span(paths.complete, paths.rows));
+  donors_ = Constants<std::int32_t>(std::span(paths.donors, paths.donor_start[paths.day]));
+  donor_start_ = Constants<std::int32_t>(std::span(paths.donor_start, paths.day + 1));
   view_.day = paths.day;
   view_.block = paths.block;
   view_.seasons = paths.seasons;
@@ -49,7 +49,7 @@ void DevicePaths::send_model(const Paths& paths) {
   const PathModel& own = *paths.model;
   PathModel model{own.phases, own.link, own.min_wind, own.max_wind, own.factors};
   if (paths.kind == PathKind::autoregressive) {
-    marginals_ = Buffer<Marginal>(std::span(own.marginal, kFactors));
+    marginals_ = Constants<Marginal>(std::span(own.marginal, kFactors));
     model.marginal = marginals_.data();
     model.profile = send(own.profile, std::size_t{kFactors} * own.phases);
     model.jumps = own.jumps;
@@ -62,7 +62,7 @@ void DevicePaths::send_model(const Paths& paths) {
                         send(chain.cumulative, cumulative_size(chain.states))};
     }
   }
-  model_ = Buffer<PathModel>(std::span(&model, 1));
+  model_ = Constants<PathModel>(std::span(&model, 1));
   view_.model = model_.data();
 }
 

@@ -17,8 +17,8 @@ class DeviceRows {
 
  private:
   Paths view_;
-  Buffer<std::uint8_t> complete_;
-  Buffer<std::int32_t> donors_, donor_start_;
+  Constants<std::uint8_t> complete_;
+  Constants<std::int32_t> donors_, donor_start_;
 };
 
 /// What a kernel needs in order to draw some paths with `start_path` and `next_step`: a model, all the rows
@@ -44,9 +44,9 @@ class DevicePaths {
   DeviceRows rows_;
   Paths view_;
   std::int64_t skipped_;
-  std::vector<Buffer<double>> numbers_;
-  Buffer<Marginal> marginals_;
-  Buffer<PathModel> model_;
+  std::vector<Constants<double>> numbers_;
+  Constants<Marginal> marginals_;
+  Constants<PathModel> model_;
 };
 
 }  // namespace windkeel::cuda

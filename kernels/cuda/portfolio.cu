@@ -22,7 +22,7 @@ __global__ void __launch_bounds__(kPortfolioThreads, 1)
 
 std::vector<double> roll_out_portfolio(const portfolio::PortfolioBatch& batch) {
   portfolio::PortfolioBatch there = batch;
-  std::vector<Buffer<double>> arrays;
+  std::vector<Constants<double>> arrays;
   const auto send = [&](const double*& numbers, std::size_t size) {
     if (numbers != nullptr) numbers = arrays.emplace_back(std::span(numbers, size)).data();
   };
@@ -36,7 +36,7 @@ std::vector<double> roll_out_portfolio(const portfolio::PortfolioBatch& batch) {
     send(series.cumulative, cumulative_size(series.states));
   }
   send(there.recorded, batch.count * steps * portfolio::kSeries);
-  const Buffer<portfolio::StorageDevice> devices(std::span(batch.devices, batch.device_count));
+  const Constants<portfolio::StorageDevice> devices(std::span(batch.devices, batch.device_count));
   there.devices = devices.data();
   const Buffer<double> results(result_rows(batch) * batch.count);
   launch("rolling out a portfolio", roll_out_portfolios,

@@ -142,8 +142,8 @@ bool fits_shared(const Planner& planner) {
 struct Workspace {
   Planner planner;
   std::size_t size;
-  Buffer<double> terminal, shape;
-  Buffer<Residual> residuals;
+  Constants<double> terminal, shape;
+  Constants<Residual> residuals;
   Buffer<Walk> walks;
   Buffer<Step<double>> steps;
   Buffer<double> ahead, spill, values, means;

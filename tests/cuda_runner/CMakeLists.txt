@@ -6,14 +6,18 @@ find_package(CUDAToolkit REQUIRED)
 find_package(Boost REQUIRED COMPONENTS context)
 find_package(LAPACK REQUIRED)
 
-add_library(cuda_runner STATIC cublas.cpp runtime.cpp scheduler.cpp)
-target_include_directories(cuda_runner PUBLIC ${PROJECT_SOURCE_DIR}/tests)
-target_include_directories(cuda_runner SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+# Stand-ins for the CUDA runtime and cuBLAS, which the PTX interpreter uses too.
+add_library(cuda_stand_ins STATIC cublas.cpp runtime.cpp)
+target_include_directories(cuda_stand_ins PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_include_directories(cuda_stand_ins SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 if(EXISTS ${CUDAToolkit_INCLUDE_DIRS}/cccl)
-  target_include_directories(cuda_runner SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS}/cccl)
+  target_include_directories(cuda_stand_ins SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS}/cccl)
 endif()
+target_link_libraries(cuda_stand_ins PUBLIC windkeel_steps PRIVATE LAPACK::LAPACK)
+
+add_library(cuda_runner STATIC scheduler.cpp)
 target_compile_definitions(cuda_runner PUBLIC WINDKEEL_CUDA_RUNNER THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
-target_link_libraries(cuda_runner PUBLIC windkeel_steps PRIVATE Boost::context LAPACK::LAPACK)
+target_link_libraries(cuda_runner PUBLIC cuda_stand_ins PRIVATE Boost::context)
 set_source_files_properties(scheduler.cpp PROPERTIES COMPILE_OPTIONS "-fno-sanitize=all;-O2")
 
 # The whole CUDA back end, compiled as C++. Thrust forms references from null pointers, which it never reads.

@@ -1,5 +1,5 @@
 // The cuBLAS calls that the back end makes, under NVIDIA's prototypes, over BLAS and LAPACK. Each checks
-// which of its arguments must be on the device and which on the host.
+// which of its arguments must be on the device and which on the host, and counts its multiply-adds.
 #include <cublas_v2.h>
 
 #include <algorithm>
@@ -91,6 +91,7 @@ cublasStatus_t cublasDgetrfBatched(cublasHandle_t handle, int n, double* const A
   require_device(info, sizeof(int) * batchSize, "getrfBatched's info");
   for (std::ptrdiff_t i = 0; i < batchSize; ++i) {
     shape.require_at(A[i], "getrfBatched's matrix");
+    usage().cublas_multiply_adds += 1UL * n * n * n / 3;
     dgetrf_(&n, &n, A[i], &lda, P + i * n, info + i);
   }
   return CUBLAS_STATUS_SUCCESS;
@@ -111,6 +112,7 @@ cublasStatus_t cublasDgetrsBatched(cublasHandle_t handle, cublasOperation_t tran
   for (std::ptrdiff_t i = 0; i < batchSize; ++i) {
     a.require_at(Aarray[i], "getrsBatched's matrix");
     b.require_at(Barray[i], "getrsBatched's right-hand side");
+    usage().cublas_multiply_adds += 1UL * n * n * nrhs;
     dgetrs_(letter(trans), &n, &nrhs, Aarray[i], &lda, devIpiv + i * n, Barray[i], &ldb, info, 1);
   }
   return CUBLAS_STATUS_SUCCESS;
@@ -133,6 +135,8 @@ cublasStatus_t cublasDgemmStridedBatched(cublasHandle_t handle, cublasOperation_
     a.require_at(A + i * strideA, "gemm's A");
     b.require_at(B + i * strideB, "gemm's B");
     c.require_at(C + i * strideC, "gemm's C");
+    usage().cublas_multiply_adds += 1UL * m * n * k;
+    if (machine().only_counts) continue;
     dgemm_(letter(transa), letter(transb), &m, &n, &k, alpha, A + i * strideA, &lda, B + i * strideB, &ldb,
            beta, C + i * strideC, &ldc, 1, 1);
   }
@@ -158,6 +162,8 @@ cublasStatus_t cublasDsyrk(cublasHandle_t handle, cublasFillMode_t uplo, cublasO
   require_host(beta, "syrk's beta");
   a.require_at(A, "syrk's A");
   c.require_at(C, "syrk's C");
+  usage().cublas_multiply_adds += n * (n + 1UL) / 2 * k;
+  if (machine().only_counts) return CUBLAS_STATUS_SUCCESS;
   const char* triangle = uplo == CUBLAS_FILL_MODE_LOWER ? "L" : "U";
   dsyrk_(triangle, letter(trans), &n, &k, alpha, A, &lda, beta, C, &ldc, 1, 1);
   return CUBLAS_STATUS_SUCCESS;

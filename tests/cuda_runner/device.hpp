@@ -18,6 +18,7 @@
 #include <functional>
 
 #include "cuda_runner/memory.hpp"
+#include "cuda_runner/runner.hpp"
 
 extern uint3 threadIdx;
 extern uint3 blockIdx;
@@ -45,8 +46,6 @@ void* dynamic_shared_memory();
 
 /// Runs `thread` once for each thread of the grid. It does not check the launch.
 void run_grid(dim3 grid, dim3 block, std::size_t shared_bytes, const std::function<void()>& thread);
-/// Says whether a launch goes ahead. If not, the runtime has an error to report.
-bool accept_launch(const void* kernel, dim3 grid, dim3 block, std::size_t shared_bytes);
 
 /// kernel<<<grid, block, shared_bytes>>>(arguments...)
 template <class... Parameters>

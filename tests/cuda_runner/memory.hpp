@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -20,6 +21,14 @@ struct DeviceAccess {
 };
 
 bool on_device(const void* pointer);
+
+/// The part in use of the allocation that `pointer` is in. It is empty if there is none on the current
+/// device.
+std::span<std::byte> allocation_at(const void* pointer);
+
+/// For a pool: only the first `bytes` of an allocation may be used from now on. They become unset again
+/// unless `keep`.
+void set_bytes_in_use(void* allocation, std::size_t bytes, bool keep);
 
 /// Faults unless `bytes` from `pointer` lie in one device allocation. Returns the bytes from there to its
 /// end.

@@ -1,7 +1,10 @@
 // The CUDA runner executes the unchanged .cu files on the CPU. This header is what tests use to steer it.
 #pragma once
 
+#include <vector_types.h>
+
 #include <cstddef>
+#include <cstdint>
 #include <string>
 
 namespace windkeel::runner {
@@ -13,6 +16,10 @@ struct Machine {
   int driver_status = 0;              // RUNNER_DRIVER_STATUS, the cudaError_t of cudaGetDeviceCount
   std::size_t memory = 1024UL << 20;  // RUNNER_MEMORY, in bytes
   bool backwards = false;             // RUNNER_BACKWARDS: run blocks, warps and lanes from last to first
+
+  /// Most kernels are counted but not run, so memory starts as zeros and matrix products are left out. The
+  /// PTX interpreter sets this.
+  bool only_counts = false;
 
   // Countdowns: 1 fails the next such call, 2 the one after it, and 0 none.
   int failing_allocation = 0;  // RUNNER_FAILING_ALLOCATION
@@ -29,7 +36,13 @@ struct Usage {
   int downloads = 0;
   int cublas_calls = 0;
   std::size_t bytes_held = 0;
+  std::size_t bytes_uploaded = 0;
+  std::size_t bytes_downloaded = 0;
+  std::uint64_t cublas_multiply_adds = 0;
 };
+
+/// The most shared memory that a block may ask for.
+inline constexpr std::size_t kMaxShared = 64UL << 10;
 
 Machine& machine();
 Usage& usage();
@@ -39,6 +52,21 @@ void reset();
 
 /// Ends the process over something that is undefined on a GPU. No handler can take it for an ordinary error.
 [[noreturn]] void fault(const std::string& what);
+
+/// Says whether a launch goes ahead. If not, the runtime has an error to report.
+bool accept_launch(const void* kernel, dim3 grid, dim3 block, std::size_t shared_bytes);
+
+/// Which of `count` blocks, warps or lanes is the i-th to run.
+template <class Count>
+Count in_order(Count i, Count count) {
+  return machine().backwards ? count - 1 - i : i;
+}
+
+/// The index of the thread or block with this number.
+inline uint3 unflatten(std::size_t number, dim3 extent) {
+  return {static_cast<unsigned>(number % extent.x), static_cast<unsigned>(number / extent.x % extent.y),
+          static_cast<unsigned>(number / extent.x / extent.y)};
+}
 
 /// Counts one call, and says whether it is the one to fail.
 inline bool due(int& countdown) {

@@ -1,6 +1,4 @@
 // The runner is only worth what it catches, so most of these kernels have a fault planted in them.
-#include "cuda_runner/runner.hpp"
-
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -34,6 +32,7 @@ class CudaRunner : public testing::Test {
   void SetUp() override {
     GTEST_FLAG_SET(death_test_style, "threadsafe");  // ThreadSanitizer counts fibers as threads
     runner::reset();
+    free_idle_blocks();
   }
 };
 
@@ -220,7 +219,44 @@ TEST_F(CudaRunner, FailuresBecomeErrors) {
   runner::machine().failing_kernel = 1;
   expect_error(work, "unspecified launch failure");
   expect_error(work, "unspecified launch failure");  // the device stays lost
-  EXPECT_EQ(runner::usage().bytes_held, 0);
+  EXPECT_EQ(runner::usage().bytes_held, idle_bytes());
+}
+
+TEST_F(CudaRunner, APooledBlockIsReusedAndStillChecked) {
+  const int* const first = Buffer<int>(std::vector<int>(1000, 7)).data();
+  EXPECT_DEATH(cudaMemset(const_cast<int*>(first), 0, 4), "has been freed");
+  const Buffer<int> second(999);
+  EXPECT_EQ(second.data(), first);
+  EXPECT_EQ(runner::usage().allocations, 1);
+  EXPECT_EQ(second.download(), std::vector<int>(999, -1)) << "it is unset again";
+  EXPECT_DEATH(cudaMemset(second.data(), 0, 4000), "overruns");
+}
+
+TEST_F(CudaRunner, IdleBlocksMakeRoomForANewOne) {
+  runner::machine().memory = 10'000;
+  const Device device(0);
+  EXPECT_EQ(Buffer<char>(6000).size(), 6000);
+  EXPECT_EQ(device.batch_size(10'000, 1, "a byte"), 7500);
+  EXPECT_EQ(Buffer<char>(7500).size(), 7500);
+}
+
+TEST_F(CudaRunner, ConstantsAreSentAgainOnlyIfTheyDifferOrWereOverwritten) {
+  std::vector<int> values(100, 7);
+  const auto bytes_sent = [&] {
+    const std::size_t before = runner::usage().bytes_uploaded;
+    const Constants<int> constants(values);
+    std::vector<int> there(values.size());
+    cudaMemcpy(there.data(), constants.data(), 400, cudaMemcpyDeviceToHost);
+    EXPECT_EQ(there, values);
+    return runner::usage().bytes_uploaded - before;
+  };
+  EXPECT_EQ(bytes_sent(), 400);
+  EXPECT_EQ(bytes_sent(), 0);
+  values.back() = 8;
+  EXPECT_EQ(bytes_sent(), 400);
+  Buffer<int>(100).zero();
+  EXPECT_EQ(bytes_sent(), 400);
+  EXPECT_EQ(runner::usage().allocations, 1);
 }
 
 TEST_F(CudaRunner, SolvesSystemsStoredByColumns) {
@@ -247,6 +283,7 @@ TEST_F(CudaRunner, MultipliesMatricesStoredByColumns) {
   const auto n = CUBLAS_OP_N, t = CUBLAS_OP_T;
   check(cublasDgemm(device.blas(), n, t, 2, 2, 3, &one, a.data(), 2, a.data(), 2, &zero, c.data(), 2), "");
   EXPECT_THAT(c.download(), ElementsAre(35, 44, 44, 56));
+  EXPECT_EQ(runner::usage().cublas_multiply_adds, 2 * 2 * 3);
   c.zero();
   check(cublasDsyrk(device.blas(), CUBLAS_FILL_MODE_LOWER, n, 2, 3, &one, a.data(), 2, &zero, c.data(), 2),
         "");

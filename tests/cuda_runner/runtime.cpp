@@ -1,11 +1,15 @@
 // The calls of the CUDA runtime that the back end makes, under NVIDIA's prototypes, with the limits of sm_75.
+#include <cuda_runtime_api.h>
+#include <sys/mman.h>
+
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <map>
 #include <mutex>
 #include <utility>
 
-#include "cuda_runner/device.hpp"
+#include "cuda_runner/memory.hpp"
 #include "cuda_runner/runner.hpp"
 
 // Null unless AddressSanitizer is linked.
@@ -23,13 +27,33 @@ void set_poisoned(const void* start, std::size_t bytes, bool poisoned) {
 }
 
 constexpr std::size_t kDefaultShared = 48UL << 10;
-constexpr std::size_t kMaxShared = 64UL << 10;
 constexpr std::align_val_t kAlignment{256};
 
 struct Allocation {
-  std::size_t bytes;
+  std::size_t bytes;  ///< in use
+  std::size_t capacity;
   int device;
 };
+
+constexpr std::size_t kGap = 8;  // after an allocation, so that the address just past it is never the host's
+
+/// When only counting, a job may ask for gigabytes that it never touches, so it gets pages on demand.
+void* host_memory(std::size_t bytes) {
+  if (!machine().only_counts) return operator new(bytes + kGap, kAlignment);
+  void* const pages =
+      mmap(nullptr, bytes + kGap, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (pages == MAP_FAILED) fault("the host has no room for a device allocation");
+  return pages;
+}
+
+/// Unset memory reads as NaN, or as 0 when only counting.
+void make_unset(void* memory, std::size_t bytes) {
+  if (machine().only_counts) {
+    madvise(memory, bytes, MADV_DONTNEED);
+  } else {
+    std::memset(memory, 0xff, bytes);
+  }
+}
 
 struct Runtime {
   std::recursive_mutex mutex;
@@ -126,9 +150,25 @@ DeviceAccess::~DeviceAccess() {
 
 bool on_device(const void* pointer) { return allocation_of(pointer) != nullptr; }
 
+std::span<std::byte> allocation_at(const void* pointer) {
+  const auto* found = allocation_of(pointer);
+  if (found == nullptr || found->second.device != current_device) return {};
+  return {reinterpret_cast<std::byte*>(const_cast<char*>(found->first)), found->second.bytes};
+}
+
+void set_bytes_in_use(void* allocation, std::size_t bytes, bool keep) {
+  const DeviceAccess access;
+  Allocation& record = runtime().allocations.at(static_cast<const char*>(allocation));
+  record.bytes = bytes;
+  set_poisoned(allocation, record.capacity + kGap, true);
+  set_poisoned(allocation, bytes, false);
+  if (!keep) make_unset(allocation, bytes);
+}
+
 std::size_t require_device(const void* pointer, std::size_t bytes, const char* what) {
   const auto* found = allocation_of(pointer);
-  if (found == nullptr) fault(std::string(what) + " was given a host pointer, or one that has been freed");
+  if (found == nullptr || found->second.bytes == 0)
+    fault(std::string(what) + " was given a host pointer, or one that has been freed");
   if (found->second.device != current_device) fault(std::string(what) + " was given another device's memory");
   const std::size_t room = found->first + found->second.bytes - static_cast<const char*>(pointer);
   if (bytes > room) fault(std::string(what) + " overruns a device allocation");
@@ -242,10 +282,9 @@ cudaError_t cudaMalloc(void** devPtr, std::size_t size) {
   if (const cudaError_t status = cudaMemGetInfo(&free, &total)) return status;
   ++usage().allocations;
   if (due(machine().failing_allocation) || size > free) return fail(cudaErrorMemoryAllocation);
-  constexpr std::size_t kGap = 8;  // so that the address just past the end is never the host's
-  *devPtr = std::memset(operator new(size + kGap, kAlignment), 0xff, size);  // unset memory reads as NaN
-  set_poisoned(static_cast<char*>(*devPtr) + size, kGap, true);
-  runtime().allocations[static_cast<const char*>(*devPtr)] = {size, current_device};
+  *devPtr = host_memory(size);
+  runtime().allocations[static_cast<const char*>(*devPtr)] = {size, size, current_device};
+  set_bytes_in_use(*devPtr, size, false);
   usage().bytes_held += size;
   return cudaSuccess;
 }
@@ -255,8 +294,12 @@ cudaError_t cudaFree(void* devPtr) {
   const DeviceAccess access;
   const auto freed = runtime().allocations.extract(static_cast<const char*>(devPtr));
   if (freed.empty()) fault("cudaFree was given a pointer that cudaMalloc did not return");
-  usage().bytes_held -= freed.mapped().bytes;
-  operator delete(devPtr, kAlignment);
+  usage().bytes_held -= freed.mapped().capacity;
+  if (machine().only_counts) {
+    munmap(devPtr, freed.mapped().capacity + kGap);
+  } else {
+    operator delete(devPtr, kAlignment);
+  }
   return cudaDeviceSynchronize();
 }
 
@@ -270,8 +313,10 @@ cudaError_t cudaMemcpy(void* dst, const void* src, std::size_t count, cudaMemcpy
   check_side(dst, kind != cudaMemcpyDeviceToHost);
   check_side(src, kind != cudaMemcpyHostToDevice);
   std::memcpy(dst, src, count);
+  if (kind == cudaMemcpyHostToDevice) usage().bytes_uploaded += count;
   if (kind == cudaMemcpyDeviceToHost) {
     ++usage().downloads;
+    usage().bytes_downloaded += count;
     if (machine().wrong_download > 0 && usage().downloads >= machine().wrong_download) damage(dst, count);
   }
   return cudaSuccess;

@@ -129,11 +129,6 @@ void add_thread() {
   if (__tsan_create_fiber != nullptr) thread.fiber.tsan = __tsan_create_fiber(0);
 }
 
-template <class Count>
-Count in_order(Count i, Count count) {
-  return machine().backwards ? count - 1 - i : i;
-}
-
 std::string describe(const Thread& thread) {
   const std::string name = "thread " + std::to_string(thread.number);
   if (thread.waiting == Waiting::kFinished) return name + " has returned";
@@ -175,11 +170,6 @@ void run_block() {
     for (int first = kWarp; first < b.size; first += kWarp) require_together(b.threads[0], b.threads[first]);
   } while (b.threads[0].waiting != Waiting::kFinished);
   acquire(&b.finished);
-}
-
-uint3 unflatten(std::size_t number, dim3 extent) {
-  return {static_cast<unsigned>(number % extent.x), static_cast<unsigned>(number / extent.x % extent.y),
-          static_cast<unsigned>(number / extent.x / extent.y)};
 }
 
 std::array<std::uint64_t, kWarp>& warp_meeting(unsigned mask) {

@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "cuda/plugin.hpp"
+#include "cuda/pool.hpp"
 #include "cuda_runner/runner.hpp"
 #include "kernels/conformance/conformance.hpp"
 #include "support/cases.hpp"
@@ -110,7 +111,7 @@ TEST(CudaBackend, EveryFailedCallIsAnErrorAndLeaksNothing) {
       const auto backend = emulated();
       runner::machine().*failing = call;
       EXPECT_THROW(work.run(*backend), std::runtime_error) << "call " << call;
-      EXPECT_EQ(runner::usage().bytes_held, 0);
+      EXPECT_EQ(runner::usage().bytes_held, cuda::idle_bytes());
       if (call == count && failing != &Machine::failing_kernel) {
         EXPECT_EQ(work.run(*backend), expected) << "after a failure that leaves the device working";
       }
@@ -126,6 +127,25 @@ TEST(CudaBackend, TheHostWaitsNeitherForEachStepNorForEachSweep) {
   runner::reset();
   EXPECT_EQ(backend->fit_values(work.problems, {Iteration::value, SweepForm::linear, 0, 20})[0].sweeps, 20);
   EXPECT_EQ(runner::usage().downloads, 3);  // two looks, and the result
+}
+
+TEST(CudaBackend, ASecondCallAllocatesNothingAndKeepsThePaths) {
+  const Workload work(2, 70);
+  const auto backend = emulated();
+  const std::vector<double> expected = work.run(*backend);
+  runner::reset();
+  EXPECT_EQ(work.run(*backend), expected);
+  EXPECT_EQ(runner::usage().allocations, 0);
+  backend->roll_out(work.batch, work.rollouts);
+  runner::reset();
+  backend->roll_out(work.batch, work.rollouts);
+  EXPECT_LT(runner::usage().bytes_uploaded, 70 * Workload::kSteps * sizeof(double)) << "less than one column";
+}
+
+TEST(CudaBackend, ClosingItFreesThePool) {
+  Workload(1, 5).run(*emulated());
+  EXPECT_GT(runner::usage().allocations, 0);
+  EXPECT_EQ(runner::usage().bytes_held, 0);
 }
 
 TEST(CudaBackend, ATableTooLargeForSharedMemoryIsReadWhereItLies) {
