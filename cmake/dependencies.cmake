@@ -46,3 +46,7 @@ if(missing)
     "  sudo apt install ${missing}\n"
     "Elsewhere, install their equivalents, or name their prefix in CMAKE_PREFIX_PATH.")
 endif()
+
+# netCDF is loaded by the versioned name of the library that was found, as a linked library would be.
+file(REAL_PATH ${NETCDF_LIBRARY} netcdf)
+string(REGEX MATCH "libnetcdf\\.so(\\.[0-9]+)?" NETCDF_NAME ${netcdf})

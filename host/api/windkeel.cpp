@@ -45,7 +45,7 @@ Result call(std::string_view command, const std::filesystem::path& file, const S
     }
   };
   try {
-    return result_of(call_embedded(command, file, settings, monitor));
+    return result_of(call_embedded(command, embedded_invocation(command, file, settings, monitor)));
   } catch (const InputError& error) {
     throw std::invalid_argument(message_of(error));
   } catch (const std::runtime_error&) {

@@ -5,6 +5,7 @@
 
 #include "core/error.hpp"
 #include "core/spelling.hpp"
+#include "jobs/supplied.hpp"
 #include "options/study.hpp"
 #include "print/terminal.hpp"
 #include "read/text.hpp"
@@ -76,9 +77,8 @@ void add_values(Options& options, const Command& command, const Given& given) {
 /// Takes the options from the argument if it is a file of results, and gives whether it is.
 bool read_recorded_study(Invocation& invocation) {
   const Attributes recorded = recorded_attributes(invocation.argument);
-  const std::string study = slicing::text_of(recorded, "study");
-  if (study.empty()) return false;
-  invocation.options = parse_study(study, invocation.argument);
+  if (slicing::text_of(recorded, "study").empty()) return false;
+  invocation.options = recorded_options(recorded, invocation.argument);
   invocation.made_by = slicing::text_of(recorded, "command");
   // Each line is a hash, two spaces and a path.
   for (const std::string& line : split_list(slicing::text_of(recorded, "input_sha256"), '\n')) {
@@ -113,21 +113,26 @@ Invocation invocation_of(const Command& command, const std::filesystem::path& ar
   return invocation;
 }
 
-Answer call_embedded(std::string_view command, const std::filesystem::path& argument, const Given& given,
-                     const Monitor& monitor) {
-  const std::map<std::string_view, Answer (*)(const Invocation&)> answers{
-      {"run", answer_run}, {"fit", answer_fit}, {"sweep", answer_sweep}, {"size", answer_size}};
+Invocation embedded_invocation(std::string_view command, const std::filesystem::path& argument,
+                               const Given& given, const Monitor& monitor) {
   Monitor once = monitor;
-  once.warn = [&monitor, said = std::make_shared<std::set<std::string>>()](const std::string& message) {
-    if (said->insert(message).second) monitor.warn(message);
+  once.warn = [warn = monitor.warn,
+               said = std::make_shared<std::set<std::string>>()](const std::string& message) {
+    if (said->insert(message).second) warn(message);
   };
-  const auto answer_to = answers.at(command);
   Invocation invocation =
       invocation_of(**std::ranges::find(commands(), command, &Command::name), argument, given, once);
   invocation.embedded = true;
-  Answer answer = answer_to(invocation);
+  return invocation;
+}
+
+Answer call_embedded(std::string_view command, const Invocation& invocation) {
+  const std::map<std::string_view, Answer (*)(const Invocation&)> answers{
+      {"run", answer_run},   {"fit", answer_fit},         {"sweep", answer_sweep},
+      {"size", answer_size}, {"inspect", answer_inspect}, {"report", answer_report}};
+  Answer answer = answers.at(command)(invocation);
   if (const auto write = std::exchange(answer.write, nullptr)) {
-    monitor.progress("writing", 0);  // work that has been stopped must not replace a file
+    invocation.monitor.progress("writing", 0);  // work that has been stopped must not replace a file
     write(answer.dataset, invocation.options.text("output"));
   }
   if (!answer.dataset.variables.empty()) add_versions(answer.dataset.attributes);

@@ -1,5 +1,5 @@
-// `run`, `fit`, `sweep` and `size` as functions that print nothing. The command line, Python and the
-// installed C++ library all call these.
+// Commands as functions that print nothing. The command line, Python and the installed C++ library all call
+// these.
 #pragma once
 
 #include <utility>
@@ -20,6 +20,10 @@ struct Answer {
 Answer answer_run(const Invocation& invocation);
 Answer answer_fit(const Invocation& invocation);
 Answer answer_size(const Invocation& invocation);
+/// Its text is the JSON object, with the table added as "text".
+Answer answer_inspect(const Invocation& invocation);
+/// It writes the page itself.
+Answer answer_report(const Invocation& invocation);
 /// Under an MPI launcher, only rank 0 has an answer, and an error ends every rank.
 Answer answer_sweep(const Invocation& invocation);
 
@@ -39,9 +43,11 @@ using Given = std::vector<std::pair<std::string, std::string>>;
 Invocation invocation_of(const Command& command, const std::filesystem::path& argument, const Given& given,
                          Monitor monitor);
 
-/// One of the four commands, for another program. Writes -o, and gives the dataset as that file holds it.
-/// `argument` may be empty.
-Answer call_embedded(std::string_view command, const std::filesystem::path& argument, const Given& given,
-                     const Monitor& monitor);
+/// `invocation_of` for another program, which is given each warning once. `argument` may be empty.
+Invocation embedded_invocation(std::string_view command, const std::filesystem::path& argument,
+                               const Given& given, const Monitor& monitor);
+
+/// One of the commands above, for another program. Writes -o, and gives the dataset as that file holds it.
+Answer call_embedded(std::string_view command, const Invocation& invocation);
 
 }  // namespace windkeel

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "commands/command.hpp"
+#include "commands/answer.hpp"
 #include "core/error.hpp"
 #include "jobs/sources.hpp"
 #include "options/study.hpp"
@@ -73,7 +73,7 @@ std::string as_text(const Inspection& seen) {
   return text + "\n" + text_table(rows);
 }
 
-void inspect(const Invocation& invocation) {
+Inspection inspection_of(const Invocation& invocation) {
   if (is_study(invocation.argument))
     refuse("{} is a study, and inspect takes a data file; `windkeel sweep --dry-run` checks a study",
            invocation.argument.string());
@@ -82,12 +82,25 @@ void inspect(const Invocation& invocation) {
   Source source = source_of(options, "actual");
 
   source.unit = options.text("unit");
-  const Inspection seen = inspect_source(source);
-  print_result(options.on("json") ? json_line(as_json(seen)) : as_text(seen));
+  return inspect_source(source);
+}
+
+/// The warnings come after the table, where they are seen.
+void inspect(const Invocation& invocation) {
+  const Inspection seen = inspection_of(invocation);
+  print_result(invocation.options.on("json") ? json_line(as_json(seen)) : as_text(seen));
   for (const std::string& warning : seen.warnings) invocation.monitor.warn(warning);
 }
 
 }  // namespace
+
+Answer answer_inspect(const Invocation& invocation) {
+  const Inspection seen = inspection_of(invocation);
+  for (const std::string& warning : seen.warnings) invocation.monitor.warn(warning);
+  Json both = as_json(seen);
+  both["text"] = as_text(seen);
+  return {json_line(both)};
+}
 
 extern const Command kInspectCommand{"inspect", "FILE", "Show how a data file is read", inspect};
 

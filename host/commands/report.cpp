@@ -1,15 +1,14 @@
 #include "report/report.hpp"
 
-#include "commands/command.hpp"
+#include "commands/answer.hpp"
 #include "core/error.hpp"
 #include "store/currency.hpp"
 #include "store/files.hpp"
 #include "store/slicing.hpp"
 
 namespace windkeel {
-namespace {
 
-void write_report(const Invocation& invocation) {
+Answer answer_report(const Invocation& invocation) {
   const std::filesystem::path& file = invocation.argument;
   if (!check_output(invocation, ".html")) refuse("report needs a page to write; add -o REPORT.html");
   const std::filesystem::path page = invocation.options.text("output");
@@ -27,11 +26,10 @@ void write_report(const Invocation& invocation) {
   const Report report =
       report_of(std::move(dataset), file.filename().string(), invocation.options.text("title"));
   replace_file(page, report.html);
-  print_result(fmt::format("{}\nThe report is in {}\n", report.answer, page.string()));
+  return {fmt::format("{}\nThe report is in {}\n", report.answer, page.string())};
 }
 
-}  // namespace
-
-extern const Command kReportCommand{"report", "OUT.h5", "Draw results as one HTML page", write_report};
+extern const Command kReportCommand{"report", "OUT.h5", "Draw results as one HTML page",
+                                    print_answer<answer_report>};
 
 }  // namespace windkeel

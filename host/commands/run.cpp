@@ -26,7 +26,7 @@ Answer answer_run(const Invocation& invocation) {
   std::string scored;  // some of the default policies may have been left out
   for (const PolicyScore& policy : scores.policies)
     scored.append(scored.empty() ? "" : ",").append(policy.name);
-  options.set("policies", scored);
+  if (options.is_default("policies")) options.set("policies", scored);
   answer.dataset = scores_dataset(std::move(scores), provenance(options, "run"));
   return answer;
 }

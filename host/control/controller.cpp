@@ -14,7 +14,6 @@
 namespace windkeel {
 namespace {
 
-constexpr std::string_view kLearned = "policy_";
 constexpr std::string_view kPublished = "published_";
 /// A share of the capacity that is put down to rounding.
 constexpr double kSlack = 1e-9;
@@ -95,7 +94,7 @@ Controller::Controller(Dataset model, const std::filesystem::path& file, const M
          .history = std::make_shared<const History>(
              History{compose(problem.recipes(options, sources, clock.step), clock, 0, {}), 0, sources}),
          .model = saved_model});
-  fitted_.policy = load_policy(*fitted_.spec, fitted_.setup(), arrays_of(*saved_model, kLearned));
+  fitted_.policy = load_policy(*fitted_.spec, fitted_.setup(), arrays_of(*saved_model, kLearnedPrefix));
   instance_->restore(state_);
 
   const auto finite = [&](const std::string& name) {
@@ -238,6 +237,31 @@ void Controller::skip(std::int64_t time) {
   advance(with_tariff(missing_line(recipes_, earlier_, fitted_.setup().step), time), time, false);
 }
 
+Valuation Controller::skip_and_value(std::int64_t time, std::optional<double> soc) {
+  const Setup& setup = fitted_.setup();
+  const Battery& battery = setup.dynamics->battery;
+  const double top = battery.floor + battery.store.capacity;
+  const double slack = kSlack * battery_.capacity;
+  if (soc && !(*soc >= battery.floor - slack && *soc <= top + slack))
+    refuse("soc_mwh is {}, and needs to be from {} to {}", *soc, battery.floor, top);
+  const double stored = std::clamp(soc ? *soc - battery.floor : state_.stored, 0.0, battery.store.capacity);
+  const std::vector<Bid> handed_in = state_.bids;
+  const Line line = with_tariff(missing_line(recipes_, earlier_, setup.step), time);
+  const Simulation done = advance(line, time, false);
+  Valuation valuation =
+      valuation_of(*fitted_.policy, setup, done.observations[0], after_self_discharge(battery.store, stored));
+  if (valuation.levels.empty()) {
+    refuse(
+        "the policy {} has no value function for stored energy; adaptive and osc have one once they are "
+        "trained",
+        fitted_.spec->name);
+  }
+  if (soc || handed_in.empty()) return valuation;
+  valuation.bids = handed_in;
+  for (Bid& bid : valuation.bids) bid.move = draw_of(battery, bid.move);
+  return valuation;
+}
+
 Dataset Controller::dataset() const {
   const FittedPolicy* const fitted = &fitted_;
   Dataset model{attributes_, instance_->learned({&fitted, 1})};
@@ -251,7 +275,7 @@ Dataset Controller::dataset() const {
   }
   add_array(model, "recent_actual", earlier_.recent, "MWh");
   for (auto& [name, values] : fitted_.policy->save())
-    add_array(model, std::string(kLearned) + name, std::move(values), "1");
+    add_array(model, std::string(kLearnedPrefix) + name, std::move(values), "1");
   instance_->save(state_, model);
   return model;
 }

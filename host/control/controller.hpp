@@ -4,8 +4,12 @@
 
 #include "control/lines.hpp"
 #include "problems/problem.hpp"
+#include "simulation/valuation.hpp"
 
 namespace windkeel {
+
+/// Starts the names of the policy's own arrays in a model.
+inline constexpr std::string_view kLearnedPrefix = "policy_";
 
 class Controller {
  public:
@@ -24,6 +28,10 @@ class Controller {
 
   /// A step for which no line came.
   void skip(std::int64_t time);
+
+  /// Skips a step, and gives what the policy would have made of it with `soc` MWh, or with its own charge.
+  /// Refuses a policy with no value function.
+  Valuation skip_and_value(std::int64_t time, std::optional<double> soc);
 
   /// The model as it now stands. After a fit it still lacks the study and the inputs' hashes.
   Dataset dataset() const;

@@ -149,6 +149,12 @@ Dataset LiveModel::without_undo() const {
   return dataset;
 }
 
+Valuation LiveModel::valuation(std::optional<double> soc) const {
+  Valuation found = Controller(without_undo(), file_, machine_).skip_and_value(next_time_, soc);
+  for (Bid& bid : found.bids) bid.move /= hours_of(step_);
+  return found;
+}
+
 Dataset LiveModel::dataset() const {
   Dataset dataset = without_undo();
   if (undo_) add_undo(dataset, *undo_);

@@ -24,6 +24,9 @@ class LiveModel {
   /// The model as it now stands.
   Dataset dataset() const;
 
+  /// The worth of stored energy and the bids for the next step, on what is known now. Bids are in MW.
+  Valuation valuation(std::optional<double> soc) const;
+
  private:
   void open(Dataset dataset);
   Dataset without_undo() const;

@@ -7,6 +7,7 @@
 #include "core/error.hpp"
 #include "core/spelling.hpp"
 #include "jobs/recipes.hpp"
+#include "jobs/supplied.hpp"
 #include "options/study.hpp"
 #include "read/inspect.hpp"
 #include "read/text.hpp"
@@ -177,16 +178,19 @@ std::vector<std::filesystem::path> input_files(const Options& options) {
 
 Attributes provenance(const Options& options, std::string_view command) {
   std::string hashes;
-  for (const std::filesystem::path& file : input_files(options)) {
+  const std::vector<std::filesystem::path> inputs = input_files(options);
+  for (const std::filesystem::path& file : inputs) {
     if (!std::filesystem::is_regular_file(file)) continue;  // a pipe cannot be read twice
     hashes += fmt::format("{}  {}\n", sha256(read_bytes(file)),
                           std::filesystem::absolute(file).lexically_normal().string());
   }
-  return {{"command", std::string(command)},
-          {"problem", options.text("problem")},
-          {"study", resolved_study(options, command)},
-          {"seed", static_cast<std::int64_t>(options.number("seed"))},
-          {"input_sha256", hashes}};
+  Attributes attributes{{"command", std::string(command)},
+                        {"problem", options.text("problem")},
+                        {"study", resolved_study(options, command)},
+                        {"seed", static_cast<std::int64_t>(options.number("seed"))},
+                        {"input_sha256", hashes}};
+  if (command != "fit") keep_frames(attributes, options, inputs);  // a live model is written again and again
+  return attributes;
 }
 
 }  // namespace windkeel

@@ -146,7 +146,14 @@ Options::Axis axis_of(const std::string& key, const toml::node& node, const fs::
   return axis;
 }
 
-std::string quoted(std::string_view text) {
+std::string written(const std::string& key, const std::string& text) {
+  return toml_string(find_option(key)->form == Form::path ? fs::absolute(text).lexically_normal().string()
+                                                          : text);
+}
+
+}  // namespace
+
+std::string toml_string(std::string_view text) {
   std::string out = "\"";
   for (const char c : text) {
     const bool plain = static_cast<unsigned char>(c) >= 0x20 && c != 0x7f && c != '"' && c != '\\';
@@ -154,13 +161,6 @@ std::string quoted(std::string_view text) {
   }
   return out + '"';
 }
-
-std::string written(const std::string& key, const std::string& text) {
-  return quoted(std::string_view(
-      find_option(key)->form == Form::path ? fs::absolute(text).lexically_normal().string() : text));
-}
-
-}  // namespace
 
 bool is_study(const fs::path& file) { return strcasecmp(file.extension().c_str(), ".toml") == 0; }
 

@@ -8,6 +8,9 @@
 
 namespace windkeel {
 
+/// Text in quotes, as a study holds it.
+std::string toml_string(std::string_view text);
+
 /// Whether a file is a study, by its name.
 bool is_study(const std::filesystem::path& file);
 

@@ -126,6 +126,9 @@ void choose_problem(Options& options);
 /// Whether `choose_problem` did so.
 bool is_chosen(const Options& options);
 
+/// Refuses a problem whose decision is more than the move of one battery. `what` names the decision maker.
+void require_one_battery(const Problem& problem, std::string_view what);
+
 /// A policy by the name that the user called it.
 struct AskedPolicy {
   std::string name;

@@ -3,6 +3,7 @@
 
 #include "core/spelling.hpp"
 #include "jobs/sources.hpp"
+#include "jobs/supplied.hpp"
 #include "problems/problem.hpp"
 #include "registry/registry.hpp"
 
@@ -23,6 +24,21 @@ constexpr std::array kProblems{
 // clang-format on
 
 constexpr const char* kChosen = "the problem that the columns suit";
+
+/// One of the registry's, or one that the caller supplies.
+AskedPolicy policy_named(const Options& options, const std::string& name) {
+  const Problem& problem = problem_of(options);
+  if (!name.starts_with(kSuppliedPrefix)) return {name, &find_policy_spec(problem.kind, name)};
+  const std::string label = name.substr(kSuppliedPrefix.size());
+  require_one_battery(problem, "the policy " + label);
+  if (options.supplied) {
+    for (const auto& spec : options.supplied->policies) {
+      if (spec->name == name) return {label, spec.get()};
+    }
+  }
+  refuse("the policy {} was given from Python, and a result does not keep it; give the policies again",
+         label);
+}
 
 }  // namespace
 
@@ -57,11 +73,17 @@ bool is_chosen(const Options& options) {
   return options.given("problem") && options.settings().at("problem").origin == kChosen;
 }
 
+void require_one_battery(const Problem& problem, std::string_view what) {
+  if (problem.kind == ProblemKind::site || problem.kind == ProblemKind::consumer) return;
+  refuse("{} moves one battery, so it serves the site, commitment and consumer problems, and not the {}",
+         what, problem.name);
+}
+
 std::vector<AskedPolicy> asked_policies(const Options& options) {
   std::vector<AskedPolicy> asked;
   for (const std::string& name : options.list("policies")) {
-    if (std::ranges::count(asked, name, &AskedPolicy::name) == 0)
-      asked.push_back({name, &find_policy_spec(problem_of(options).kind, name)});
+    AskedPolicy one = policy_named(options, name);
+    if (std::ranges::count(asked, one.name, &AskedPolicy::name) == 0) asked.push_back(std::move(one));
   }
   if (asked.empty()) options.reject("policies", "needs at least one policy");
   return asked;
@@ -69,7 +91,7 @@ std::vector<AskedPolicy> asked_policies(const Options& options) {
 
 Options with_one_policy(Options options) {
   const std::string policy = options.text("policy");
-  find_policy_spec(problem_of(options).kind, policy);  // which refuses a list
+  policy_named(options, policy);  // which refuses a list
   options.set("policies", policy, "--policy");
   return options;
 }

@@ -1,5 +1,5 @@
 // Work on a thread of its own. Python's thread only waits for it, so it holds no GIL and can obey Ctrl-C at
-// once, and the work never calls into Python.
+// once. The work never calls into Python: it leaves a question, which the thread that waits answers.
 #pragma once
 
 #include <condition_variable>
@@ -10,6 +10,7 @@
 
 #include "commands/answer.hpp"
 #include "control/live.hpp"
+#include "python/environment.hpp"
 
 namespace windkeel::python {
 
@@ -19,13 +20,24 @@ struct News {
   std::vector<std::string> warnings;
 };
 
-/// Keeps what a Monitor is told until Python asks.
+/// For a policy that is written in Python.
+struct Question {
+  const char* method;  ///< "fit", "decide" or "bid"
+  std::size_t policy;  ///< its place among those that the call supplies
+  std::size_t slot;    ///< tells apart the fits of one policy that are in use at once
+  const Setup* setup;
+  const SeenLayout* layout;
+  const Frame* training = nullptr;  ///< for "fit"
+  const BatchView* view = nullptr;  ///< for the others
+};
+
+/// Keeps what the work has to say until Python asks.
 class Inbox : public std::enable_shared_from_this<Inbox> {
  public:
   Monitor monitor() {
     return {[self = shared_from_this()](std::string_view task, double done) {
               const std::lock_guard lock(self->mutex_);
-              if (self->stopped_) throw std::runtime_error("stopped");
+              if (self->stopped_) throw std::runtime_error(*self->stopped_);
               self->news_.task = task;
               self->news_.done = done;
             },
@@ -35,49 +47,95 @@ class Inbox : public std::enable_shared_from_this<Inbox> {
             }};
   }
 
+  /// Waits for Python's answer. Several threads may ask, and are answered in turn.
+  std::vector<double> ask(const Question& question) {
+    const std::lock_guard turn(asking_);
+    std::unique_lock lock(mutex_);
+    if (!stopped_) question_ = &question;
+    changed_.notify_all();
+    changed_.wait(lock, [&] { return question_ == nullptr; });
+    if (stopped_) throw std::runtime_error(*stopped_);
+    return std::move(answer_);
+  }
+
+  void end() {
+    change([&] { ended_ = true; });
+  }
+
+  // The rest is for Python's thread.
+
+  /// Returns early for a question. Gives whether the work has ended.
+  bool wait(double seconds) {
+    std::unique_lock lock(mutex_);
+    changed_.wait_for(lock, std::chrono::duration<double>(seconds),
+                      [&] { return ended_ || question_ != nullptr; });
+    return ended_;
+  }
+
   /// Each warning is given once.
   News take() {
     const std::lock_guard lock(mutex_);
     return {news_.task, news_.done, std::exchange(news_.warnings, {})};
   }
 
-  /// The next report of progress throws.
-  void stop() {
+  /// Null if there is none. It lasts until `answer` or `stop`.
+  const Question* question() {
     const std::lock_guard lock(mutex_);
-    stopped_ = true;
+    return question_;
+  }
+
+  void answer(std::vector<double> numbers) {
+    change([&] {
+      answer_ = std::move(numbers);
+      question_ = nullptr;
+    });
+  }
+
+  /// The next question or report of progress throws.
+  void stop(const std::string& reason) {
+    change([&] {
+      stopped_ = reason;
+      question_ = nullptr;
+    });
   }
 
  private:
+  template <class Change>
+  void change(const Change& make) {
+    {
+      const std::lock_guard lock(mutex_);
+      make();
+    }
+    changed_.notify_all();
+  }
+
+  std::mutex asking_;
   std::mutex mutex_;
+  std::condition_variable changed_;
   News news_;
-  bool stopped_ = false;
+  const Question* question_ = nullptr;
+  std::vector<double> answer_;
+  std::optional<std::string> stopped_;
+  bool ended_ = false;
 };
 
 struct Product {
   Answer answer;
   std::unique_ptr<LiveModel> model;
+  std::shared_ptr<Environment> environment;
 };
 
 class Job {
  public:
-  explicit Job(std::function<Product(const Monitor&)> work) {
-    std::thread([state = state_, monitor = inbox->monitor(), work = std::move(work)] {
+  explicit Job(std::function<Product(Inbox&)> work) {
+    std::thread([state = state_, own = inbox, work = std::move(work)] {
       try {
-        state->product = work(monitor);
+        state->product = work(*own);
       } catch (...) {
         state->failure = std::current_exception();
       }
-      const std::lock_guard lock(state->mutex);
-      state->ended = true;
-      state->changed.notify_all();
+      own->end();
     }).detach();
-  }
-
-  /// Whether it has ended.
-  bool wait(double seconds) {
-    std::unique_lock lock(state_->mutex);
-    return state_->changed.wait_for(lock, std::chrono::duration<double>(seconds),
-                                    [&] { return state_->ended; });
   }
 
   /// Once it has ended. Throws what the work threw.
@@ -92,9 +150,6 @@ class Job {
  private:
   /// Shared with the thread, which outlives a job that Python has given up on.
   struct State {
-    std::mutex mutex;
-    std::condition_variable changed;
-    bool ended = false;
     Product product;
     std::exception_ptr failure;
   };

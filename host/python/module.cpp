@@ -1,14 +1,18 @@
 // windkeel._core. Text comes in as bytes, since a file's name need not be UTF-8. _core.pyi has the types.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/shared_ptr.h>
 
 #include <system_error>
 
 #include "control/journal.hpp"
 #include "core/error.hpp"
+#include "core/memory.hpp"
 #include "jobs/machine.hpp"
+#include "jobs/supplied.hpp"
 #include "options/advice.hpp"
-#include "python/job.hpp"
+#include "python/policies.hpp"
 #include "store/files.hpp"
 
 namespace windkeel::python {
@@ -16,6 +20,9 @@ namespace {
 
 namespace nb = nanobind;
 namespace fs = std::filesystem;
+
+using Numbers = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
+using Buffer = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
 
 std::string from_bytes(nb::handle object) {
   const auto bytes = nb::cast<nb::bytes>(object);
@@ -30,6 +37,12 @@ nb::list to_list(const std::vector<std::string>& texts) {
   nb::list list;
   for (const std::string& text : texts) list.append(to_str(text));
   return list;
+}
+
+std::vector<std::string> from_list(nb::handle list) {
+  std::vector<std::string> texts;
+  for (const nb::handle item : list) texts.push_back(from_bytes(item));
+  return texts;
 }
 
 Given given_of(const nb::list& pairs) {
@@ -68,6 +81,41 @@ nb::tuple to_parts(Dataset dataset) {
   return nb::make_tuple(to_dict(dataset.attributes), variables);
 }
 
+nb::object to_array(std::vector<double> values) { return to_values(values); }
+
+template <class Number>
+std::vector<Number> from_array(nb::handle object) {
+  const auto array = nb::cast<nb::ndarray<const Number, nb::c_contig, nb::device::cpu>>(object);
+  return {array.data(), array.data() + array.size()};
+}
+
+Attributes from_dict(nb::handle dict) {
+  Attributes attributes;
+  for (const auto [name, value] : nb::cast<nb::dict>(dict)) {
+    Attribute& attribute = attributes[from_bytes(name)];
+    if (nb::isinstance<nb::bytes>(value)) attribute = from_bytes(value);
+    if (nb::isinstance<nb::int_>(value)) attribute = nb::cast<std::int64_t>(value);
+    if (nb::isinstance<nb::float_>(value)) attribute = nb::cast<double>(value);
+  }
+  return attributes;
+}
+
+/// Writes the parts of a dataset. Each variable has the kind of its values after them: b"f", b"i" or b"text".
+void write_parts(nb::handle file, nb::handle attributes, const nb::list& variables) {
+  Dataset dataset{from_dict(attributes)};
+  for (const nb::handle part : variables) {
+    Variable variable{from_bytes(part[0]), from_list(part[1]), {}, from_dict(part[4])};
+    const std::string kind = from_bytes(part[3]);
+    if (kind == "f") variable.values = from_array<double>(part[2]);
+    if (kind == "i") variable.values = from_array<std::int64_t>(part[2]);
+    if (kind == "text") variable.values = from_list(part[2]);
+    dataset.variables.push_back(std::move(variable));
+  }
+  const fs::path path = from_bytes(file);
+  const nb::gil_scoped_release release;
+  write_dataset(dataset, path);
+}
+
 /// One thread unless more are asked for: a step is little work, and an OpenMP team on Python's own thread
 /// would hang a process forked from it.
 Machine live_machine(const Given& given, const Monitor& monitor) {
@@ -80,16 +128,36 @@ Machine live_machine(const Given& given, const Monitor& monitor) {
   return machine_of(options, monitor);
 }
 
-Product call(const std::string& command, const fs::path& file, const Given& given, const Monitor& monitor) {
-  Product product{call_embedded(command, file, given, monitor)};
-  if (command == "fit")
-    product.model =
-        std::make_unique<LiveModel>(product.answer.dataset, "the model", live_machine(given, monitor));
+/// The arguments of a verb.
+struct Call {
+  std::string verb;
+  fs::path file;
+  Given given;
+  fs::path folder;  ///< of the files that stand for frames
+  std::vector<PythonPolicy> policies;
+};
+
+Product call(const Call& asked, Inbox& inbox) {
+  const std::string& verb = asked.verb;
+  const bool is_environment = verb == "environment" || verb == "single environment";
+  Invocation invocation = embedded_invocation(is_environment || verb == "paths" ? "run" : verb, asked.file,
+                                              asked.given, inbox.monitor());
+  own_supplied(invocation.options).folders.push_back(std::make_shared<const fs::path>(asked.folder));
+  supply_policies(invocation.options, asked.policies, inbox);
+  if (is_environment)
+    return {.environment = std::make_shared<Environment>(invocation, verb != "environment")};
+  if (verb == "paths") return {{.dataset = drawn_paths(invocation)}};
+  Product product{call_embedded(verb, invocation)};
+  if (verb == "fit") {
+    product.model = std::make_unique<LiveModel>(product.answer.dataset, "the model",
+                                                live_machine(asked.given, inbox.monitor()));
+  }
   return product;
 }
 
 /// With the steps that a killed `windkeel control` left in the journal, which stays as it is.
-Product load(const fs::path& file, const Given& given, const Monitor& monitor) {
+Product load(const fs::path& file, const Given& given, Inbox& inbox) {
+  const Monitor monitor = inbox.monitor();
   std::optional<Journal> journal;
   if (fs::exists(file) && fs::exists(journal_of(file))) journal.emplace(file);
   Product product{.model =
@@ -106,20 +174,131 @@ auto with_model(Job& job, const Use& use) {
   return use(*job.product().model);
 }
 
-/// Each array is paths x steps, and all have one shape.
-void write_paths(nb::handle file, const nb::list& arrays) {
-  Dataset dataset;
-  for (const nb::handle pair : arrays) {
-    const auto array =
-        nb::cast<nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>>(pair[1]);
-    if (dataset.variables.empty())
-      dataset.variables = {counting("path", array.shape(0)), counting("step", array.shape(1))};
-    dataset.variables.push_back(
-        {from_bytes(pair[0]), {"path", "step"}, std::vector(array.data(), array.data() + array.size())});
+/// Each is a label, whether it has `fit` and `bid`, and the job of a fitted policy or None.
+std::vector<PythonPolicy> policies_of(const nb::list& rows) {
+  std::vector<PythonPolicy> policies;
+  for (const nb::handle row : rows) {
+    policies.push_back({from_bytes(row[0]), nb::cast<bool>(row[1]), nb::cast<bool>(row[2])});
+    if (!row[3].is_none())
+      policies.back().model = with_model(nb::cast<Job&>(row[3]), std::mem_fn(&LiveModel::dataset));
   }
-  const fs::path path = from_bytes(file);
-  const nb::gil_scoped_release release;
-  write_dataset(dataset, path);
+  return policies;
+}
+
+const Question& question_of(Job& job) {
+  const Question* const question = job.inbox->question();
+  if (question == nullptr) throw std::runtime_error("the step is over");
+  return *question;
+}
+
+/// What a job's question and an environment both show.
+struct Shown {
+  const Setup* setup;
+  const SeenLayout* layout;
+  const BatchView* view;  ///< null before the first step
+};
+
+Shown shown_by(Job& job) {
+  const Question& question = question_of(job);
+  return {question.setup, question.layout, question.view};
+}
+
+Shown shown_by(Environment& environment) {
+  return {&environment.setup, &environment.layout, environment.episodes->view()};
+}
+
+const BatchView& view_in(const Shown& shown) {
+  if (shown.view == nullptr) refuse("there is no step to see yet; call reset");
+  return *shown.view;
+}
+
+void require_room(const BatchView& view, std::size_t steps) {
+  require_memory(sizeof(double) * static_cast<double>(view.paths.size()) * static_cast<double>(steps),
+                 "so many steps");
+}
+
+/// The methods behind windkeel.Seen.
+template <class Owner>
+void define_view(nb::class_<Owner>& owner) {
+  owner
+      .def("layout",
+           [](Owner& self) {
+             const Shown shown = shown_by(self);
+             nb::list series;
+             for (const SeenSeries& one : shown.layout->series) series.append(to_str(one.name));
+             const Battery& battery = shown.setup->site.battery;
+             const double hours = hours_of(shown.setup->step);
+             return nb::make_tuple(
+                 to_list(shown.layout->own), series, shown.layout->distinct, shown.setup->step,
+                 nb::make_tuple(battery.nameplate, battery.floor, battery.floor + battery.store.capacity,
+                                battery.max_charge / hours, battery.max_discharge / hours,
+                                battery.charge_efficiency, battery.discharge_efficiency));
+           })
+      .def("present",
+           [](Owner& self) {
+             const Shown shown = shown_by(self);
+             const BatchView& view = view_in(shown);
+             const SeenLayout& layout = *shown.layout;
+             std::vector<double> values(view.paths.size() * (layout.own.size() + layout.series.size()));
+             write_present(view, layout, layout.series.size(), values);
+             std::vector<std::int64_t> paths = view.paths;
+             return nb::make_tuple(view.step, view.time, to_values(paths), to_values(values));
+           })
+      .def("past",
+           [](Owner& self, std::size_t series, std::size_t steps) {
+             const Shown shown = shown_by(self);
+             require_room(view_in(shown), steps);
+             return to_array(past_of(view_in(shown), shown.layout->series.at(series), steps));
+           })
+      .def(
+          "ahead",
+          [](Owner& self, std::size_t series, std::optional<std::size_t> steps) {
+            const Shown shown = shown_by(self);
+            const SeenSeries& one = shown.layout->series.at(series);
+            const std::size_t count = steps ? *steps : steps_ahead(view_in(shown), one);
+            require_room(view_in(shown), count);
+            return to_array(ahead_of(view_in(shown), one, count));
+          },
+          nb::arg("series"), nb::arg("steps").none());
+}
+
+void define_environment(nb::module_& module) {
+  nb::class_<Environment> environments(module, "Environment");
+  define_view(environments);
+  environments.def_ro("count", &Environment::count)
+      .def_ro("steps", &Environment::steps)
+      .def("notes", [](const Environment& self) { return to_list(self.notes); })
+      .def("reset", &Environment::reset, nb::arg("seed").none(), nb::arg("first").none())
+      .def("step",
+           [](Environment& self, const Numbers& actions, const Buffer& rewards) {
+             self.step({actions.data(), actions.size()}, {rewards.data(), rewards.size()});
+             return !self.episodes->is_running();
+           })
+      .def("observe", [](Environment& self, const Buffer& values) {
+        write_present(view_in(shown_by(self)), self.layout, self.layout.distinct,
+                      {values.data(), values.size()});
+      });
+}
+
+void define_questions(nb::class_<Job>& jobs) {
+  define_view(jobs);
+  jobs.def("question",
+           [](Job& job) -> nb::object {
+             const Question* const question = job.inbox->question();
+             if (question == nullptr) return nb::none();
+             return nb::make_tuple(question->method, question->policy, question->slot);
+           })
+      .def("training",
+           [](Job& job) {
+             const Question& question = question_of(job);
+             const Frame& frame = *question.training;
+             std::vector<std::int64_t> local(frame.rows);
+             for (std::size_t row = 0; row < frame.rows; ++row)
+               local[row] = frame.clock.local(frame.clock.time(row));
+             return nb::make_tuple(frame.clock.start, to_values(local),
+                                   to_array(table_of(frame, *question.layout)));
+           })
+      .def("answer", [](Job& job, nb::handle numbers) { job.inbox->answer(from_array<double>(numbers)); });
 }
 
 nb::list option_rows() {
@@ -153,9 +332,23 @@ void define(nb::module_& module) {
   nb::register_exception_translator(translate, input_error);
   nb::set_leak_warnings(false);  // a policy may well be alive when Python ends
 
-  nb::class_<Job>(module, "Job")
-      .def("wait", &Job::wait, nb::call_guard<nb::gil_scoped_release>())
-      .def("stop", [](Job& job) { job.inbox->stop(); })
+  define_environment(module);
+  nb::class_<Job> jobs(module, "Job");
+  define_questions(jobs);
+  jobs.def(
+          "wait", [](Job& job, double seconds) { return job.inbox->wait(seconds); },
+          nb::call_guard<nb::gil_scoped_release>())
+      .def("stop", [](Job& job, nb::handle reason) { job.inbox->stop(from_bytes(reason)); })
+      .def("environment", [](Job& job) { return job.product().environment; })
+      .def(
+          "valuation",
+          [](Job& job, std::optional<double> soc) {
+            Valuation found = with_model(job, [&](const LiveModel& model) { return model.valuation(soc); });
+            std::vector<double> bids;
+            for (const Bid& bid : found.bids) bids.insert(bids.end(), {bid.price, bid.move});
+            return nb::make_tuple(to_values(found.levels), to_values(found.worths), to_values(bids));
+          },
+          nb::arg("soc").none())
       .def("news",
            [](Job& job) {
              const News news = job.inbox->take();
@@ -176,18 +369,19 @@ void define(nb::module_& module) {
           save_fitted(model.dataset(), file);
         });
       });
-  module.def("call", [](const char* command, nb::handle file, const nb::list& given) {
-    return new Job(std::bind_front(call, std::string(command), fs::path(from_bytes(file)), given_of(given)));
+  module.def("call", [](const char* verb, nb::handle file, const nb::list& given, nb::handle folder,
+                        const nb::list& policies) {
+    return new Job(std::bind_front(
+        call, Call{verb, from_bytes(file), given_of(given), from_bytes(folder), policies_of(policies)}));
   });
   module.def("load", [](nb::handle file, const nb::list& given) {
     return new Job(std::bind_front(load, fs::path(from_bytes(file)), given_of(given)));
   });
   module.def("read", [](nb::handle name) {
-    return new Job([file = fs::path(from_bytes(name))](const Monitor&) {
-      return Product{{.dataset = read_dataset(file)}};
-    });
+    return new Job(
+        [file = fs::path(from_bytes(name))](Inbox&) { return Product{{.dataset = read_dataset(file)}}; });
   });
-  module.def("write_paths", write_paths);
+  module.def("write", write_parts);
   module.def("options", option_rows);
 }
 

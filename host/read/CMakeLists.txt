@@ -2,10 +2,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(windkeel_read STATIC ${sources})
 target_include_directories(windkeel_read PUBLIC ..)
 target_include_directories(windkeel_read SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE} ${NETCDF_INCLUDE_DIR})
-# The library is loaded by the versioned name of the one that was found, as a linked library would be.
-file(REAL_PATH ${NETCDF_LIBRARY} netcdf)
-string(REGEX MATCH "libnetcdf\\.so(\\.[0-9]+)?" netcdf ${netcdf})
-set_source_files_properties(netcdf.cpp PROPERTIES COMPILE_DEFINITIONS WINDKEEL_NETCDF_LIBRARY="${netcdf}")
+set_source_files_properties(netcdf.cpp PROPERTIES COMPILE_DEFINITIONS WINDKEEL_NETCDF_LIBRARY="${NETCDF_NAME}")
 target_link_libraries(windkeel_read
   PUBLIC windkeel_core
   PRIVATE ${CCTZ_LIBRARY} ${ZIP_LIBRARY} pugixml::pugixml Iconv::Iconv hdf5::hdf5 hdf5::hdf5_hl ZLIB::ZLIB

@@ -10,14 +10,19 @@
 #include <optional>
 #include <stdexcept>
 
+#include "backends/plugins.hpp"
 #include "core/error.hpp"
 #include "read/variables.hpp"
 
 namespace windkeel::reading {
 namespace {
 
+/// A portable wheel brings its own.
 void* netcdf_library() {
-  static void* const library = dlopen(WINDKEEL_NETCDF_LIBRARY, RTLD_NOW | RTLD_LOCAL);
+  static void* const library = [] {
+    const std::filesystem::path own = find_plugin(WINDKEEL_NETCDF_LIBRARY);
+    return dlopen(own.empty() ? WINDKEEL_NETCDF_LIBRARY : own.c_str(), RTLD_NOW | RTLD_LOCAL);
+  }();
   return library;
 }
 

@@ -8,6 +8,7 @@
 
 #include "core/error.hpp"
 #include "jobs/fan.hpp"
+#include "jobs/supplied.hpp"
 #include "options/study.hpp"
 #include "print/text_table.hpp"
 #include "read/time.hpp"
@@ -257,6 +258,7 @@ Json changed_settings(const std::string& study) {
 
 void add_attributes(Json& page, const Attributes& attributes) {
   for (const auto& [name, attribute] : attributes) {
+    if (name.starts_with(kFramePrefix)) continue;
     const auto* text = std::get_if<std::string>(&attribute);
     page["about"][name] = text != nullptr ? Json(*text) : Json(number_of(attributes, name));
   }

@@ -98,6 +98,12 @@ PathResults Run::score(std::size_t policy, std::int64_t first, std::int64_t coun
   return results;
 }
 
+std::int64_t Run::fewest_paths(std::size_t policy) const {
+  constexpr std::int64_t kEnough = 1024;  // to hide the cost of a call to Python
+  const FittedPolicy& fitted = *policies[policy];
+  return fitted.spec->supplied != nullptr ? std::min(kEnough, fitted.policy->batch_size()) : 1;
+}
+
 void Run::conclude(Scores& scores, bool with_details) {
   if (with_details) scores.details = details();
   std::vector<FittedPolicy*> each;

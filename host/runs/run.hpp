@@ -23,6 +23,9 @@ class Run {
   /// One policy on paths [first, first + count). A backtest is the one path 0.
   PathResults score(std::size_t policy, std::int64_t first, std::int64_t count);
 
+  /// The fewest paths that are worth a call to a fitted policy. It is above 1 only for one of the caller's.
+  std::int64_t fewest_paths(std::size_t policy) const;
+
   /// Completes the scores, once a backtest is scored. `with_details` adds the arrays for a results file.
   void conclude(Scores& scores, bool with_details);
 

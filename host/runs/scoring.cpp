@@ -21,8 +21,8 @@ void score_policy(PolicyScore& score, Run& run, std::size_t policy, const Machin
   const Stopwatch whole;
   score.costs.reserve(paths);
   Metrics sums;
-  for (std::int64_t first = 0, size = kMinPathsAThread * machine.threads; first < paths;
-       first = std::ssize(score.costs)) {
+  for (std::int64_t first = 0, size = std::max(kMinPathsAThread * machine.threads, run.fewest_paths(policy));
+       first < paths; first = std::ssize(score.costs)) {
     machine.monitor.progress(score.name, static_cast<double>(first) / paths);
     const Stopwatch batch;
     const PathResults results = run.score(policy, first, std::min(size, paths - first));

@@ -36,7 +36,13 @@ std::unique_ptr<Ranks> join_ranks() {
   static std::atomic_flag started;
   if (started.test_and_set()) refuse("MPI starts once in a process, so each launch can do only one sweep");
   void* library = dlopen(plugin.c_str(), RTLD_NOW | RTLD_GLOBAL);  // MPI's own plug-ins need its symbols
-  void* join = library != nullptr ? dlsym(library, kJoinSymbol) : nullptr;
+  if (library == nullptr) {
+    throw std::runtime_error(
+        fmt::format("cannot load MPI ({}); install the MPI that windkeel was built with, which for its wheel "
+                    "is Open MPI (on Debian, openmpi-bin), or start one process",
+                    dlerror()));
+  }
+  void* join = dlsym(library, kJoinSymbol);
   if (join == nullptr) throw std::runtime_error(fmt::format("cannot load MPI: {}", dlerror()));
   std::unique_ptr<Ranks> ranks(reinterpret_cast<JoinRanks>(join)());
   if (ranks->size == 1)

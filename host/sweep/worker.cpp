@@ -127,6 +127,10 @@ Reply Worker::serve(const Task& task) {
     reply.error = message_of(error);
   }
   reply.fewest = fewest_;
+  for (const Run& run : runs_) {
+    for (std::size_t i = 0; i < run.policies.size(); ++i)
+      reply.fewest = std::max(reply.fewest, run.fewest_paths(i));
+  }
   reply.backend = backend_;
   reply.warnings = std::exchange(warnings_, {});
   return reply;

@@ -84,7 +84,10 @@ PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitte
                              std::span<const std::int64_t> numbers, std::span<Trace> traces) {
   const std::int64_t count = std::ssize(numbers);
   const int threads = fitted.setup().threads;
-  const double bytes = kBytesAStep * source.steps;
+  // A caller's policy gains from every path in a batch, and keeps only the frame and a copy of its past.
+  const bool lean = fitted.spec->supplied != nullptr && traces.empty();
+  const double bytes =
+      (lean ? 3.0 * sizeof(double) * fitted.setup().layout->columns.size() : kBytesAStep) * source.steps;
   require_memory(bytes * std::min<double>(threads, count), "paths of this horizon", {Setting::horizon});
   const std::int64_t wanted = fitted.policy ? fitted.policy->batch_size() : 1;
   // A back end takes one call at a time, so only policies that do not use it can have threads of their own.

@@ -101,6 +101,8 @@ class PeakShaver final : public Policy {
     return decision;
   }
 
+  std::vector<double> future_cost(const Observation& now) const override { return mover_->future_cost(now); }
+
   bool has_independent_copies() const override { return runs_apart(*spec_, *mover_); }
 
   std::unique_ptr<Policy> copy_for_path(std::int64_t number, std::int64_t start) const override {

@@ -56,17 +56,21 @@ void Simulation::step(const Dynamics& dynamics, Policy& policy) {
   policy.bid(observations, states);
 }
 
-void Simulation::run(const Dynamics& dynamics, Policy& policy, std::span<const Frame* const> paths,
-                     std::size_t first, std::size_t last) {
+void Simulation::read_row(std::span<const Frame* const> paths, std::size_t row) {
   WINDKEEL_EXPECT(!paths.empty() && paths.size() == states.size());
   const std::size_t width = paths[0]->columns.size();
-  std::vector<double> values(width * paths.size());
+  values_.resize(width * paths.size());
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    for (std::size_t c = 0; c < width; ++c) values_[i * width + c] = paths[i]->columns[c].values[row];
+    outturns[i] = {std::span(values_).subspan(i * width, width), paths[i], row};
+    reveal(observations[i], *paths[i], row);
+  }
+}
+
+void Simulation::run(const Dynamics& dynamics, Policy& policy, std::span<const Frame* const> paths,
+                     std::size_t first, std::size_t last) {
   for (std::size_t row = first; row < last; ++row) {
-    for (std::size_t i = 0; i < paths.size(); ++i) {
-      for (std::size_t c = 0; c < width; ++c) values[i * width + c] = paths[i]->columns[c].values[row];
-      outturns[i] = {std::span(values).subspan(i * width, width), paths[i], row};
-      reveal(observations[i], *paths[i], row);
-    }
+    read_row(paths, row);
     step(dynamics, policy);
   }
 }

@@ -26,6 +26,9 @@ class Simulation {
   void decide(Policy& policy);
   void end_step(const Dynamics& dynamics);
 
+  /// Sets `observations` and `outturns` to a row of a frame for each path. They were of the row before.
+  void read_row(std::span<const Frame* const> paths, std::size_t row);
+
   /// Steps through rows [first, last) of a frame for each path. The observations are of the row before.
   void run(const Dynamics& dynamics, Policy& policy, std::span<const Frame* const> paths, std::size_t first,
            std::size_t last);
@@ -44,6 +47,7 @@ class Simulation {
 
  private:
   std::vector<Outcome> totals_;
+  std::vector<double> values_;       ///< paths x columns, that the outturns refer to
   std::vector<double> outputs_;      ///< of one path's step
   std::vector<double> output_sums_;  ///< paths x outputs
   double weight_ = 1;                ///< the discount so far

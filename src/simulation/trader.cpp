@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "model/trading_dynamics.hpp"
+#include "simulation/agent.hpp"
 #include "simulation/day_planner.hpp"
 #include "simulation/fixed_moves.hpp"
 #include "simulation/real_time_view.hpp"
@@ -79,7 +80,7 @@ class Trader final : public Policy {
   /// For steps that are shown to it with no state, it imagines a battery that follows its schedule.
   void observe(const Observation& now) override {
     rehearse(now);
-    if (setup_.markets.cleared) show_next_step(paths_[0], now, rehearsed_.bookings);
+    if (setup_.markets.cleared) show_next_step({&now, 1}, {&rehearsed_, 1});
   }
 
   void observe_batch(std::span<const Observation> now, std::span<const State> states) override {
@@ -89,13 +90,16 @@ class Trader final : public Policy {
       if (paths_[i].planner) paths_[i].planner->observe(now[i]);
     }
     if (setup_.markets.has_gate()) book(now, states);
+    if (!paths_[0].mover || mover_is_early_) return;
     for (std::size_t i = 0; i < now.size(); ++i) {
       PathMemory& path = paths_[i];
-      if (!path.mover || mover_is_early_) continue;
-      path.mover->observe(setup_.markets.cleared
-                              ? path.view.show_nothing(setup_, clock_, now[i])
-                              : path.view.show(setup_, clock_, now[i], path.bookings, false));
+      if (setup_.markets.cleared) {
+        path.view.show_nothing(setup_, clock_, now[i]);
+      } else {
+        path.view.show(setup_, clock_, now[i], path.bookings, false);
+      }
     }
+    tell_movers(states);
   }
 
   Decision decide(const Observation& now, const State& state) override {
@@ -107,23 +111,41 @@ class Trader final : public Policy {
   void decide_batch(std::span<const Observation> /*now*/, std::span<const State> states,
                     std::span<Decision> decisions) override {
     started_ = true;
+    AgentPolicy* const together = agent();
+    if (together != nullptr && !setup_.markets.cleared) together->decide_batch(shown_, states, decisions);
     for (std::size_t i = 0; i < states.size(); ++i) {
       PathMemory& path = paths_[i];
-      Decision& decision = decisions[i] = {scheduled_move(path.bookings)};
-      if (!setup_.markets.cleared && can_move(path))
+      Decision& decision = decisions[i];
+      if (setup_.markets.cleared || !can_move(path)) {
+        decision = {scheduled_move(path.bookings)};
+      } else if (together == nullptr) {
         decision = path.mover->decide(path.view.shown(), states[i]);
+      }
       decision.bookings.assign(path.bookings.begin() + std::ssize(states[i].bookings), path.bookings.end());
     }
   }
 
   void bid(std::span<const Observation> now, std::span<State> states) override {
-    for (std::size_t i = 0; setup_.markets.cleared && i < states.size(); ++i) {
-      show_next_step(paths_[i], now[i], states[i].bookings);
-      if (can_move(paths_[i])) states[i].bids = bids_of(paths_[i], states[i]);
+    if (!setup_.markets.cleared) return;
+    show_next_step(now, states);
+    std::vector<State> next(states.begin(), states.end());
+    for (State& state : next) state.stored = after_self_discharge(setup_.site.battery.store, state.stored);
+    AgentPolicy* const together = agent();
+    const std::vector<std::vector<Bid>> curves =
+        together != nullptr ? together->bid_curves(next) : std::vector<std::vector<Bid>>(next.size());
+    for (std::size_t i = 0; i < states.size(); ++i) {
+      if (can_move(paths_[i])) states[i].bids = bids_of(paths_[i], next[i], curves[i]);
     }
   }
 
-  std::int64_t batch_size() const override { return kPathsInBatch; }
+  std::vector<double> future_cost(const Observation& /*now*/) const override {
+    const PathMemory& path = paths_[0];
+    return path.mover ? path.mover->future_cost(path.view.shown()) : std::vector<double>();
+  }
+
+  std::int64_t batch_size() const override {
+    return agent() != nullptr ? agent()->batch_size() : kPathsInBatch;
+  }
 
   bool has_independent_copies() const override {
     return !paths_[0].mover || runs_apart(*spec_, *paths_[0].mover);
@@ -138,6 +160,20 @@ class Trader final : public Policy {
   }
 
  private:
+  /// The mover, if it is one that serves all paths in one call.
+  AgentPolicy* agent() const { return dynamic_cast<AgentPolicy*>(paths_[0].mover.get()); }
+
+  /// Has each path's mover observe what its view shows.
+  void tell_movers(std::span<const State> states) {
+    if (agent() == nullptr) {
+      for (const PathMemory& path : paths_) path.mover->observe(path.view.shown());
+      return;
+    }
+    shown_.resize(paths_.size());
+    for (std::size_t i = 0; i < paths_.size(); ++i) shown_[i] = paths_[i].view.shown();
+    agent()->observe_batch(shown_, states);
+  }
+
   /// Without the real-time market, a battery alone can only follow its schedule.
   bool needs_mover() const {
     const SiteColumns& columns = setup_.columns;
@@ -197,9 +233,10 @@ class Trader final : public Policy {
 
   /// Gives each path a copy of the fitted memory.
   void follow_paths(std::span<const State> states) {
-    const PathMemory fitted = paths_[0];
+    PathMemory fitted = paths_[0];
+    if (agent() != nullptr) fitted.mover = agent()->copy_for_path(states[0].path, clock_.start);
     paths_.assign(states.size(), fitted);
-    for (std::size_t i = 0; fitted.mover && i < states.size(); ++i) {
+    for (std::size_t i = 0; fitted.mover && agent() == nullptr && i < states.size(); ++i) {
       if (auto own = fitted.mover->copy_for_path(states[i].path, clock_.start))
         paths_[i].mover = std::move(own);
     }
@@ -245,22 +282,26 @@ class Trader final : public Policy {
     return booked;
   }
 
-  void show_next_step(PathMemory& path, const Observation& now, std::span<const Booking> bookings) {
+  void show_next_step(std::span<const Observation> now, std::span<const State> states) {
     mover_is_early_ = true;
-    if (path.mover) path.mover->observe(path.view.show(setup_, clock_, now, bookings, true));
+    if (!paths_[0].mover) return;
+    for (std::size_t i = 0; i < now.size(); ++i)
+      paths_[i].view.show(setup_, clock_, now[i], states[i].bookings, true);
+    tell_movers(states);
   }
 
-  /// A policy with no value function bids the same move at every price.
-  std::vector<Bid> bids_of(PathMemory& path, State state) const {
+  /// The feasible part of the mover's own `bids`, or if it has none of its best move at each price. A policy
+  /// with no value function bids the same move at every price. The state is after self-discharge.
+  std::vector<Bid> bids_of(PathMemory& path, const State& state, std::vector<Bid> bids) const {
     const Observation& next = path.view.shown();
     const Step<double> step = view_of(next, mover_setup_.columns, mover_setup_.lags).seen;
     Site site = setup_.site;
     site.curtail = false;  // that depends on the price
-    state.stored = after_self_discharge(site.battery.store, state.stored);
-    const std::vector<double> future = path.mover->future_cost(next);
-    std::vector<Bid> bids = future.empty()
-                                ? std::vector<Bid>{{-kInfinity, path.mover->decide(next, state).move}}
-                                : bid_curve(site, step, future, state.stored);
+    if (bids.empty()) {
+      const std::vector<double> future = path.mover->future_cost(next);
+      bids = future.empty() ? std::vector<Bid>{{-kInfinity, path.mover->decide(next, state).move}}
+                            : bid_curve(site, step, future, state.stored);
+    }
     for (Bid& one : bids) {
       const double allowed = rules_.allowed_move(step, step.net, state.bookings, state.stored, one.move);
       one.move = settle_move(site, {step, 0, 0}, state.stored, allowed).move;
@@ -275,6 +316,7 @@ class Trader final : public Policy {
   TradingDynamics rules_;
   Clock clock_;
   std::vector<PathMemory> paths_;
+  std::vector<Observation> shown_;  ///< to an agent
   State rehearsed_;
   std::int64_t day_ = 0;         ///< the local day of the first step after training
   bool started_ = false;         ///< whether it has made a decision

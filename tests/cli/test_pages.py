@@ -66,6 +66,7 @@ def test_the_python_page(sample, tmp_path, monkeypatch):
     names = run_python("docs/python.md")
     assert names["grid"].cost.shape == (2, 2, 1, 1)
     assert names["step"]["discharge_mw"] == pytest.approx(50 - 41.5)
+    assert names["returns"] == pytest.approx(-names["scored"].cost.sel(policy="patient").values)
     xr.testing.assert_identical(names["twin"].to_dataset(), names["again"].to_dataset())
 
 

@@ -180,7 +180,7 @@ def test_a_path_may_start_at_home(farm, monkeypatch):
 def test_a_sweep_of_a_frame_resumes(frame, tmp_path):
     options = {**QUICK, "axes": {"seed": [1, 2]}, "output": tmp_path / "out.h5", "resume": True}
     first = wk.sweep(frame, **options)
-    assert_identical(wk.sweep(frame, **options), first)  # it names the first call's temporary file
+    assert_identical(wk.sweep(frame, **options), first)
     with pytest.raises(wk.InputError, match="<data> are new"):
         wk.sweep(2 * frame, **options)
 

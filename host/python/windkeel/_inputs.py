@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,24 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from . import _core
+from ._datasets import is_result, recipe_of, write_dataset
 
 if TYPE_CHECKING:
     from ._core import Given
 
 File: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = File | pd.DataFrame | pd.Series | Mapping[str, Any] | NDArray[np.void] | xr.Dataset
-Value: TypeAlias = File | float | np.number[Any] | timedelta | np.timedelta64 | Iterable[Any] | None
+
+
+class Decider(Protocol):
+    """A policy that is an object."""
+
+    @property
+    def decide(self) -> Callable[..., Any]: ...
+
+
+Scalar: TypeAlias = File | float | np.number[Any] | timedelta | np.timedelta64
+Value: TypeAlias = Scalar | Iterable[Any] | Callable[..., Any] | Decider | None
 Verb = TypeVar("Verb", bound=Callable[..., Any])
 
 FORMS = {name: form for name, form, *_ in _core.options()}
@@ -126,15 +137,17 @@ def write_frame(frame: pd.DataFrame, file: Path, index_name: str) -> None:
 
 
 def write_paths(arrays: Any, file: Path) -> None:
-    if not isinstance(arrays, Mapping) or isinstance(arrays, xr.Dataset):
+    if isinstance(arrays, xr.Dataset):
+        return write_dataset(arrays.drop_vars("time", errors="ignore"), file)
+    if not isinstance(arrays, Mapping):
         raise TypeError("scenario_file needs a path, or a dict of (path, step) arrays by name")
     series = [np.asarray(array, dtype=np.float64) for array in arrays.values()]
     shape = max((array.shape for array in series), key=len, default=())
     if len(shape) != 2 or any(array.shape not in (shape, shape[1:]) for array in series):
         shapes = ", ".join(f"{name} is {array.shape}" for name, array in zip(arrays, series, strict=True))
         raise _core.InputError(f"scenario_file needs arrays of one shape (path, step), or (step); {shapes}")
-    whole = [np.ascontiguousarray(np.broadcast_to(array, shape)) for array in series]
-    _core.write_paths(os.fsencode(file), list(zip(map(os.fsencode, arrays), whole, strict=True)))
+    whole = [(("path", "step"), np.broadcast_to(array, shape)) for array in series]
+    write_dataset(xr.Dataset(dict(zip(arrays, whole, strict=True))), file)
 
 
 class Inputs:
@@ -151,8 +164,16 @@ class Inputs:
         if self._folder is not None:
             shutil.rmtree(self._folder, ignore_errors=True)
 
-    def argument(self, data: Data | None) -> bytes:
+    def argument(self, data: Any, whole: bool = False) -> bytes:
+        """A result is written out `whole`, or else only as far as it takes to make it again."""
+        if is_result(data):
+            write_dataset(data if whole else recipe_of(data), file := self._new_file("result.h5"))
+            self._names[str(file)] = "<result>"
+            return os.fsencode(file)
         return b"" if data is None else self._file("data", data)
+
+    def folder(self) -> bytes:
+        return b"" if self._folder is None else os.fsencode(self._folder)
 
     def given(self, options: Mapping[str, object]) -> Given:
         return [(key.encode(), text) for key, text in self._pairs(options, "")]
@@ -163,14 +184,17 @@ class Inputs:
             message = message.replace(file, name)
         return message
 
+    def _new_file(self, name: str) -> Path:
+        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="windkeel-")).absolute()
+        return self._folder / name
+
     def _file(self, key: str, data: Any) -> bytes:
         if isinstance(data, str | os.PathLike):
             return path_of(data)
-        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="windkeel-"))
         if key == "scenario_file":
-            write_paths(data, file := self._folder / "paths.h5")
+            write_paths(data, file := self._new_file("paths.h5"))
         else:
-            file = self._folder / f"frame-{len(self._names)}.csv"
+            file = self._new_file(f"frame-{len(self._names)}.csv")
             write_frame(frame_of(data), file, "time" if key.endswith("data") else "name")
         self._names[str(file)] = f"<{key}>"
         return os.fsencode(file)

@@ -1,4 +1,4 @@
-"""Waiting for work, with progress, warnings and Ctrl-C; and its result as a dataset."""
+"""Waiting for work, with progress, warnings and Ctrl-C."""
 
 from __future__ import annotations
 
@@ -6,15 +6,9 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeAlias
-
-import numpy as np
-import xarray as xr
+from typing import TypeAlias
 
 from . import _core
-
-if TYPE_CHECKING:
-    from ._core import Parts
 
 Progress: TypeAlias = bool | Callable[[str, float], object] | None
 
@@ -52,26 +46,38 @@ def is_watched() -> bool:
 
 
 def finish(
-    job: _core.Job, progress: Progress, reword: Callable[[str], str] = str, stacklevel: int = 2
+    job: _core.Job,
+    progress: Progress,
+    reword: Callable[[str], str] = str,
+    stacklevel: int = 2,
+    answer: Callable[[_core.Job], None] = lambda job: None,
 ) -> None:
-    """Waits for a job, and raises its error. `stacklevel` leads from the caller to the user's code."""
+    """Waits for a job, and raises its error. `stacklevel` leads from the caller to the user's code.
+
+    `answer` deals with the job's question, if it has one.
+    """
     line = ProgressLine()
     show = (
         progress if callable(progress) else line if progress or (progress is None and is_watched()) else None
     )
     ended = False
+    next_update = 0.0
     try:
         while not ended:
             ended = job.wait(SECONDS_BETWEEN_UPDATES)
+            answer(job)
+            if not ended and time.monotonic() < next_update:
+                continue
+            next_update = time.monotonic() + SECONDS_BETWEEN_UPDATES
             task, done, messages = job.news()
             for message in messages:
                 line.clear()
                 warnings.warn(reword(message), WindkeelWarning, stacklevel=stacklevel + 1)
             if show is not None and task and not ended:
                 show(task, done)
-    except BaseException:
+    except BaseException as error:
         # Work that is slow to notice ends by itself, at its next report of progress, and writes no result.
-        job.stop()
+        job.stop((str(error) or "stopped").encode(errors="replace"))
         job.wait(SECONDS_TO_STOP)
         raise
     finally:
@@ -80,14 +86,3 @@ def finish(
         job.text()
     except _core.InputError as error:
         raise _core.InputError(reword(str(error))) from None
-
-
-def dataset_of(parts: Parts) -> xr.Dataset:
-    """As xarray.open_dataset would give it from the file."""
-    attributes, variables = parts
-    lengths = {name: len(values) for name, _, values, _ in variables}
-    arrays = {
-        name: (dimensions, np.asarray(values).reshape([lengths[axis] for axis in dimensions]), own)
-        for name, dimensions, values, own in variables
-    }
-    return xr.decode_cf(xr.Dataset(arrays, attrs=attributes)).load()

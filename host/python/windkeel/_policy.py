@@ -14,8 +14,9 @@ import pandas as pd
 import xarray as xr
 
 from . import _core
+from ._datasets import dataset_of
 from ._inputs import File, Inputs, is_many, path_of
-from ._jobs import WindkeelWarning, dataset_of, finish
+from ._jobs import WindkeelWarning, finish
 
 Reading = float | Iterable[float | None] | Mapping[str, Iterable[float | None]] | None
 
@@ -85,6 +86,23 @@ class Policy:
             warnings.warn(message, WindkeelWarning, stacklevel=2)
         return answer
 
+    def marginal_values(self) -> xr.DataArray:
+        """What one more MWh in store is worth at the end of the next step, over the charge `soc_mwh`."""
+        levels, worths, _ = self._job.valuation(None)
+        return xr.DataArray(
+            worths, {"soc_mwh": levels}, ["soc_mwh"], "marginal_value", {"units": "currency/MWh"}
+        )
+
+    def bid_curve(self, soc_mwh: float | None = None) -> xr.DataArray:
+        """The best MW in the next step, positive for charging, from each `price` up to the next.
+
+        It is for the battery's own charge, unless `soc_mwh` gives another.
+        """
+        prices, megawatts = (
+            self._job.valuation(None if soc_mwh is None else float(soc_mwh))[2].reshape(-1, 2).T
+        )
+        return xr.DataArray(megawatts + 0.0, {"price": prices}, ["price"], "net_charge", {"units": "MW"})
+
     def save(self, file: File) -> None:
         """Write the model as it now stands, for `Policy.load` or `windkeel control`."""
         self._job.save(path_of(file))
@@ -92,6 +110,9 @@ class Policy:
     def to_dataset(self) -> xr.Dataset:
         """What `save` would write."""
         return dataset_of(self._job.model())
+
+    def _name(self) -> str:
+        return str(self._job.model()[0]["policy"])
 
     def __repr__(self) -> str:
         attributes = self._job.model()[0]

@@ -1,0 +1,78 @@
+#include "jobs/supplied.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdlib>
+#include <system_error>
+
+#include "options/study.hpp"
+#include "read/text.hpp"
+#include "store/files.hpp"
+#include "store/slicing.hpp"
+
+namespace windkeel {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string frame_name(int number) { return fmt::format("{}{}", kFramePrefix, number); }
+
+/// Stands for a frame in a study.
+std::string placeholder(int number) { return fmt::format("<{}>", frame_name(number)); }
+
+void replace_all(std::string& text, const std::string& old, const std::string& fresh) {
+  for (std::size_t at = text.find(old); at != text.npos; at = text.find(old, at + fresh.size()))
+    text.replace(at, old.size(), fresh);
+}
+
+/// It is removed with its last pointer.
+std::shared_ptr<const fs::path> temporary_folder() {
+  std::string name = fs::absolute(fs::temp_directory_path() / "windkeel-XXXXXX").lexically_normal().string();
+  if (mkdtemp(name.data()) == nullptr)
+    throw std::system_error(errno, std::generic_category(), "cannot make " + name);
+  return {new fs::path(name), [](const fs::path* folder) {
+            std::error_code ignored;
+            fs::remove_all(*folder, ignored);
+            delete folder;
+          }};
+}
+
+}  // namespace
+
+Supplied& own_supplied(Options& options) {
+  const auto own = std::make_shared<Supplied>(options.supplied ? *options.supplied : Supplied{});
+  options.supplied = own;
+  return *own;
+}
+
+void keep_frames(Attributes& attributes, const Options& options, std::span<const fs::path> inputs) {
+  if (!options.supplied) return;
+  int number = 0;
+  for (const fs::path& file : inputs) {
+    const auto holds = [&](const auto& folder) { return file.parent_path() == *folder; };
+    if (file.extension() != ".csv" || std::ranges::none_of(options.supplied->folders, holds)) continue;
+    const std::string path = fs::absolute(file).lexically_normal().string();
+    replace_all(std::get<std::string>(attributes.at("study")), toml_string(path),
+                toml_string(placeholder(number)));
+    replace_all(std::get<std::string>(attributes.at("input_sha256")), path, placeholder(number));
+    attributes[frame_name(number++)] = read_bytes(file);
+  }
+}
+
+Options recorded_options(const Attributes& attributes, const fs::path& file) {
+  std::string study = slicing::text_of(attributes, "study");
+  std::shared_ptr<const fs::path> folder;
+  for (int number = 0; attributes.contains(frame_name(number)); ++number) {
+    if (!folder) folder = temporary_folder();
+    const fs::path frame = *folder / (frame_name(number) + ".csv");
+    replace_file(frame, slicing::text_of(attributes, frame_name(number)));
+    replace_all(study, toml_string(placeholder(number)), toml_string(frame.string()));
+  }
+  Options options = parse_study(study, file);
+  if (folder) own_supplied(options).folders.push_back(folder);
+  return options;
+}
+
+}  // namespace windkeel
