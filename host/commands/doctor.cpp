@@ -3,6 +3,7 @@
 
 #include "backends/gpus.hpp"
 #include "commands/command.hpp"
+#include "commands/doctor_bench.hpp"
 #include "core/error.hpp"
 #include "jobs/machine.hpp"
 #include "print/json.hpp"
@@ -83,6 +84,9 @@ void doctor(const Invocation& invocation) {
   options.set("backend", "cpu");
   const std::shared_ptr<Backend> cpu = machine_of(options, invocation.monitor).backend;
   const Gpus& gpus = find_gpus();
+  for (const char* key : {"paths", "horizon"}) {
+    if (options.given(key) && !options.on("bench")) options.reject(key, "applies only with --bench");
+  }
   const bool only_one = options.given("device");
   if (only_one && options.number("device") >= gpus.count) {
     options.reject("device", gpus.count == 0 ? "names no GPU: " + gpus.problem
@@ -94,17 +98,27 @@ void doctor(const Invocation& invocation) {
     if (!only_one || index == options.number("device")) examined.push_back(examine(index, *cpu));
   }
 
+  std::optional<Bench> bench;
+  if (options.on("bench")) {
+    const auto sound = std::ranges::find(examined, "", &Examination::problem);
+    bench = sound == examined.end() ? run_bench(invocation, std::nullopt, false)
+                                    : run_bench(invocation, sound->index, sound->backend != "cuda");
+  }
+
   if (options.on("json")) {
     Json devices = Json::array();
     for (const Examination& gpu : examined) devices.push_back(as_json(gpu));
     const Json cuda{
         {"plugin", text_or_null(gpus.plugin)}, {"problem", text_or_null(gpus.problem)}, {"devices", devices}};
-    print_result(json_line({{"version", WINDKEEL_VERSION}, {"cpu", cpu->device()}, {"cuda", cuda}}));
+    Json all{{"version", WINDKEEL_VERSION}, {"cpu", cpu->device()}, {"cuda", cuda}};
+    if (bench) all["bench"] = bench_json(*bench);
+    print_result(json_line(all));
   } else {
     std::string text = fmt::format("windkeel {}\nCPU: {}\nCUDA plug-in: {}\n", WINDKEEL_VERSION,
                                    cpu->device(), gpus.plugin.empty() ? "none" : gpus.plugin);
     if (gpus.count == 0) text += fmt::format("No GPU: {}.\nEverything runs on the CPU.\n", gpus.problem);
     for (const Examination& gpu : examined) text += as_text(gpu);
+    if (bench) text += bench_text(*bench);
     print_result(text);
   }
 

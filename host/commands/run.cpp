@@ -18,7 +18,8 @@ Answer answer_run(const Invocation& invocation) {
   problem_of(options).set_defaults(options);
   const bool saving = check_results_output(invocation);
   const bool keeping = saving || invocation.embedded;
-  Scores scores = score_run(options, machine_of(options, invocation.monitor), keeping);
+  const Machine machine = machine_of(options, invocation.monitor, workload_of(options, "policies"));
+  Scores scores = score_run(options, machine, keeping);
   Answer answer{.text = options.on("json") ? scores_json(scores) : scores_table(scores),
                 .write = saving ? write_dataset : nullptr};
   if (options.on("json")) answer.notes = scores.notes;

@@ -24,7 +24,8 @@ Answer answer_size(const Invocation& invocation) {
   chosen.set_default("policy", options.text("policy"));
   warn_of_unused_options(chosen, "size", job.monitor);
   const bool saving = check_results_output(job);
-  const Machine machine = machine_of(options, job.monitor);
+  constexpr double kTypicalSizes = 20;  // a search does not know beforehand how many it will try
+  const Machine machine = machine_of(options, job.monitor, workload_of(options, "policy", kTypicalSizes));
   const Stopwatch watch;
   const SizingReport found = run_sizing(options, machine);
   Answer answer{.text = options.on("json") ? json_line(sizing_json(found, watch.seconds()))

@@ -1,11 +1,13 @@
 #pragma once
 
+#include "jobs/workload.hpp"
 #include "options/options.hpp"
 #include "simulation/policy.hpp"
 
 namespace windkeel {
 
 /// The back end and the threads. The engine's advice reaches the monitor as warnings that name the flags.
-Machine machine_of(const Options& options, const Monitor& monitor);
+/// --backend auto takes a GPU if --device names one, or if the workload would gain from it.
+Machine machine_of(const Options& options, const Monitor& monitor, const Workload& workload = {});
 
 }  // namespace windkeel

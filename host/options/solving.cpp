@@ -36,9 +36,10 @@ constexpr Option kPolicies[] = {
 };
 
 constexpr Option kMonteCarlo[] = {
-    {"paths", "N", "", kSimulating, "Score on this many simulated futures, in place of the history",
-     parse_count},
-    {"horizon", "STEPS|DURATION", "2000", kSimulating, "The length of each path", parse_steps_or_duration},
+    {"paths", "N", "", "run sweep size doctor",
+     "Score on this many simulated futures, in place of the history", parse_count},
+    {"horizon", "STEPS|DURATION", "2000", "run sweep size doctor", "The length of each path",
+     parse_steps_or_duration},
     {"paths_from", "training|scored", "training", kSimulating, "The steps that paths are drawn from"},
     {"block", "DURATION", "2d", kSimulating, "The length of the bootstrap's blocks, in whole days",
      parse_duration},
@@ -48,11 +49,15 @@ constexpr Option kMonteCarlo[] = {
 
 constexpr Option kMachine[] = {
     {"backend", "auto|cpu|cuda", "auto", "run fit sweep size control",
-     "Where to compute; auto takes a GPU if one answers", nullptr, Form::single, false},
+     "Where to compute; auto takes a GPU for a large job on --paths", nullptr, Form::single, false},
     {"device", "N", "0", "run fit sweep size control doctor", "Which GPU, counted from 0", parse_whole,
      Form::single, false},
     {"threads", "N", "", "run fit sweep size control doctor", "CPU threads: one for each core", parse_count,
      Form::single, false},
+    {"bench", "", "false", "doctor",
+     "Also time the main jobs on the CPU and on a GPU, with --paths 10000 and --horizon 30d unless they are "
+     "given",
+     parse_switch, Form::single, false},
     {"output", "FILE", "", "run fit sweep size report export", "The file to write; also -o", nullptr,
      Form::path, false},
     {"currency", "LABEL", "", "run fit sweep size report",

@@ -54,7 +54,9 @@ void Worker::start() {
     if (stopped_) throw std::runtime_error("stopped");
   };
   monitor.warn = [this](const std::string& message) { warnings_.push_back(message); };
-  const Machine machine = machine_of(choice_, monitor);
+  // Axes mostly rise, so the last cell stands for all.
+  const Workload workload = workload_of(cells_.options(cells_.size() - 1), "policies", cells_.size());
+  const Machine machine = machine_of(choice_, monitor, workload);
   backend_ = machine.backend->name();
   fewest_ = backend_ == "cuda" ? kMinPathsOfAGpu : kMinPathsOfAThread * machine.threads;
   batcher_.emplace(machine);

@@ -10,6 +10,8 @@ namespace windkeel::cuda {
 namespace {
 
 constexpr int kThreads = 128;
+// A smaller launch gets smaller blocks, so that each of the 100 or more multiprocessors of a GPU has some.
+constexpr std::size_t kEnoughBlocks = 256;
 constexpr std::size_t kSharedTableBytes = 16UL << 10;  // any more would cost resident blocks on sm_75
 
 // A GPU that drives a display ends any kernel that takes seconds, so a launch is cut to about this many steps
@@ -145,8 +147,10 @@ class DeviceRollouts {
           r < plain_ ? simulate_paths<kPlainPieces, true, T> : simulate_paths<kMaxPieces, true, T>;
       const auto drawn =
           r < plain_ ? simulate_paths<kPlainPieces, false, T> : simulate_paths<kMaxPieces, false, T>;
+      int threads = kThreads;
+      while (threads > kWarp && groups_of(threads, count) * rows < kEnoughBlocks) threads /= 2;
       launch("rolling out", is_packed(view) ? packed : drawn,
-             {groups_of(kThreads, count), kThreads, shared_bytes_, rows}, view, paths.steps.data(),
+             {groups_of(threads, count), threads, shared_bytes_, rows}, view, paths.steps.data(),
              paths.source.number_of(first), count, jobs_.data() + r, outcomes);
       r += rows;
     }

@@ -29,7 +29,7 @@ std::shared_ptr<Backend> choose_backend(const BackendChoice& choice, const Monit
              choice.device, gpus.count);
     }
     try {
-      if (choice.kind == "cuda" || gpus.expected) return open_gpu(choice.device);
+      if (choice.kind == "cuda" || gpus.expected || lacks_cuda_plugin()) return open_gpu(choice.device);
     } catch (const std::runtime_error& error) {
       if (choice.kind == "cuda")
         refuse({Setting::backend}, "the cuda back end cannot start: {}; the cpu back end needs no GPU",

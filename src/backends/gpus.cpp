@@ -36,17 +36,32 @@ struct Search {
   const CudaPlugin* plugin = nullptr;
 };
 
+/// The file that WINDKEEL_CUDA_PLUGIN names, or empty.
+std::string named_plugin() {
+  const char* const named = std::getenv("WINDKEEL_CUDA_PLUGIN");
+  return named != nullptr && *named != 0 ? fs::absolute(named) : "";
+}
+
+std::string plugin_file() {
+  const std::string named = named_plugin();
+  return named.empty() ? find_plugin("libwindkeel_cuda.so").string() : named;
+}
+
+bool has_driver() { return dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL) != nullptr; }
+
 Search look() {
   Search found;
   Gpus& gpus = found.gpus;
-  const char* const named = std::getenv("WINDKEEL_CUDA_PLUGIN");
-  const bool is_named = named != nullptr && *named != 0;
-  gpus.plugin = is_named ? fs::absolute(named) : find_plugin("libwindkeel_cuda.so");
+  gpus.plugin = plugin_file();
   // The driver is tried first, because the plug-in brings in cuBLAS, which is slow to load.
-  if (!is_named && dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL) == nullptr) {
+  if (named_plugin().empty() && !has_driver()) {
     gpus.problem = "no NVIDIA driver is installed (libcuda.so.1 does not load)";
   } else if (gpus.plugin.empty()) {
-    gpus.problem = "this build has no CUDA plug-in (libwindkeel_cuda.so); build it with the CUDA Toolkit";
+    gpus.problem =
+        "this machine has an NVIDIA driver, but this windkeel has no CUDA plug-in (libwindkeel_cuda.so); to "
+        "get "
+        "one, install the package windkeel-cuda, or build windkeel with the nvcc of CUDA 12 or later on the "
+        "PATH";
   } else {
     gpus.expected = true;
     try {
@@ -67,6 +82,8 @@ const Search& search() {
 }  // namespace
 
 const Gpus& find_gpus() { return search().gpus; }
+
+bool lacks_cuda_plugin() { return plugin_file().empty() && has_driver(); }
 
 std::shared_ptr<Backend> open_gpu(int index) {
   if (find_gpus().count == 0) throw std::runtime_error(find_gpus().problem);

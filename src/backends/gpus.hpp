@@ -20,6 +20,9 @@ struct Gpus {
 /// environment variable WINDKEEL_CUDA_PLUGIN names a file.
 const Gpus& find_gpus();
 
+/// Whether there is an NVIDIA driver but no plug-in to use it with. This starts neither.
+bool lacks_cuda_plugin();
+
 /// Starts one of them. Throws std::runtime_error with the reason if it is not usable.
 std::shared_ptr<Backend> open_gpu(int index);
 

@@ -24,7 +24,11 @@ Work fit(Backend& backend, const Sample& sample, bool interpolated, const FitSet
   return work;
 }
 
-Work roll_out(Backend& backend, const Sample& sample, const Site& site, Precision precision) {
+/// Paths of plain rows have kernels of their own. Late prices, which default jobs have, take the general
+/// ones, and so do paths from a model.
+enum class Drawn { rows, late_prices, model };
+
+Work roll_out(Backend& backend, const Sample& sample, const Site& site, Precision precision, Drawn drawn) {
   std::vector<double> value(sample.grid.levels + 1);
   for (int j = 0; j <= sample.grid.levels; ++j) value[j] = 0.05 * (j - 70) * (j - 70) + std::sin(j);
   std::vector<Rollout> rollouts;
@@ -32,11 +36,21 @@ Work roll_out(Backend& backend, const Sample& sample, const Site& site, Precisio
     const Rule rule{kind, {value.data(), sample.grid.levels, 1, 0.9}, {12, 0.3}, {35, 8}};
     rollouts.push_back({site, 10, rule});
   }
-  const PathBatch batch{sample.paths_for(site, sample.horizon), 0, sample.paths, precision};
+  PathBatch batch{sample.paths_for(site, sample.horizon), 0, sample.paths, precision};
+  if (drawn == Drawn::late_prices) batch.paths.price_delay = 2;
+  if (drawn == Drawn::model) {
+    batch.paths = sample.autoregressive.paths;
+    batch.paths.steps = sample.horizon;
+  }
   Work work;
   for (const Outcome& outcome : backend.roll_out(batch, rollouts)) work.results.push_back(outcome.cost);
   work.units = static_cast<double>(work.results.size()) * sample.horizon;
   return work;
+}
+
+template <Site Sample::* Where, Precision Arithmetic, Drawn Kind = Drawn::rows>
+Work rollouts(Backend& backend, const Sample& sample) {
+  return roll_out(backend, sample, sample.*Where, Arithmetic, Kind);
 }
 
 Work summarise(Backend& backend, const Sample& sample) {
@@ -57,16 +71,16 @@ constexpr SelfTest kSelfTests[] = {
      [](Backend& b, const Sample& s) { return fit(b, s, false, sweeps_of(SweepForm::linear)); }},
     {"policy iteration", "backups", [](Backend& b, const Sample& s) { return fit(b, s, false, {}); }},
     {"interpolated fit", "backups", [](Backend& b, const Sample& s) { return fit(b, s, true, {}); }},
-    {"rollout", "steps",
-     [](Backend& b, const Sample& s) { return roll_out(b, s, s.plain, Precision::full); }},
-    {"rollout, bands", "steps",
-     [](Backend& b, const Sample& s) { return roll_out(b, s, s.banded, Precision::full); }},
-    {"rollout, site", "steps",
-     [](Backend& b, const Sample& s) { return roll_out(b, s, s.connected, Precision::full); }},
-    {"rollout, single", "steps",
-     [](Backend& b, const Sample& s) { return roll_out(b, s, s.plain, Precision::single); }, 1e-6},
-    {"rollout, bands, single", "steps",
-     [](Backend& b, const Sample& s) { return roll_out(b, s, s.banded, Precision::single); }, 1e-6},
+    {"rollout", "steps", rollouts<&Sample::plain, Precision::full>},
+    {"rollout, late prices", "steps", rollouts<&Sample::plain, Precision::full, Drawn::late_prices>},
+    {"rollout, modelled paths", "steps", rollouts<&Sample::plain, Precision::full, Drawn::model>},
+    {"rollout, bands", "steps", rollouts<&Sample::banded, Precision::full>},
+    {"rollout, site", "steps", rollouts<&Sample::connected, Precision::full>},
+    {"rollout, single", "steps", rollouts<&Sample::plain, Precision::single>, 1e-6},
+    {"rollout, late prices, single", "steps", rollouts<&Sample::plain, Precision::single, Drawn::late_prices>,
+     1e-6},
+    {"rollout, bands, single", "steps", rollouts<&Sample::banded, Precision::single>, 1e-6},
+    {"rollout, site, single", "steps", rollouts<&Sample::connected, Precision::single>, 1e-6},
     {"summary", "values", summarise},
 };
 

@@ -65,6 +65,7 @@ Sample::Sample(int scale)
       connected(connected_site()),
       bootstrap(resampled_paths(history, 2)),
       limited_bootstrap(resampled_paths(with_limits(history), 2)),
+      autoregressive(autoregressive_paths(history)),
       samples(samples_of(plain, history)),
       grid{plain.battery.store, 100},
       paths(size == 1 ? 40 : 320 * size),

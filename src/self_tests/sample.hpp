@@ -20,7 +20,8 @@ struct Sample {
   Site connected;  ///< with demand, charging from the grid, an import limit and limits in each step
   OwnedPaths bootstrap;
   OwnedPaths limited_bootstrap;  ///< for the connected site
-  std::vector<Stage> samples;    ///< of the plain site
+  OwnedPaths autoregressive;
+  std::vector<Stage> samples;  ///< of the plain site
   Grid grid;
   int paths;
   int horizon;

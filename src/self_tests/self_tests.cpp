@@ -20,7 +20,15 @@ namespace {
 using self_tests::Sample;
 using self_tests::SelfTest;
 
-/// Infinite if a result is NaN or missing. Equal infinities, as in the h table, agree.
+std::vector<double> run_timed(const SelfTest& test, Backend& backend, const Sample& sample, double& rate) {
+  const Stopwatch watch;
+  self_tests::Work work = test.run(backend, sample);
+  rate = work.units / watch.seconds();
+  return std::move(work.results);
+}
+
+}  // namespace
+
 double relative_error(const std::vector<double>& found, const std::vector<double>& expected) {
   if (found.size() != expected.size()) return kInfinity;
   double error = 0;
@@ -33,15 +41,6 @@ double relative_error(const std::vector<double>& found, const std::vector<double
   }
   return error / scale;
 }
-
-std::vector<double> run_timed(const SelfTest& test, Backend& backend, const Sample& sample, double& rate) {
-  const Stopwatch watch;
-  self_tests::Work work = test.run(backend, sample);
-  rate = work.units / watch.seconds();
-  return std::move(work.results);
-}
-
-}  // namespace
 
 std::vector<SelfTestResult> run_self_tests(Backend& subject, Backend& cpu, int size) {
   // The small site comes first in any case, so that loading a kernel is no part of its time.

@@ -20,6 +20,10 @@ struct SelfTestResult {
   bool passed() const { return failure.empty() && error <= tolerance; }
 };
 
+/// The greatest difference, relative to the greatest result. It is infinite if a result is NaN or missing.
+/// Equal infinities, as in the h table, agree.
+double relative_error(const std::vector<double>& found, const std::vector<double>& expected);
+
 /// A `size` of 1 is just enough to reach every branch; kTimingSize keeps a GPU busy.
 std::vector<SelfTestResult> run_self_tests(Backend& subject, Backend& cpu, int size);
 

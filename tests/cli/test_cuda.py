@@ -2,6 +2,7 @@
 
 import ctypes
 import json
+import shutil
 import subprocess
 
 import pytest
@@ -67,7 +68,7 @@ def test_a_whole_run_agrees_in_any_order_and_little_memory(windkeel, emulated, s
 
 def test_a_fit_agrees_with_the_cpu(windkeel, emulated, sample):
     fit = ["fit", sample, *BATTERY, "--train", "10d", "--policy", "osc", "--discount", 0.99]
-    cuda = windkeel.json(*fit, env=emulated())
+    cuda = windkeel.json(*fit, "--backend", "cuda", env=emulated())
     assert cuda["backend"] == "cuda-emulated"
     assert cuda["value"] == pytest.approx(windkeel.json(*fit, "--backend", "cpu")["value"], rel=1e-9)
 
@@ -98,12 +99,72 @@ def test_with_no_driver_auto_is_the_cpu_and_cuda_is_refused(windkeel, sample, no
 def test_an_unusable_gpu_is_explained(windkeel, emulated, sample, machine, reason):
     env = emulated(**machine)
     assert reason in windkeel.refuses("run", sample, *SMALL, "--backend", "cuda", env=env)
-    done = windkeel.ok("run", sample, *SMALL, "--json", env=env)
+    done = windkeel.ok("run", sample, *SMALL, "--device", 0, "--json", env=env)
     assert json.loads(done.stdout)["backend"] == "cpu"
     assert reason in done.stderr
     doctor = windkeel("doctor", env=env)
     assert doctor.returncode == 1
     assert reason in doctor.stdout
+
+
+def test_auto_takes_the_gpu_only_for_a_large_job(windkeel, emulated, sample, tmp_path):
+    def takes_the_gpu(*job):
+        # The GPU fails at once, so that a large job need not be run.
+        done = windkeel(*job, env=emulated(failing_allocation=1))
+        assert done.returncode == 0 or "the GPU failed" in done.stderr, done.stderr
+        return done.returncode != 0
+
+    run = ["run", sample, *BATTERY, "--train", "10d"]
+    assert not takes_the_gpu(*run, "--policies", "osc")
+    assert not takes_the_gpu("fit", sample, *BATTERY)
+    assert not takes_the_gpu(*run, "--policies", "osc", "--paths", 3000, "--horizon", 100)
+    assert takes_the_gpu(*run, "--policies", "osc", "--paths", 100_000, "--horizon", "365d")
+    assert takes_the_gpu(*run, "--policies", "adaptive", "--paths", 3000)
+    assert takes_the_gpu(*run, "--policies", "osc", "--device", 0)
+    size = ["size", sample, "--capacity-cost", "200/kWh", "--policy", "greedy"]
+    assert not takes_the_gpu(*size, "--paths", 10)
+    assert takes_the_gpu(*size, "--paths", 30_000)
+    study = tmp_path / "sweep.toml"
+    capacities = [f"{i}MWh" for i in range(1, 101)]
+    study.write_text(f'data = "{sample}"\npolicies = ["greedy"]\n[sweep]\ncapacity = {capacities}\n')
+    assert not takes_the_gpu("sweep", study, "--paths", 10)
+    assert takes_the_gpu("sweep", study, "--paths", 5000)
+
+
+def test_a_driver_with_no_plugin_gets_a_warning(windkeel, sample, tmp_path):
+    alone = type(windkeel)()
+    alone.path = shutil.copy(windkeel.path, tmp_path)
+    subprocess.run(
+        ["cc", "-shared", "-xc", "-", "-o", tmp_path / "libcuda.so.1"], input=b"int x;", check=True
+    )
+    env = {"LD_LIBRARY_PATH": str(tmp_path)}
+    advice = "install the package windkeel-cuda"
+    for flags in [[], ["--device", 0]]:
+        assert alone.ok("run", sample, *SMALL, *flags, env=env).stderr.count(advice) == 1
+    assert advice not in alone.ok("run", sample, *SMALL, "--backend", "cpu", env=env).stderr
+    assert advice in alone.refuses("run", sample, *SMALL, "--backend", "cuda", env=env)
+    assert advice in alone.ok("doctor", env=env).stdout
+
+
+def test_bench_times_the_cpu_where_there_is_no_gpu(windkeel, no_driver, tmp_path):
+    text = windkeel.ok(
+        "doctor", "--bench", "--paths", 4, "--horizon", 24, env={"TMPDIR": str(tmp_path)}
+    ).stdout
+    assert all(
+        words in text for words in ("GPU: none", "CPU seconds", "sweep, 32 cells", "size, 8 batteries")
+    )
+    assert "GPU seconds" not in text
+    assert list(tmp_path.iterdir()) == []
+    assert "only with --bench" in windkeel.refuses("doctor", "--paths", 4)
+
+
+def test_bench_compares_whole_jobs_and_times_no_emulation(windkeel, emulated):
+    bench = windkeel.json("doctor", "--bench", "--paths", 4, "--horizon", 6, env=emulated())["bench"]
+    assert (bench["device"], len(bench["jobs"])) == (0, 6)
+    for job in bench["jobs"]:
+        assert job["cpu_seconds"] > 0
+        assert job["gpu_seconds"] is None
+        assert job["difference"] < 1e-3
 
 
 def test_a_file_that_is_not_the_plugin_is_explained(windkeel, sample):
@@ -121,9 +182,8 @@ def test_device_chooses_among_gpus(windkeel, emulated, sample):
 
 @pytest.mark.parametrize("failing", ["allocation", "launch", "kernel", "cublas"])
 def test_a_failure_is_an_error_and_no_result(windkeel, emulated, sample, tmp_path, failing):
-    done = windkeel(
-        "run", sample, *SMALL, "-o", tmp_path / "out.h5", env=emulated(**{f"failing_{failing}": 2})
-    )
+    env = emulated(**{f"failing_{failing}": 2})
+    done = windkeel("run", sample, *SMALL, "--backend", "cuda", "-o", tmp_path / "out.h5", env=env)
     assert (done.returncode, done.stdout) == (1, "")
     assert "the GPU failed while" in done.stderr
     assert list(tmp_path.iterdir()) == []

@@ -15,6 +15,7 @@ void write_counts() {
   for (const auto& [stub, kernel] : kernels()) {
     const Work& work = kernel.work;
     rows.push_back({{"name", kernel.name},
+                    {"symbol", kernel.symbol},
                     {"launches", kernel.launches},
                     {"blocks", kernel.blocks},
                     {"fewest_blocks", kernel.fewest_blocks},

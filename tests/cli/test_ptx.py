@@ -1,0 +1,62 @@
+"""The program on the PTX interpreter: `doctor`'s reach, and the counts that keep a GPU busy."""
+
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+sys.path.append(str(Path(__file__).resolve().parents[2] / "scripts"))
+import gpu_counts
+
+
+@pytest.fixture(scope="module")
+def program(windkeel):
+    if not gpu_counts.plugin_of(windkeel.path).exists():
+        pytest.skip("built without nvcc")
+    return windkeel.path
+
+
+@pytest.fixture(scope="module")
+def interpreted(program):
+    return {"WINDKEEL_CUDA_PLUGIN": str(gpu_counts.plugin_of(program))}
+
+
+def test_doctor_passes_and_launches_every_kernel(program, root):
+    kernels = gpu_counts.count(program, ["doctor"]).kernels
+    in_the_source = {
+        name
+        for file in (root / "kernels" / "cuda").glob("*.cu")
+        for name in re.findall(r"__global__ void\s+(?:__launch_bounds__\(.*?\)\s+)?(\w+)", file.read_text())
+    }
+    assert {name.split("<")[0] for name in kernels} == in_the_source
+    # `probe` is empty, and is only ever asked about.
+    assert [name for name, kernel in kernels.items() if kernel["instructions"] == 0] == ["probe"]
+
+
+def test_doctor_finds_a_fault_in_the_rollouts_of_default_jobs(windkeel, interpreted):
+    fault = "simulate_paths<3, false, double>/sub.rn.f64/add.rn.f64"
+    done = windkeel("doctor", env={**interpreted, "PTX_PLANT": fault})
+    assert done.returncode == 1
+    assert "rollout, late prices disagrees with the CPU" in done.stderr
+
+
+def test_a_whole_run_agrees_with_the_cpu(windkeel, interpreted):
+    job = gpu_counts.farm_run("none,greedy,osc,optimal")
+    cpu = windkeel.json(*gpu_counts.on_paths(job, 40, 100, "cpu"))["policies"]
+    ptx = windkeel.json(*gpu_counts.on_paths(job, 40, 100), env=interpreted)["policies"]
+    assert len({scores["cost"] for scores in cpu.values()}) == 4
+    for policy, scores in cpu.items():
+        assert ptx[policy]["cost"] == pytest.approx(scores["cost"], rel=1e-9)
+
+
+def test_a_backtest_allocates_and_sends_its_model_once(program):
+    def backtest(days):
+        job = ["run", gpu_counts.FARM, *gpu_counts.BATTERY, "--policies", "smpc", "--backend", "cuda"]
+        return gpu_counts.count(program, [*job, "--train", f"{120 - days}d"], gpu_counts.STEERING).totals
+
+    short, long = backtest(2), backtest(4)
+    steps = 2 * 48
+    assert long["launches"] >= short["launches"] + 3 * steps
+    assert long["allocations"] <= short["allocations"]
+    assert long["bytes_uploaded"] - short["bytes_uploaded"] < 2000 * steps
