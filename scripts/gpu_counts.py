@@ -65,7 +65,9 @@ def count(program: Path, arguments: list[str], run_only: str | None = None) -> C
             env |= {"PTX_RUN_ONLY": run_only, "RUNNER_MEMORY": str(A100_MEMORY)}
         seconds = timed(program, arguments, env)
         found = json.load(file)
-    kernels = {kernel["name"]: kernel for kernel in found.pop("kernels")}
+    listed = found.pop("kernels")
+    kernels = {kernel["name"]: kernel for kernel in listed}
+    assert len(kernels) == len(listed), "two kernels have one name"
     totals = Counter[str](found)
     for kernel in kernels.values():
         totals.update({key: value for key, value in kernel.items() if isinstance(value, int)})

@@ -30,7 +30,7 @@ std::string_view text_in(const __fatBinC_Wrapper_t& wrapper) {
 std::string name_of(const char* symbol) {
   const std::unique_ptr<char, decltype(&std::free)> full(
       abi::__cxa_demangle(symbol, nullptr, nullptr, nullptr), std::free);
-  static const std::regex clutter(R"(^void |\(anonymous namespace\)::|\w+::)");
+  static const std::regex clutter(R"(^void |\(anonymous namespace\)::|windkeel::|cuda::)");
   const std::string name = std::regex_replace(full ? full.get() : symbol, clutter, "");
   std::size_t end = 0;  // of the name, where its parameters start
   for (int depth = 0; end < name.size() && (depth > 0 || name[end] != '('); ++end)

@@ -16,7 +16,7 @@
 namespace windkeel::ptx {
 
 struct Kernel {
-  std::string name;  ///< as in the source, with template arguments and without namespaces
+  std::string name;  ///< as in the source, with its template arguments
   std::string symbol;
   std::string_view module;  ///< its PTX
 
