@@ -87,8 +87,9 @@ struct Timed {
 
 Timed run_timed(const Job& job, const fs::path& data, Given options, const Given& machine) {
   options.insert(options.end(), machine.begin(), machine.end());
+  const Monitor quiet;
   const Stopwatch watch;
-  const Answer answer = call_embedded(job.command, data, options, {});
+  const Answer answer = call_embedded(job.command, embedded_invocation(job.command, data, options, quiet));
   const double seconds = watch.seconds();
   const Variable* const results =
       find_variable(answer.dataset, job.command == std::string_view("size") ? "npv" : "cost");
