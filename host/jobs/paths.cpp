@@ -48,6 +48,15 @@ std::vector<std::string> arrays_for(const Recipes& recipes, const ScenarioFile& 
   return names;
 }
 
+/// Columns that windkeel drew are taken as they are, since their prices are put together already.
+Recipes recipes_for(Recipes recipes, const ScenarioFile& file) {
+  for (Recipe& recipe : recipes) {
+    if (file.holds_columns() && file.has(recipe.column.name))
+      recipe = {recipe.column, {{recipe.column.name}}};
+  }
+  return recipes;
+}
+
 }  // namespace
 
 PathSource history_paths(const Options& options, const History& history, const SiteColumns* columns) {
@@ -81,8 +90,9 @@ PathSource history_paths(const Options& options, const History& history, const S
   return source;
 }
 
-PathSource file_paths(const Options& options, const ScenarioFile& file, const Recipes& recipes,
+PathSource file_paths(const Options& options, const ScenarioFile& file, const Recipes& usual,
                       const History& history, std::size_t first_row, const SiteColumns* columns) {
+  const Recipes recipes = recipes_for(usual, file);
   const std::string name = options.text("scenario_file");
   const Clock& clock = history.frame.clock;
   const ScenarioSettings settings = scenario_settings_of(options, clock.step);

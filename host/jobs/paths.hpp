@@ -14,7 +14,7 @@ PathSource history_paths(const Options& options, const History& history,
 
 /// The paths of --scenario-file, whose first steps are at the time of the history's row `first_row`. The
 /// recipes give the same columns as the history has.
-PathSource file_paths(const Options& options, const ScenarioFile& file, const Recipes& recipes,
+PathSource file_paths(const Options& options, const ScenarioFile& file, const Recipes& usual,
                       const History& history, std::size_t first_row, const SiteColumns* columns = nullptr);
 
 }  // namespace windkeel

@@ -97,6 +97,11 @@ const Array* ScenarioFile::find(const std::string& name) const {
   return found == variables_.end() ? nullptr : &*found;
 }
 
+bool ScenarioFile::holds_columns() const {
+  const Array* const paths = find("path");
+  return paths != nullptr && paths->attribute(kDrawnBy) == "windkeel";
+}
+
 const Array& ScenarioFile::require(const std::string& name) const {
   const Array* const array = find(name);
   if (array == nullptr) {

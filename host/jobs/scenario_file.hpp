@@ -14,6 +14,9 @@ struct Variable;
 /// Whether to score on paths, and not on the history: --paths or --scenario-file is given.
 bool wants_paths(const Options& options);
 
+/// The coordinate `path` of the paths that windkeel draws has this attribute.
+inline constexpr const char* kDrawnBy = "drawn_by";
+
 struct ScenarioArrays {
   std::int64_t paths = 0;
   int steps = 0;
@@ -30,6 +33,9 @@ class ScenarioFile {
   ~ScenarioFile();
 
   bool has(const std::string& name) const { return find(name) != nullptr; }
+
+  /// Whether it holds paths that windkeel drew, whose arrays are a frame's columns and not the user's series.
+  bool holds_columns() const;
 
   /// The first --paths paths and --horizon steps of these series, or all where that option is not given. A
   /// series with one axis is the same on every path. `step` is the data's, in seconds. Refuses a missing

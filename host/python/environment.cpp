@@ -111,9 +111,14 @@ Dataset drawn_paths(const Invocation& invocation) {
                    {"step_seconds", drawn.clock.step},
                    {"notes", notes}},
                   frame_variables(drawn, {"path", "step"})};
+  for (Variable& variable : dataset.variables) {  // a scenario file takes a plain number only with no unit
+    if (variable.attributes.at("units") == Attribute("1")) variable.attributes.erase("units");
+  }
   Variable time = time_axis(source->start, drawn.clock.step, source->steps, false);
   time.dimensions = {"step"};
-  append(dataset.variables, {counting("path", source->count), counting("step", source->steps), time});
+  Variable numbers = counting("path", source->count);
+  numbers.attributes[kDrawnBy] = "windkeel";
+  append(dataset.variables, {numbers, counting("step", source->steps), time});
   return dataset;
 }
 

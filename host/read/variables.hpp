@@ -17,7 +17,7 @@ namespace windkeel::reading {
 /// The attributes that say how to read a variable.
 inline constexpr std::array attribute_keys{
     "units",        "calendar",   "clock",       "NAME",      "CLASS",     "_FillValue", "missing_value",
-    "scale_factor", "add_offset", "valid_range", "valid_min", "valid_max", "_Unsigned"};
+    "scale_factor", "add_offset", "valid_range", "valid_min", "valid_max", "_Unsigned",  "drawn_by"};
 
 struct Variable {
   std::string name;

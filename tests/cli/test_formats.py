@@ -1,7 +1,8 @@
 """Files that a release stored must open, whole, in every later one. Never write the fixtures again.
 
 Those of format 1 are a `run` and a `fit` of `osc` on the first 399 rows of data/synthetic_farm.csv, with the
-options in their `study` attribute. Only the folder was taken out of their paths.
+options in their `study` attribute. Only the folder was taken out of their paths. frame.h5 is a run of
+`greedy` from Python, which holds its frame of the first 96 rows.
 """
 
 import io
@@ -44,6 +45,11 @@ def test_the_recorded_study_still_gives_its_result(windkeel, stored, sample):
     (stored / "study.toml").write_text(xr.load_dataset(stored / "results.h5").attrs["study"])
     policies = windkeel.json("run", stored / "study.toml")["policies"]
     assert {name: found["cost"] for name, found in policies.items()} == pytest.approx(COSTS, rel=1e-9)
+
+
+def test_a_result_that_holds_its_frame_is_made_again(windkeel, stored):
+    cost = windkeel.json("run", stored / "frame.h5")["policies"]["greedy"]["cost"]
+    assert cost == pytest.approx(xr.load_dataset(stored / "frame.h5").cost.item(), rel=1e-9)
 
 
 @pytest.mark.parametrize(("price", "discharge"), [(26, 0), (27, 0.5)])

@@ -392,13 +392,15 @@ def test_a_sweep_is_shared_under_mpirun(farm, windkeel):
     options = {**QUICK, "paths": 200, "horizon": 100, "block": "1d", "threads": 1}
     script = f"""
 import sys, windkeel
-found = windkeel.sweep(sys.argv[1], {{"seed": [1, 2]}}, **{options})
+policies = ["osc", lambda seen: seen["generation"] - seen["committed"]]
+found = windkeel.sweep(sys.argv[1], {{"seed": [1, 2]}}, **{options} | {{"policies": policies}})
 if found:
     print(float(found.cost.sum()))
 """
     mpirun = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", "2"]
     printed = python(script, farm, launcher=mpirun).communicate(timeout=300)[0]
-    assert printed == f"{float(wk.sweep(farm, {'seed': [1, 2]}, **options).cost.sum())}\n"
+    alone = wk.sweep(farm, {"seed": [1, 2]}, **options | {"policies": ["osc", "greedy"]})
+    assert printed == f"{float(alone.cost.sum())}\n"
 
 
 def test_a_site_takes_a_tariff_as_dicts_and_published_prices_as_a_dict():

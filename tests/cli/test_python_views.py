@@ -58,6 +58,25 @@ def test_paths_are_those_that_run_scores(farm, model):
     np.testing.assert_allclose(again.cost, result.cost, rtol=1e-9)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"problem": "site", "price": "price_shortage", "signal": "price_surplus"},
+        {"price_shortage": "price_shortage", "price_buy": 30, "commit": "persistence:3h"},
+        {"problem": "consumer", "demand": "actual", "price": "price_shortage", "unit": "MW"},
+    ],
+    ids=["one price and a signal", "a sum of prices", "consumer"],
+)
+def test_changed_paths_can_be_handed_back(farm, tmp_path, options):
+    drawn = wk.paths(farm, train="4d", **PATHS, **options)
+    drawn.update({name: 2 * drawn[name] for name in drawn if name.startswith("price")})
+    drawn.to_netcdf(tmp_path / "paths.nc")
+    wanted = wk.run(farm, **BATTERY, **PATHS, **options, stress_price=2, policies="greedy")
+    for given in (drawn, tmp_path / "paths.nc"):
+        found = wk.run(farm, **BATTERY, **options, scenario_file=given, policies="greedy")
+        np.testing.assert_allclose(found.cost, wanted.cost, rtol=1e-9)
+
+
 def test_paths_of_a_parametric_model_and_their_refusals(farm, root):
     assert wk.paths(root / "data/studies/market/tiny.toml", paths=3).sizes["path"] == 3
     with pytest.raises(wk.InputError, match="how many paths"):

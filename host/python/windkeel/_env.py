@@ -30,6 +30,8 @@ class Stepper:
     def __init__(self, verb: str, data: Data | None, options: dict[str, Value]) -> None:
         for key in options.keys() & {"policies", "output"}:
             raise TypeError(f"an environment takes no `{key}`")
+        if "num_envs" in options:
+            raise TypeError("the number of environments is `paths`")
         self._core = call(verb, data, options, progress=False, stacklevel=3).environment()
         self._layout = Layout(self._core)
         self._seen: Seen | None = None
