@@ -19,8 +19,9 @@ const CudaPlugin* load(const std::string& file) {
   void* const library = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL);
   if (library == nullptr) {
     const std::string reason = dlerror();
-    const char* const hint =
-        reason.find("libcublas") != std::string::npos ? "; put cuBLAS's folder in LD_LIBRARY_PATH" : "";
+    const char* const hint = reason.find("libcublas") != std::string::npos
+                                 ? "; pip install 'windkeel[cuda]', or put cuBLAS's folder in LD_LIBRARY_PATH"
+                                 : "";
     throw std::runtime_error("the CUDA plug-in does not load (" + reason + ")" + hint);
   }
   const auto entry =
