@@ -142,8 +142,8 @@ std::vector<ValueFit> fit_batch(Device& device, std::span<const ValueProblem> pr
   Fits batch{device_fits.data(), device_progress.data(), unfinished.size(), max_samples(problems), levels,
              workspace.by_runs};
 
-  for (;;) {
-    for (int i = 0; i < (policy ? 1 : std::clamp(settings.max_sweeps, 1, kSweepsPerLook)); ++i) {
+  for (std::int64_t sweeps = 0;;) {
+    for (int i = 0; i < (policy ? 1 : std::clamp(settings.max_sweeps, 1, kSweepsPerLook)); ++i, ++sweeps) {
       sweep(batch, settings.form == SweepForm::banded);
       launch("judging a sweep", judge_sweep, {1, kThreads, 0, batch.count}, batch, settings);
     }
@@ -153,6 +153,8 @@ std::vector<ValueFit> fit_batch(Device& device, std::span<const ValueProblem> pr
       device_fits.upload(unfinished);
       batch.count = unfinished.size();
     }
+    // A sound device has finished every fit by now. A faulty one must not keep the host here for ever.
+    if (sweeps >= settings.max_sweeps) fail("judging a sweep", "it did not count the sweeps");
     if (policy) evaluate_policies(device, batch, systems);
   }
 

@@ -41,4 +41,5 @@ planted_fault(WrongArithmetic Rollouts "simulate_paths/sub.rn.f64/add.rn.f64" "1
 planted_fault(AMisalignedLoad Rollouts "simulate_paths/(ld.global.nc.v2.f64[^[]*\\[%rd[0-9]+)\\]/$1+8]" "misaligned address")
 planted_fault(AWrongShuffle FirstSweepOfPolicyIteration "count_runs/shfl.sync.bfly/shfl.sync.idx" "1 FAILED TEST")
 planted_fault(AWrongAtomic FirstSweepOfPolicyIteration "mark_runs/atom(.global)?.add.u32/atom$1.exch.b32" "1 FAILED TEST")
+planted_fault(AFitThatNeverEnds LinearSweep "judge_sweep/bar.sync[^0]*0./exit$<SEMICOLON>" "did not count the sweeps")
 planted_fault(AMissingBarrier LinearSweep "average_backups/bar.sync[^0]*0./" "1 FAILED TEST")

@@ -57,7 +57,7 @@ const std::optional<std::regex>& run_only() {
   return compiled;
 }
 
-thread_local Launch next_launch;
+thread_local constinit Launch next_launch;  // NOLINT(bugprone-throwing-static-initialization)
 
 cudaError_t launch(const void* stub, const Launch& launch) {
   const runner::DeviceAccess access;
