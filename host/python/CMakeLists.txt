@@ -4,8 +4,8 @@ find_package(nanobind CONFIG REQUIRED)
 
 # nanobind's own library comes from PyPI, so that one module serves every Python from 3.11 on.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-nanobind_add_module(windkeel_python BACKEND_MODULE nanobind_backend STABLE_ABI_VERSION 3.11 NOMINSIZE
-  NB_SUPPRESS_WARNINGS ${sources})
+nanobind_add_module(windkeel_python BACKEND_MODULE nanobind_backend BACKEND_PYPI nanobind_backend
+  STABLE_ABI_VERSION 3.11 NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_link_libraries(windkeel_python PRIVATE windkeel_host nlohmann_json::nlohmann_json)
 target_link_options(windkeel_python PRIVATE LINKER:--exclude-libs,ALL)
 add_dependencies(windkeel_python windkeel)

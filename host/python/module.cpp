@@ -1,6 +1,4 @@
-// windkeel._core. Text comes in as bytes, since a file's name need not be UTF-8. _core.pyi has the types.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
+// windkeel._core. _core.pyi has the types.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/shared_ptr.h>
 
@@ -8,96 +6,22 @@
 
 #include "control/journal.hpp"
 #include "core/error.hpp"
-#include "core/memory.hpp"
 #include "jobs/machine.hpp"
 #include "jobs/supplied.hpp"
 #include "options/advice.hpp"
 #include "python/policies.hpp"
+#include "python/views.hpp"
 #include "store/files.hpp"
 
 namespace windkeel::python {
 namespace {
 
-namespace nb = nanobind;
 namespace fs = std::filesystem;
-
-using Numbers = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
-using Buffer = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
-
-std::string from_bytes(nb::handle object) {
-  const auto bytes = nb::cast<nb::bytes>(object);
-  return {bytes.c_str(), bytes.size()};
-}
-
-nb::object to_str(std::string_view text) {
-  return nb::steal(PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
-}
-
-nb::list to_list(const std::vector<std::string>& texts) {
-  nb::list list;
-  for (const std::string& text : texts) list.append(to_str(text));
-  return list;
-}
-
-std::vector<std::string> from_list(nb::handle list) {
-  std::vector<std::string> texts;
-  for (const nb::handle item : list) texts.push_back(from_bytes(item));
-  return texts;
-}
 
 Given given_of(const nb::list& pairs) {
   Given given;
   for (const nb::handle pair : pairs) given.emplace_back(from_bytes(pair[0]), from_bytes(pair[1]));
   return given;
-}
-
-nb::dict to_dict(const Attributes& attributes) {
-  nb::dict dict;
-  for (const auto& [name, value] : attributes) {
-    if (const auto* text = std::get_if<std::string>(&value)) dict[to_str(name)] = to_str(*text);
-    if (const auto* whole = std::get_if<std::int64_t>(&value)) dict[to_str(name)] = *whole;
-    if (const auto* number = std::get_if<double>(&value)) dict[to_str(name)] = *number;
-  }
-  return dict;
-}
-
-/// NumPy takes over the memory.
-template <class Number>
-nb::object to_values(std::vector<Number>& values) {
-  auto* kept = new std::vector<Number>(std::move(values));
-  const nb::capsule owner(kept, [](void* held) noexcept { delete static_cast<std::vector<Number>*>(held); });
-  return nb::cast(nb::ndarray<nb::numpy, Number>(kept->data(), {kept->size()}, owner));
-}
-
-nb::object to_values(std::vector<std::string>& texts) { return to_list(texts); }
-
-nb::tuple to_parts(Dataset dataset) {
-  nb::list variables;
-  for (Variable& variable : dataset.variables) {
-    const nb::object values = std::visit([](auto& held) { return to_values(held); }, variable.values);
-    variables.append(nb::make_tuple(to_str(variable.name), to_list(variable.dimensions), values,
-                                    to_dict(variable.attributes)));
-  }
-  return nb::make_tuple(to_dict(dataset.attributes), variables);
-}
-
-nb::object to_array(std::vector<double> values) { return to_values(values); }
-
-template <class Number>
-std::vector<Number> from_array(nb::handle object) {
-  const auto array = nb::cast<nb::ndarray<const Number, nb::c_contig, nb::device::cpu>>(object);
-  return {array.data(), array.data() + array.size()};
-}
-
-Attributes from_dict(nb::handle dict) {
-  Attributes attributes;
-  for (const auto [name, value] : nb::cast<nb::dict>(dict)) {
-    Attribute& attribute = attributes[from_bytes(name)];
-    if (nb::isinstance<nb::bytes>(value)) attribute = from_bytes(value);
-    if (nb::isinstance<nb::int_>(value)) attribute = nb::cast<std::int64_t>(value);
-    if (nb::isinstance<nb::float_>(value)) attribute = nb::cast<double>(value);
-  }
-  return attributes;
 }
 
 /// Writes the parts of a dataset. Each variable has the kind of its values after them: b"f", b"i" or b"text".
@@ -183,122 +107,6 @@ std::vector<PythonPolicy> policies_of(const nb::list& rows) {
       policies.back().model = with_model(nb::cast<Job&>(row[3]), std::mem_fn(&LiveModel::dataset));
   }
   return policies;
-}
-
-const Question& question_of(Job& job) {
-  const Question* const question = job.inbox->question();
-  if (question == nullptr) throw std::runtime_error("the step is over");
-  return *question;
-}
-
-/// What a job's question and an environment both show.
-struct Shown {
-  const Setup* setup;
-  const SeenLayout* layout;
-  const BatchView* view;  ///< null before the first step
-};
-
-Shown shown_by(Job& job) {
-  const Question& question = question_of(job);
-  return {question.setup, question.layout, question.view};
-}
-
-Shown shown_by(Environment& environment) {
-  return {&environment.setup, &environment.layout, environment.episodes->view()};
-}
-
-const BatchView& view_in(const Shown& shown) {
-  if (shown.view == nullptr) refuse("there is no step to see yet; call reset");
-  return *shown.view;
-}
-
-void require_room(const BatchView& view, std::size_t steps) {
-  require_memory(sizeof(double) * static_cast<double>(view.paths.size()) * static_cast<double>(steps),
-                 "so many steps");
-}
-
-/// The methods behind windkeel.Seen.
-template <class Owner>
-void define_view(nb::class_<Owner>& owner) {
-  owner
-      .def("layout",
-           [](Owner& self) {
-             const Shown shown = shown_by(self);
-             nb::list series;
-             for (const SeenSeries& one : shown.layout->series) series.append(to_str(one.name));
-             const Battery& battery = shown.setup->site.battery;
-             const double hours = hours_of(shown.setup->step);
-             return nb::make_tuple(
-                 to_list(shown.layout->own), series, shown.layout->distinct, shown.setup->step,
-                 nb::make_tuple(battery.nameplate, battery.floor, battery.floor + battery.store.capacity,
-                                battery.max_charge / hours, battery.max_discharge / hours,
-                                battery.charge_efficiency, battery.discharge_efficiency));
-           })
-      .def("present",
-           [](Owner& self) {
-             const Shown shown = shown_by(self);
-             const BatchView& view = view_in(shown);
-             const SeenLayout& layout = *shown.layout;
-             std::vector<double> values(view.paths.size() * (layout.own.size() + layout.series.size()));
-             write_present(view, layout, layout.series.size(), values);
-             std::vector<std::int64_t> paths = view.paths;
-             return nb::make_tuple(view.step, view.time, to_values(paths), to_values(values));
-           })
-      .def("past",
-           [](Owner& self, std::size_t series, std::size_t steps) {
-             const Shown shown = shown_by(self);
-             require_room(view_in(shown), steps);
-             return to_array(past_of(view_in(shown), shown.layout->series.at(series), steps));
-           })
-      .def(
-          "ahead",
-          [](Owner& self, std::size_t series, std::optional<std::size_t> steps) {
-            const Shown shown = shown_by(self);
-            const SeenSeries& one = shown.layout->series.at(series);
-            const std::size_t count = steps ? *steps : steps_ahead(view_in(shown), one);
-            require_room(view_in(shown), count);
-            return to_array(ahead_of(view_in(shown), one, count));
-          },
-          nb::arg("series"), nb::arg("steps").none());
-}
-
-void define_environment(nb::module_& module) {
-  nb::class_<Environment> environments(module, "Environment");
-  define_view(environments);
-  environments.def_ro("count", &Environment::count)
-      .def_ro("steps", &Environment::steps)
-      .def("notes", [](const Environment& self) { return to_list(self.notes); })
-      .def("reset", &Environment::reset, nb::arg("seed").none(), nb::arg("first").none())
-      .def("step",
-           [](Environment& self, const Numbers& actions, const Buffer& rewards) {
-             self.step({actions.data(), actions.size()}, {rewards.data(), rewards.size()});
-             return !self.episodes->is_running();
-           })
-      .def("observe", [](Environment& self, const Buffer& values) {
-        write_present(view_in(shown_by(self)), self.layout, self.layout.distinct,
-                      {values.data(), values.size()});
-      });
-}
-
-void define_questions(nb::class_<Job>& jobs) {
-  define_view(jobs);
-  jobs.def("question",
-           [](Job& job) -> nb::object {
-             const Question* const question = job.inbox->question();
-             if (question == nullptr) return nb::none();
-             return nb::make_tuple(question->method, question->policy, question->slot);
-           })
-      .def("training",
-           [](Job& job) {
-             const Question& question = question_of(job);
-             const Frame& frame = *question.training;
-             std::vector<std::int64_t> local(frame.rows);
-             for (std::size_t row = 0; row < frame.rows; ++row)
-               local[row] = frame.clock.local(frame.clock.time(row));
-             return nb::make_tuple(frame.clock.start, to_values(local),
-                                   to_array(table_of(frame, *question.layout)));
-           })
-      .def("answer", [](Job& job, nb::handle numbers) { job.inbox->answer(from_array<double>(numbers)); });
 }
 
 nb::list option_rows() {

@@ -3,6 +3,7 @@
 # clash fails to build.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/step/*.hpp
   ${PROJECT_SOURCE_DIR}/kernels/backend/*.hpp ${PROJECT_SOURCE_DIR}/src/*.hpp ${PROJECT_SOURCE_DIR}/host/*.hpp)
+list(FILTER headers EXCLUDE REGEX "/host/python/")  # they have a namespace of their own, and need nanobind
 list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
 list(JOIN headers "" includes)
 file(CONFIGURE OUTPUT names.cpp CONTENT "${includes}int main() {}\n")
