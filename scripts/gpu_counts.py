@@ -99,7 +99,6 @@ ROLLOUTS = {
     "`osc`, single precision": Rollout(farm_run("osc", "--precision", "single")),
     "`adaptive`": Rollout(farm_run("adaptive"), 32, 96),
     "`adaptive`, a site": Rollout(farm_run("adaptive", "--problem", "site"), 32, 96),
-    "`optimal`": Rollout(farm_run("optimal")),
     "`smpc`": Rollout(farm_run("smpc"), 2, 2),
     "The market's `smpc`": Rollout(study_run("market/cycle4.toml", "smpc"), 2, 12),
     "The consumer's `mdp`": Rollout(
@@ -121,9 +120,10 @@ class Step:
         return self.work["instructions"] + self.work["cublas_multiply_adds"]
 
 
-def step_of(program: Path, rollout: Rollout) -> Step:
+def step_of(program: Path, rollout: Rollout, run_only: str | None = None) -> Step:
     """Twice the paths less once, so that the fit cancels."""
-    less, more = (count(program, on_paths(rollout.job, n * rollout.paths, rollout.steps)) for n in (1, 2))
+    jobs = [on_paths(rollout.job, n * rollout.paths, rollout.steps) for n in (1, 2)]
+    less, more = (count(program, job, run_only) for job in jobs)
     steps = rollout.paths * rollout.steps
     name = max(more.kernels, key=lambda k: more.kernels[k]["instructions"] - less.kernels[k]["instructions"])
     return Step(
@@ -156,8 +156,6 @@ def print_steps(program: Path) -> None:
     for name, rollout in ROLLOUTS.items():
         step = step_of(program, rollout)
         work = step.work
-        if step.instructions == 0:
-            continue  # the policy runs on the host
         moved = work["bytes_read"] + work["bytes_written"]
         numbers = [
             step.instructions,
@@ -183,14 +181,21 @@ def print_steps(program: Path) -> None:
 
 
 def large_jobs(folder: Path) -> dict[str, list[str]]:
-    """A default site's run, a sweep of 32 such cells, and a choice among eight of its batteries."""
+    """A site's run, a sweep of 32 such cells, and a choice among eight of its batteries.
+
+    They have the default policies but for `optimal`, which runs on the host.
+    """
     study = folder / "sweep.toml"
     capacities, powers = [f"{10 * i}MWh" for i in range(1, 9)], [f"{5 * i}MW" for i in range(1, 5)]
-    study.write_text(
-        f'data = "{FARM}"\nproblem = "site"\n[sweep]\ncapacity = {capacities}\npower = {powers}\n'
-    )
+    axes = f"[sweep]\ncapacity = {capacities}\npower = {powers}\n"
+    study.write_text(f'data = "{FARM}"\nproblem = "site"\n{axes}')
+    policies = ["--policies", "none,greedy,adaptive"]
     sizes = ["--capacities", "10MWh,20MWh,40MWh,80MWh", "--durations", "2h,4h", "--capacity-cost", "200/kWh"]
-    return {"run": ["run", *SITE, *BATTERY], "sweep": ["sweep", str(study)], "size": ["size", *SITE, *sizes]}
+    return {
+        "run": ["run", *SITE, *BATTERY, *policies],
+        "sweep": ["sweep", str(study), *policies],
+        "size": ["size", *SITE, *sizes],
+    }
 
 
 def launches_of(program: Path, job: list[str], paths: int = 10_000, horizon: str = "365d") -> Counts:
@@ -199,9 +204,7 @@ def launches_of(program: Path, job: list[str], paths: int = 10_000, horizon: str
 
 def main_kernels(counts: Counts) -> dict[str, dict[str, Any]]:
     """The launched kernels that take paths through their steps."""
-    return {
-        name: k for name, k in counts.kernels.items() if k["launches"] and re.search("simulate|optimal", name)
-    }
+    return {name: k for name, k in counts.kernels.items() if k["launches"] and "simulate" in name}
 
 
 def print_jobs(program: Path, paths: int) -> None:

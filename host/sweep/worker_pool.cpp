@@ -29,7 +29,10 @@ Options machine_for_rank(Options options, const Ranks* ranks) {
   // Where the launcher shows each rank only its own GPU, the count is 1 and every rank takes number 0.
   const std::int64_t gpus = options.text("backend") == "cpu" ? 0 : find_gpus().count;
   const auto first = static_cast<std::int64_t>(options.number("device"));
-  if (first < gpus) options.set("device", std::to_string(first + ranks->local_rank % (gpus - first)));
+  if (first >= gpus) return options;
+  const std::string device = std::to_string(first + ranks->local_rank % (gpus - first));
+  // Only a --device that the user gave makes `auto` take the GPU for a small job.
+  options.given("device") ? options.set("device", device) : options.set_default("device", device);
   return options;
 }
 

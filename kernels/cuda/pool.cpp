@@ -26,6 +26,8 @@ namespace {
 /// Beyond these, idle blocks are freed before another is allocated, since other programs may share the GPU.
 constexpr std::size_t kMaxIdleBytes = 1UL << 30;
 constexpr std::size_t kMaxIdleBlocks = 1024;
+/// Smaller blocks are many and would give back little, so they stay unless memory is short.
+constexpr std::size_t kLargeBlock = 64UL << 20;
 /// The host keeps no copy of anything larger, which is then sent each time.
 constexpr std::size_t kMaxRemembered = 16UL << 20;
 
@@ -79,8 +81,22 @@ std::size_t idle_blocks() {
   return pool().idle.size();
 }
 
+/// Frees the idle blocks of the current device that have at least `min_bytes`.
+void free_idle_from(std::size_t min_bytes) noexcept {
+  int device = 0;
+  if (cudaGetDevice(&device) != cudaSuccess) return;
+  const std::scoped_lock lock(pool().mutex);
+  std::erase_if(pool().idle, [&](const Block* block) {
+    if (block->device != device || block->capacity < min_bytes) return false;
+    cudaFree(block->memory);  // fails only on a device that has already failed, which other calls report
+    delete block;
+    return true;
+  });
+}
+
 Loan allocate(std::size_t bytes) {
   auto block = std::make_unique<Block>(Block{.capacity = capacity_for(bytes), .device = current_device()});
+  if (idle_bytes() > kMaxIdleBytes) free_idle_from(kLargeBlock);
   if (block->capacity > free_bytes() / 2 || idle_bytes() > kMaxIdleBytes || idle_blocks() > kMaxIdleBlocks)
     free_idle_blocks();
   check(cudaMalloc(&block->memory, block->capacity),
@@ -137,16 +153,6 @@ std::size_t idle_bytes() {
   return bytes;
 }
 
-void free_idle_blocks() noexcept {
-  int device = 0;
-  if (cudaGetDevice(&device) != cudaSuccess) return;
-  const std::scoped_lock lock(pool().mutex);
-  std::erase_if(pool().idle, [&](const Block* block) {
-    if (block->device != device) return false;
-    cudaFree(block->memory);  // fails only on a device that has already failed, which other calls report
-    delete block;
-    return true;
-  });
-}
+void free_idle_blocks() noexcept { free_idle_from(0); }
 
 }  // namespace windkeel::cuda
