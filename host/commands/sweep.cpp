@@ -58,12 +58,12 @@ Answer lead(const Invocation& invocation, const sweep::Cells& cells, sweep::Work
   warn_of_unused_options(study, "sweep", invocation.monitor);
   if (study.on("dry_run")) {
     const sweep::Forecast forecast =
-        sweep::dry_run(cells, sweep::machine_for_rank(study, ranks), invocation.monitor);
-    return {(json ? sweep::forecast_json : sweep::forecast_text)(cells, forecast, pool.size())};
+        sweep::dry_run(cells, sweep::local_machines(cells, ranks), invocation.monitor);
+    return {(json ? sweep::forecast_json : sweep::forecast_text)(cells, forecast, pool.ranks())};
   }
   sweep::Finished finished =
       (invocation.embedded ? sweep::coordinate : coordinate_until_signal)(cells, pool, invocation.monitor);
-  Answer answer{(json ? sweep::results_json : sweep::results_table)(cells, finished, pool.size())};
+  Answer answer{(json ? sweep::results_json : sweep::results_table)(cells, finished, pool.ranks())};
   if (json) answer.notes = split_list(std::get<std::string>(finished.dataset.attributes.at("notes")), '\n');
   answer.dataset = std::move(finished.dataset);
   return answer;

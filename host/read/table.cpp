@@ -1,6 +1,7 @@
 #include "read/table.hpp"
 
 #include <algorithm>
+#include <mutex>
 #include <optional>
 
 #include "core/error.hpp"
@@ -157,6 +158,8 @@ Table open_unpacked(std::string bytes, const Source& source) {
     const bool classic = bytes.starts_with("CDF");
     table.format = classic ? "classic netCDF" : "netCDF-4 or HDF5";
     table.typed = true;
+    static std::mutex one_at_a_time;  // the netCDF library is not safe on several threads
+    const std::lock_guard lock(one_at_a_time);
     // The netCDF library signs its HDF5 files near their start. HDF5 alone can read them where it is absent.
     const bool netcdf =
         classic || (std::string_view(bytes).substr(0, 1 << 16).find("_NCProperties") != bytes.npos &&

@@ -69,9 +69,9 @@ double peak_bytes() {
 
 }  // namespace
 
-Forecast dry_run(const Cells& cells, const Options& machine, const Monitor& monitor) {
+Forecast dry_run(const Cells& cells, std::span<const Options> machines, const Monitor& monitor) {
   const Plan plan = plan_of(cells, host_machine(cells.study(), monitor));
-  Worker worker(cells, machine);
+  Worker worker(cells, machines[0]);
   Trial trial;
   const std::size_t samples = std::min(kMaxSamples, plan.batches.size());
   for (std::size_t i = 0; i < samples; ++i) {
@@ -83,8 +83,8 @@ Forecast dry_run(const Cells& cells, const Options& machine, const Monitor& moni
   const double scale = static_cast<double>(cells.size()) / trial.cells;
   const double numbers = costs_in(plan) + scale * trial.details;
   forecast.result_bytes = sizeof(double) * numbers;
-  forecast.memory_bytes = peak_bytes() + bytes_for_results(numbers);
-  forecast.seconds = scale * trial.fit_seconds + kSecondsANumber * numbers +
+  forecast.memory_bytes = peak_bytes() * machines.size() + bytes_for_results(numbers);
+  forecast.seconds = scale * trial.fit_seconds / machines.size() + kSecondsANumber * numbers +
                      (trial.steps > 0 ? forecast.policy_steps / trial.steps * trial.step_seconds : 0);
   if (forecast.memory_bytes > memory_limit())
     monitor.warn(

@@ -11,11 +11,12 @@ struct Forecast {
   double policy_steps = 0;  ///< if no cell stops early
   double result_bytes = 0;  ///< before compression; the journal takes as much again until the end
   double memory_bytes = 0;  ///< of rank 0, at its peak
-  double seconds = 0;       ///< for one worker like this
+  double seconds = 0;       ///< for one rank like this
   std::string backend;
 };
 
-/// Checks every cell, then fits and times a few batches. Writes nothing.
-Forecast dry_run(const Cells& cells, const Options& machine, const Monitor& monitor);
+/// Checks every cell, then fits and times a few batches. Writes nothing. `machines` are those of
+/// `local_machines`.
+Forecast dry_run(const Cells& cells, std::span<const Options> machines, const Monitor& monitor);
 
 }  // namespace windkeel::sweep

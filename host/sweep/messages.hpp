@@ -37,8 +37,8 @@ enum class Step {
 
 struct Task {
   Step step = Step::open;
-  std::int64_t batch = 0;
-  std::vector<std::int64_t> cells;   ///< of the batch
+  std::int64_t batch = 0;            ///< of the plan
+  std::vector<std::int64_t> cells;   ///< all of that batch, or a part of it
   std::vector<std::int64_t> scored;  ///< those of them that have not stopped
   std::int64_t first = 0;
   std::int64_t count = 0;

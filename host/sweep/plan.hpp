@@ -7,7 +7,8 @@
 namespace windkeel::sweep {
 
 struct Plan {
-  /// These depend on the study alone, so a journal means the same to any number of ranks.
+  /// These depend on the study alone, so a journal means the same to any number of ranks. The scheduler may
+  /// open one in several parts.
   std::vector<std::vector<std::int64_t>> batches;
   /// For each cell, where its problem can tell without fitting.
   std::vector<Extent> extents;

@@ -18,6 +18,20 @@ constexpr std::int64_t kMaxResultsInATask = 1 << 21;
 /// The first look of --stop-within. Each later one has half as many paths again.
 constexpr std::int64_t kFirstRound = 256;
 
+/// A worker that shares a batch's paths must first fit all its cells. That is worth while only if it then has
+/// this much to score, which takes about as long as the fit, both for `osc` and for `adaptive`.
+constexpr std::int64_t kStepsWorthAFit = 500'000;
+constexpr std::int64_t kPathsWorthSharing = 16;
+
+bool has_few_paths(const Extent& extent, int workers) {
+  const std::int64_t each = extent.paths / workers;
+  return each < kPathsWorthSharing || each * extent.steps < kStepsWorthAFit;
+}
+
+[[noreturn]] void refuse_journal() {
+  throw std::runtime_error("the journal does not match this study's batches; delete it and start again");
+}
+
 using Ranges = std::map<std::int64_t, std::int64_t>;
 
 void remove(Ranges& ranges, std::int64_t first, std::int64_t end) {
@@ -60,16 +74,38 @@ double details_in(const Profile& profile) {
 }
 
 Scheduler::Scheduler(const Cells& cells, const Plan& plan, int workers)
-    : results(cells.size()), workers_(workers), unfinished_(plan.batches.size()) {
+    : results(cells.size()), workers_(workers), unopened_cells_(cells.size()) {
   for (const std::vector<std::int64_t>& members : plan.batches) {
     const Options options = cells.options(members[0]);
-    batches_.push_back({.cells = members,
-                        .running = members,
+    planned_.push_back({.number = std::ssize(planned_),
+                        .cells = members,
                         .stop_within = options.given("stop_within")
                                            ? std::optional(options.amount("stop_within"))
                                            : std::nullopt,
-                        .monte_carlo = wants_paths(options)});
+                        .monte_carlo = wants_paths(options),
+                        .divisible = has_few_paths(plan.extents[members[0]], workers)});
   }
+}
+
+/// Takes some cells out of a batch of the plan, as a batch of their own.
+Scheduler::Batch& Scheduler::begin(std::int64_t number, const std::vector<std::int64_t>& cells) {
+  Batch& planned = planned_.at(number);
+  if (std::erase_if(planned.cells, [&](std::int64_t cell) { return std::ranges::count(cells, cell) > 0; }) !=
+      cells.size())
+    refuse_journal();
+  unopened_cells_ -= cells.size();
+  Batch& batch = batches_[cells.at(0)] = planned;
+  batch.cells = batch.running = cells;
+  under_way_.insert(cells[0]);
+  return batch;
+}
+
+/// Parts shrink towards the end of a sweep, so that its workers finish together.
+std::vector<std::int64_t> Scheduler::cells_to_open(const Batch& planned) const {
+  const std::size_t fair = (unopened_cells_ + workers_.size() - 1) / workers_.size();
+  std::vector<std::int64_t> cells = planned.cells;
+  if (planned.divisible && fair < cells.size()) cells.resize(fair);
+  return cells;
 }
 
 void Scheduler::open(Batch& batch, std::vector<Profile> profiles) {
@@ -108,16 +144,18 @@ void Scheduler::end_round(Batch& batch) {
   done_ += static_cast<double>(stopped) * (batch.paths - batch.scored) / batch.paths;
   if (!batch.running.empty()) return start_round(batch);
   batch.finished = true;
-  --unfinished_;
+  under_way_.erase(batch.cells[0]);
 }
 
 void Scheduler::replay(Reply reply) {
   const Task& task = reply.task;
-  Batch& batch = batches_.at(task.batch);
-  if (task.cells != batch.cells || (task.step == Step::open) != (batch.paths == 0))
-    throw std::runtime_error("the journal does not match this study's batches; delete it and start again");
-  if (task.step == Step::score) remove(batch.todo, task.first, task.first + task.count);
-  under_way_.insert(task.batch);
+  if (task.step == Step::open) {
+    begin(task.batch, task.cells);
+  } else {
+    const auto batch = batches_.find(task.cells.at(0));
+    if (batch == batches_.end() || batch->second.cells != task.cells) refuse_journal();
+    remove(batch->second.todo, task.first, task.first + task.count);
+  }
   take_in(std::move(reply));
 }
 
@@ -129,7 +167,7 @@ void Scheduler::record(int worker, Reply reply) {
 
 void Scheduler::take_in(Reply reply) {
   const Task& task = reply.task;
-  Batch& batch = batches_[task.batch];
+  Batch& batch = batches_.at(task.cells[0]);
   if (task.step == Step::open) {
     open(batch, std::move(reply.profiles));
     if (task.count > 0) batch.todo.clear();  // a backtest comes scored
@@ -149,7 +187,6 @@ void Scheduler::take_in(Reply reply) {
   batch.scored += task.count;
   done_ += static_cast<double>(task.scored.size()) * task.count / batch.paths;
   if (batch.scored == batch.round_end) end_round(batch);
-  if (batch.finished) under_way_.erase(task.batch);
 }
 
 Task Scheduler::share_of(const WorkerState& state) {
@@ -159,7 +196,7 @@ Task Scheduler::share_of(const WorkerState& state) {
       std::max<std::int64_t>(1, size_of(batch.todo) / (2 * batch.workers - 1) / state.fewest) * state.fewest;
   const auto [first, end] = *batch.todo.begin();
   const std::int64_t count = std::min({end - first, state.size, batch.workers > 1 ? fair : state.size});
-  Task task{Step::score, state.batch, batch.cells, batch.running, first, count};
+  Task task{Step::score, batch.number, batch.cells, batch.running, first, count};
   remove(batch.todo, task.first, task.first + count);
   return task;
 }
@@ -167,14 +204,14 @@ Task Scheduler::share_of(const WorkerState& state) {
 std::optional<std::int64_t> Scheduler::batch_to_join() const {
   std::optional<std::int64_t> best;
   double most = 0;
-  for (const std::int64_t number : under_way_) {
-    const Batch& batch = batches_[number];
+  for (const std::int64_t first_cell : under_way_) {
+    const Batch& batch = batches_.at(first_cell);
     // One that is still being opened has all its paths to come.
     const double left =
         batch.paths == 0 ? batch.monte_carlo : static_cast<double>(size_of(batch.todo)) / batch.paths;
     if (left / (batch.workers + 1) <= most) continue;
     most = left / (batch.workers + 1);
-    best = number;
+    best = first_cell;
   }
   return best;
 }
@@ -182,22 +219,24 @@ std::optional<std::int64_t> Scheduler::batch_to_join() const {
 std::optional<Task> Scheduler::next(int worker) {
   WorkerState& state = workers_[worker];
   if (state.batch >= 0 && !batches_[state.batch].todo.empty()) return share_of(state);
-  const auto move_to = [&](std::int64_t number, Step step) {
+  const auto move_to = [&](Batch& batch, Step step) {
     if (state.batch >= 0) --batches_[state.batch].workers;
-    state.batch = number;
-    ++batches_[number].workers;
-    under_way_.insert(number);
-    return Task{step, number, batches_[number].cells};
+    state.batch = batch.cells[0];
+    ++batch.workers;
+    return Task{step, batch.number, batch.cells};
   };
-  while (next_to_open_ < batches_.size() && batches_[next_to_open_].paths > 0) ++next_to_open_;
-  if (next_to_open_ < batches_.size()) return move_to(static_cast<std::int64_t>(next_to_open_++), Step::open);
+  if (unopened_cells_ > 0) {
+    while (planned_[next_to_open_].cells.empty()) ++next_to_open_;
+    const Batch& planned = planned_[next_to_open_];
+    return move_to(begin(planned.number, cells_to_open(planned)), Step::open);
+  }
   // A worker stays with a batch that will have more, since it would have to fit any other.
   if (state.batch >= 0) {
     const Batch& own = batches_[state.batch];
     if (!own.finished && (own.paths == 0 || own.round_end < own.paths)) return std::nullopt;
   }
   const std::optional<std::int64_t> joined = batch_to_join();
-  return joined ? std::optional(move_to(*joined, Step::warm)) : std::nullopt;
+  return joined ? std::optional(move_to(batches_[*joined], Step::warm)) : std::nullopt;
 }
 
 }  // namespace windkeel::sweep

@@ -124,7 +124,8 @@ Reply Worker::serve(const Task& task) {
                                                      : message_of(error);
     reply.bad_input = true;
   } catch (const std::bad_alloc&) {
-    reply.error = "out of memory; ask for fewer --levels or --traces, or run fewer ranks on each machine";
+    reply.error =
+        "out of memory; ask for fewer --levels or --traces, or run fewer --threads or ranks on each machine";
   } catch (const std::exception& error) {
     reply.error = message_of(error);
   }

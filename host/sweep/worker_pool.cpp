@@ -6,6 +6,8 @@
 
 #include "backend/parallel.hpp"
 #include "backends/gpus.hpp"
+#include "jobs/machine.hpp"
+#include "jobs/scenario_file.hpp"
 
 namespace windkeel::sweep {
 namespace {
@@ -36,53 +38,63 @@ Options machine_for_rank(Options options, const Ranks* ranks) {
   return options;
 }
 
-WorkerPool::WorkerPool(const Cells& cells, Ranks* ranks)
-    : ranks_(ranks), worker_(cells, machine_for_rank(cells.study(), ranks)), thread_([this] { work(); }) {}
-
-WorkerPool::~WorkerPool() {
-  worker_.stop();
-  {
-    const std::lock_guard lock(mutex_);
-    ending_ = true;
-  }
-  changed_.notify_all();
-  thread_.join();
+std::vector<Options> local_machines(const Cells& cells, const Ranks* ranks) {
+  const Options machine = machine_for_rank(cells.study(), ranks);
+  const std::string backend = machine.text("backend");
+  const bool asks_for_gpu = backend == "cuda" || (backend == "auto" && !machine.is_default("device"));
+  if (ranks != nullptr || asks_for_gpu || wants_paths(cells.options(0))) return {machine};
+  const std::int64_t threads = threads_of(machine);
+  std::vector<Options> machines(std::min(threads, cells.size()), machine);
+  for (std::int64_t i = 0; i < std::ssize(machines); ++i)
+    machines[i].set("threads", std::to_string((threads + i) / std::ssize(machines)));
+  return machines;
 }
 
-void WorkerPool::work() {
+WorkerPool::WorkerPool(const Cells& cells, Ranks* ranks) : ranks_(ranks) {
+  for (Options& machine : local_machines(cells, ranks)) workers_.emplace_back(cells, std::move(machine));
+  tasks_.resize(workers_.size());
+  for (int worker = 0; worker < std::ssize(workers_); ++worker)
+    threads_.emplace_back([this, worker](const std::stop_token& ending) { work(worker, ending); });
+}
+
+WorkerPool::~WorkerPool() {
+  for (Worker& worker : workers_) worker.stop();
+}
+
+void WorkerPool::work(int worker, const std::stop_token& ending) {
   std::unique_lock lock(mutex_);
-  for (;;) {
-    changed_.wait(lock, [&] { return ending_ || task_; });
-    if (ending_) return;
-    const Task task = *std::exchange(task_, std::nullopt);
+  while (task_given_.wait(lock, ending, [&] { return tasks_[worker].has_value(); })) {
+    const Task task = *std::exchange(tasks_[worker], std::nullopt);
     lock.unlock();
-    std::string reply = encode(worker_.serve(task));
+    std::string reply = encode(workers_[worker].serve(task));
     lock.lock();
-    reply_ = std::move(reply);
-    changed_.notify_all();
+    replies_.push_back({worker, std::move(reply)});
+    replied_.notify_one();
   }
 }
 
 void WorkerPool::give(int worker, const Task& task) {
-  if (worker > 0) return ranks_->send(worker, encode(task));
+  if (worker >= std::ssize(workers_)) return ranks_->send(worker, encode(task));
   const std::lock_guard lock(mutex_);
-  task_ = task;
-  changed_.notify_all();
+  tasks_[worker] = task;
+  task_given_.notify_all();
 }
 
 std::optional<Message> WorkerPool::wait() {
   std::unique_lock lock(mutex_);
-  if (!reply_ && ranks_ != nullptr) {
+  if (replies_.empty() && ranks_ != nullptr) {
     if (std::optional<Message> message = ranks_->receive()) return message;
   }
-  if (!changed_.wait_for(lock, ranks_ != nullptr ? kCoordinatorNap : kNapWithoutRanks,
-                         [&] { return reply_.has_value(); }))
+  if (!replied_.wait_for(lock, ranks_ != nullptr ? kCoordinatorNap : kNapWithoutRanks,
+                         [&] { return !replies_.empty(); }))
     return std::nullopt;
-  return Message{0, *std::exchange(reply_, std::nullopt)};
+  Message message = std::move(replies_.front());
+  replies_.pop_front();
+  return message;
 }
 
 void WorkerPool::dismiss() {
-  for (int worker = 1; worker < size(); ++worker) ranks_->send(worker, "");
+  for (int rank = 1; rank < ranks(); ++rank) ranks_->send(rank, "");
 }
 
 void serve_rank(const Cells& cells, Ranks& ranks) {

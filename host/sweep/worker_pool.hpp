@@ -1,8 +1,10 @@
-// The workers of a sweep, as the coordinator on rank 0 sees them. Worker 0 is a thread of its own process, so
-// that rank 0 computes too and can still answer at once; worker n is rank n.
+// The workers of a sweep, as the coordinator on rank 0 sees them. The first are threads of its own process,
+// so that rank 0 computes too and can still answer at once. Under MPI there is one of those, and worker n is
+// rank n.
 #pragma once
 
 #include <condition_variable>
+#include <deque>
 #include <mutex>
 #include <thread>
 
@@ -14,14 +16,19 @@ namespace windkeel::sweep {
 /// The options for this rank's machine: the next GPU for each rank there, and a share of its cores.
 Options machine_for_rank(Options options, const Ranks* ranks);
 
+/// The options for each worker of rank 0. A backtest keeps little more than one thread busy, so a sweep of
+/// backtests in one process divides its threads among as many workers as it can use.
+std::vector<Options> local_machines(const Cells& cells, const Ranks* ranks);
+
 class WorkerPool {
  public:
   /// `ranks` is null for one process.
   WorkerPool(const Cells& cells, Ranks* ranks);
-  /// Stops worker 0's task, if it has one, and waits for that.
+  /// Stops the tasks of this process's workers, and waits for them.
   ~WorkerPool();
 
-  int size() const { return ranks_ != nullptr ? ranks_->size : 1; }
+  int ranks() const { return ranks_ != nullptr ? ranks_->size : 1; }
+  int size() const { return static_cast<int>(workers_.size()) + ranks() - 1; }
   void give(int worker, const Task& task);
 
   /// An encoded reply, if one comes within a moment.
@@ -31,16 +38,16 @@ class WorkerPool {
   void dismiss();
 
  private:
-  void work();
+  void work(int worker, const std::stop_token& ending);
 
   Ranks* ranks_;
-  Worker worker_;
+  std::deque<Worker> workers_;
   std::mutex mutex_;
-  std::condition_variable changed_;
-  std::optional<Task> task_;
-  std::optional<std::string> reply_;
-  bool ending_ = false;
-  std::thread thread_;
+  std::condition_variable_any task_given_;
+  std::condition_variable replied_;
+  std::vector<std::optional<Task>> tasks_;  ///< for each of `workers_`
+  std::deque<Message> replies_;
+  std::vector<std::jthread> threads_;  ///< last, so that they end before the rest is destroyed
 };
 
 /// The whole life of a rank other than 0.

@@ -124,7 +124,7 @@ def test_ranks_and_threads_change_no_bit(sweep, expected, ranks, threads):
 
 
 def test_ranks_share_the_paths_of_one_batch(sweep):
-    flags = ["--seed", 1, "--stop-within", "0.001%"]
+    flags = ["--seed", 1, "--stop-within", "0.001%", "--horizon", 288]
     sweep.finish(*flags)
     alone = sweep.arrays()
     sweep.finish(*flags, ranks=3)
@@ -250,11 +250,42 @@ def test_a_file_in_the_journals_place_is_left_alone(windkeel, sweep):
     assert sweep.journal.read_text() == "my diary"
 
 
+BACKTESTS = "\n".join(
+    x for x in STUDY.splitlines() if not x.startswith(("paths", "stop", "traces", "horizon"))
+)
+
+
+@pytest.mark.parametrize(("ranks", "threads"), [(1, 3), (3, 1)])
+def test_one_batch_of_backtests_is_split_among_idle_workers(sweep, ranks, threads):
+    sweep.study.write_text(BACKTESTS)
+    assert sweep.finish("--seed", 1)["effort"]["tasks"] == 1
+    alone = sweep.arrays()
+    found = sweep.finish("--seed", 1, "--threads", threads, ranks=ranks)
+    assert (found["effort"]["tasks"], found["ranks"]) == (3, ranks)
+    assert sweep.arrays() == alone
+
+
+def test_a_batch_of_few_paths_is_split_by_cell(sweep):
+    flags = ["--seed", 1, "--paths", 8]
+    assert sweep.finish(*flags)["effort"]["tasks"] == 2  # one fits the batch, and one scores it
+    alone = sweep.arrays()
+    assert sweep.finish(*flags, ranks=3)["effort"]["tasks"] >= 6
+    assert sweep.arrays() == alone
+
+
+def test_a_batch_that_was_split_resumes_whole(sweep):
+    sweep.study.write_text(BACKTESTS)
+    sweep.finish("--seed", 1)
+    alone = sweep.arrays()
+    sweep.output.unlink()
+    sweep.fill_disk(25_000, "--seed", 1, "--threads", 3)
+    effort = sweep.finish("--seed", 1, "--resume")["effort"]
+    assert (effort["resumed_share"], effort["tasks"]) == (pytest.approx(1 / 3), 1)
+    assert sweep.arrays() == alone
+
+
 def test_backtests_resume_and_spread_over_ranks(sweep):
-    lines = STUDY.splitlines()
-    sweep.study.write_text(
-        "\n".join(x for x in lines if not x.startswith(("paths", "stop", "traces", "horizon")))
-    )
+    sweep.study.write_text(BACKTESTS)
     sweep.finish()
     alone = sweep.arrays()
     sweep.output.unlink()
