@@ -6,6 +6,7 @@
 #include "jobs/traces.hpp"
 #include "registry/registry.hpp"
 #include "runs/doubts.hpp"
+#include "runs/waits.hpp"
 
 namespace windkeel {
 
@@ -47,6 +48,7 @@ Run::Run(Context context, const BatterySpec& battery) : problem(problem_of(conte
     if (spec->plan != nullptr) outline.gap_to = name;
   }
   if (!instance->suits(find_policy_spec(problem.kind, problem.gap_from))) outline.gap_from = "none";
+  warn_of_long_wait(*this);
 }
 
 void Run::describe(const BatterySpec& battery) {

@@ -18,6 +18,10 @@ constexpr double kBlockTolerance = 1e-5;
 /// For the scenarios of the plans in one call to the back end.
 constexpr double kBytesABatch = 256e6;
 
+/// For one stage of one scenario, on a core of about 3 GHz. A block of contracts takes more cuts.
+constexpr double kSecondsAStage = 2e-7;
+constexpr double kSecondsAStageWithBlocks = 5e-7;
+
 /// Stochastic, or certainty-equivalent on one scenario of means.
 class Mpc final : public Policy {
  public:
@@ -133,6 +137,12 @@ std::unique_ptr<Policy> make(const Setup& setup) {
 }
 
 }  // namespace
+
+double decision_seconds(const Setup& setup) {
+  const Preset& preset = preset_of(setup);
+  return (preset.market->block > 1 ? kSecondsAStageWithBlocks : kSecondsAStage) * preset.scenarios *
+         preset.stages;
+}
 
 Plans::Plans(const Market& market, std::int64_t clock, std::span<const State> states, int scenarios,
              int stages, double terminal_worth)

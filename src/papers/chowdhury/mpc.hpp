@@ -29,4 +29,7 @@ class Plans {
   std::vector<double> contracts_;
 };
 
+/// A guess at the CPU time of one decision of `smpc`.
+double decision_seconds(const Setup& setup);
+
 }  // namespace windkeel::market

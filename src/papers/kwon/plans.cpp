@@ -157,7 +157,21 @@ std::vector<double> day_ahead_costs(const Model& model, const Battery& battery, 
   const std::size_t width = chains::width_of(mesh.intervals + 1);
   std::vector<double> layer(model.joint_states() * width);
   WaterValues values(battery);
+  // States whose expectations are the same, as those of solar are at night, share one plan.
+  std::array<std::vector<int>, kSeries> first_alike;
+  for (int series = 0; series < kSeries; ++series) {
+    for (const std::vector<double>& own : ahead[series])
+      first_alike[series].push_back(
+          static_cast<int>(std::ranges::find(ahead[series], own) - ahead[series].begin()));
+  }
   for (int y = 0; y < model.joint_states(); ++y) {
+    int alike = 0;
+    for (int series = 0; series < kSeries; ++series)
+      alike = alike * model.states() + first_alike[series][model.state_in(y, series)];
+    if (alike < y) {
+      std::copy_n(&layer[alike * width], width, &layer[y * width]);
+      continue;
+    }
     const auto path = [&](int series) { return ahead[series][model.state_in(y, series)].data(); };
     const std::array paths{path(kDemand), path(kSolar), path(kPrice)};
     values.clear();

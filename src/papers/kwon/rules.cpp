@@ -4,6 +4,7 @@
 
 #include "backend/parallel.hpp"
 #include "core/error.hpp"
+#include "core/long_wait.hpp"
 #include "core/memory.hpp"
 #include "papers/kwon/plans.hpp"
 #include "step/consumer_backup.hpp"
@@ -17,6 +18,8 @@ constexpr double kUnusual = 0.25;
 constexpr int kMinOraIntervals = 100;
 /// Phases of ora for each thread, between reports of progress.
 constexpr int kPhasesAtOnce = 16;
+/// For one step of one of its plans, on a core of about 3 GHz.
+constexpr double kSecondsAPlannedStep = 5e-8;
 
 /// Of one phase.
 std::size_t checked_layer_size(const Model& model, const Mesh& mesh) {
@@ -98,19 +101,48 @@ void expect(std::vector<double>& layer, const std::array<PhaseChain, kSeries>& c
   }
 }
 
+/// Whether the day's plan from each phase meets the same chains as that from a day earlier, as it does on
+/// most weekdays.
+std::vector<bool> repeats_day_before(const Model& model) {
+  const auto same = [](const PhaseChain& a, const PhaseChain& b) {
+    return a.values == b.values && a.matrix == b.matrix;
+  };
+  std::vector<bool> repeats(model.period());
+  for (int phase = model.day, run = 0; phase < model.period(); ++phase) {
+    run = std::ranges::equal(model.phases[phase], model.phases[phase - model.day], same) ? run + 1 : 0;
+    repeats[phase - model.day] = run > model.day;
+  }
+  return repeats;
+}
+
 void fit_ora(FittedRule& fitted, const Model& model, const Battery& battery, const RuleSettings& settings) {
   const Mesh& mesh = fitted.terms.mesh;
   const std::size_t size = checked_layer_size(model, mesh);
+  const std::vector<bool> repeats = repeats_day_before(model);
+  const double plans = 1.0 * std::ranges::count(repeats, false) * model.joint_states();
+  if (const double seconds = kSecondsAPlannedStep * plans * model.day / settings.threads;
+      seconds >= kLongWaitSeconds) {
+    settings.monitor.advise(
+        {Setting::states},
+        fmt::format("ora will take {} to fit, as it plans a day of {} steps from each of {:.0f} "
+                    "phases and states; longer steps or fewer states take much less",
+                    wait_in_words(seconds), model.day, plans));
+  }
   fitted.table.resize(model.period() * size + chains::kSlack);
   const int at_once = kPhasesAtOnce * settings.threads;
   for (int first = 0; first < model.period(); first += at_once) {
     settings.monitor.progress("fitting ora", 1.0 * first / model.period());
     parallel_for(settings.threads, std::min(at_once, model.period() - first), [&](std::int64_t i) {
       const int phase = first + static_cast<int>(i);
+      if (repeats[phase]) return;
       std::vector<double> layer = day_ahead_costs(model, battery, mesh, (phase + 1) % model.period());
       expect(layer, model.phases[phase]);
       std::ranges::copy(layer, &fitted.table[phase * size]);
     });
+  }
+  for (int phase = model.day; phase < model.period(); ++phase) {
+    if (repeats[phase])
+      std::copy_n(&fitted.table[(phase - model.day) * size], size, &fitted.table[phase * size]);
   }
 }
 

@@ -246,5 +246,21 @@ TEST(ConsumerFit, QuantilesGiveWeekendsTheirOwnPrices) {
     EXPECT_EQ(model.phases[phase][kPrice].mean(), phase >= 10 ? 10 : 50);
 }
 
+// Weekdays that repeat share their plans. When the week starts on another day, other days are shared.
+TEST(ConsumerFit, OraIsTheSameWhicheverDayTheWeekStartsOn) {
+  const Model model = fit_by_quantile(restless_weekends(), {4, 2, true, 4});
+  const Battery battery{{2}, 0.9, 0.9, 1, 1};
+  const std::vector<double> table = fit_rule(Kind::ora, model, battery, {}).table;
+  const std::ptrdiff_t size = std::ssize(table) - chains::kSlack;
+  for (int day = 1; day < 7; ++day) {
+    Model turned = model;
+    std::ranges::rotate(turned.phases, turned.phases.begin() + std::ptrdiff_t{day} * model.day);
+    std::vector<double> expected = table;
+    std::rotate(expected.begin(), expected.begin() + size / 7 * day, expected.begin() + size);
+    EXPECT_NE(expected, table);
+    EXPECT_EQ(fit_rule(Kind::ora, turned, battery, {}).table, expected) << day;
+  }
+}
+
 }  // namespace
 }  // namespace windkeel::consumer
