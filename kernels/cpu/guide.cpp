@@ -9,7 +9,7 @@ namespace {
 
 /// A slope that shares a bucket with a rise of F may need the full search.
 constexpr int kBucketsALevel = 128;
-constexpr int kMaxBuckets = 1 << 15;
+constexpr int kMaxBuckets = (1 << 15) - kBucketsALevel;  // so that twice an index has 16 bits
 
 }  // namespace
 
@@ -20,8 +20,9 @@ Guide<T> make_guide(GuideStorage<T>& storage, const ValueTable<T>& table, double
   const auto [least, most] = std::minmax_element(table.rise, table.rise + levels);
   const double tie = kTie * (1 + table.scale());
   const double range = std::max<double>(*most - *least, 1000 * tie * levels);
-  // A wide margin puts more slopes in doubt, and a narrow one more moves. The root balances the two.
-  const double margin = std::max(0.25 * range / buckets, std::sqrt(tie * range / levels));
+  // A wide margin puts more slopes in doubt, and a narrow one more moves. The root balances the two,
+  // and the share of a bucket was the quickest on real prices.
+  const double margin = std::max(0.75 * range / buckets, std::sqrt(tie * range / levels));
   // In gains, which are -slope x width. The outer buckets are clear of every rise.
   const double size = (range + 4 * margin) / (buckets - 2);
   const double first = *least - 2 * margin - size;
@@ -35,7 +36,7 @@ Guide<T> make_guide(GuideStorage<T>& storage, const ValueTable<T>& table, double
     while (low < levels && table.rise[low] < first + b * size - margin) ++low;
     while (high < levels && table.flattest[high] <= first + (b + 1) * size + margin) ++high;
     if (low + high > before) storage.aims.push_back({energy(low), energy(high)});
-    storage.bucket[b] = static_cast<std::uint16_t>(storage.aims.size() - 1);
+    storage.bucket[b] = static_cast<std::uint16_t>(2 * (storage.aims.size() - 1));
   }
   storage.bucket[buckets] = 0;
   // Half of the margin is left for rounding in the choice of a bucket.

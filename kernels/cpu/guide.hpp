@@ -12,13 +12,18 @@ namespace windkeel {
 /// Slopes are cut into even buckets, and the two outer ones are unbounded.
 template <class T>
 struct Guide {
-  const std::uint16_t*
-      bucket;  ///< the index of each one's aim. One more, after the last, is for an empty piece
+  /// Twice the index of each one's aim, which an address can scale by itself. One more, after the last, is
+  /// for an empty piece.
+  const std::uint16_t* bucket;
   const Aim<T>* aims;
   double last;
   double start;      ///< a slope's bucket is start + per_slope x slope
   double per_slope;  ///< negative, so that aims rise with the bucket
-  double reach;      ///< Aims::reach, for each unit of the objective's size
+  double reach;      ///< Ties::reach, for each unit of the objective's size
+
+  WINDKEEL_STEP const Aim<T>& aim(std::size_t number) const {
+    return *reinterpret_cast<const Aim<T>*>(&aims->low + bucket[number]);
+  }
 };
 
 /// Round it down for the index.

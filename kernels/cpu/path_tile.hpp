@@ -28,12 +28,18 @@ struct PathTile {
   bool limited;
   RowCursor limit_rows[Count];
   alignas(64) T limits[kTileSteps][kStepLimits][Count];
+  const double* given[4] = {};  ///< the billed columns, if the paths are given
 
   /// Lanes beyond `count` repeat the last path.
   WINDKEEL_STEP PathTile(const Paths& paths, std::int64_t first, int count)
       : now{}, late{}, wait(paths.price_delay), limited(has_limits(paths)) {
     for (int lane = 0; lane < Count; ++lane)
       now.rows[lane] = late.rows[lane] = limit_rows[lane] = start_rows(paths, first + min(lane, count - 1));
+    if (paths.kind != PathKind::given) return;
+    given[0] = paths.net;
+    given[1] = paths.committed;
+    given[2] = paths.shortage;
+    given[3] = paths.surplus;
   }
 
   /// Draws the next `steps` steps, at most kTileSteps.
@@ -46,6 +52,15 @@ struct PathTile {
       set_limits(step.billed,
                  [&](int which) __attribute__((always_inline)) { return load(limits[t][which]); });
     return step;
+  }
+
+  /// Given paths are too many for the caches, and `draw` would wait for them. Called once for each step of a
+  /// tile, this spreads the reading of a later tile over that work.
+  WINDKEEL_STEP void prefetch(int t) const {
+    const double* const column = given[t % 4];
+    if (column == nullptr) return;
+    WINDKEEL_UNROLL
+    for (int lane = 0; lane < Count; ++lane) __builtin_prefetch(column + now.rows[lane].row + kTileSteps + t);
   }
 
   /// One lane of step t, as a policy sees it.

@@ -12,7 +12,9 @@ std::vector<int> aims_of(std::span<const Stretch> stretches, const ValueTable<do
   std::vector<int> aims(stretches.size());
   for (std::size_t s = 0; s < stretches.size(); ++s) {
     const double gain = stretches[s].gain;
-    const Aim<double>& range = guide.aims[guide.bucket[to_index(bucket_of(guide, -gain))]];
+    // This is `bucket_of`, whose lower limit would be compiled to a branch that cannot be predicted.
+    const double place = min(guide.start - guide.per_slope * gain, guide.last);
+    const Aim<double>& range = guide.aim(to_index(0.5 * (place + std::abs(place))));
     int aim = to_index(range.low);
     if (range.low < range.high) {
       while (aim < table.levels && table.rise[aim] < gain) ++aim;
@@ -45,6 +47,8 @@ struct Marks {
 Stretches stretches_of(std::span<const Stage> samples, const Grid& grid) {
   Stretches stretches{.starts = {0}};
   stretches.all.reserve(4 * samples.size());
+  stretches.starts.reserve(samples.size() + 1);
+  stretches.staying.reserve(samples.size());
   for (const Stage& stage : samples) {
     Stretch own[kMaxStretches];
     stretches.all.insert(stretches.all.end(), own, own + write_stretches(stage, grid, own));

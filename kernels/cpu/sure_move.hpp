@@ -8,36 +8,37 @@
 
 namespace windkeel {
 
+/// Vectors of doubles have their own, in cpu/vector.hpp.
+template <class R>
+WINDKEEL_STEP R quick_abs(R x) {
+  return abs(x);
+}
+
 /// Stored energies. On one piece the objective falls up to `low` and climbs after `high`, by more than some
-/// margin a level. An empty piece has the capacity as `low` and 0 as `high`.
+/// margin a level. A piece that is to be passed over has the capacity as `low` and 0 as `high`.
 template <class R>
 struct Aim {
   R low;
   R high;
 };
 
-/// All of a step's decision that does not depend on what is stored.
-template <class R, int Pieces>
-struct Aims {
-  R move[Pieces + 1];
-  Aim<R> aim[Pieces];
-  R reach;  ///< no move ties with the best that is further from it than reach + spread x |best|
-  R spread;
-};
-
-/// What the aims need of a stage cost. The slope of an empty piece means nothing.
-template <class R, int Pieces>
-struct Slopes {
-  R move[Pieces + 1];
-  R slope[Pieces];
-  R base;  ///< the size of the cost of a move is at most base + steepest x |move|
+/// The size of the cost of a move is at most base + steepest x |move|.
+template <class R>
+struct CostBound {
+  R base;
   R steepest;
 };
 
+/// Writes the ends and slopes of a stage cost's pieces. An empty piece of a plain site has the slope that it
+/// would have if it grew, which can only stop a fall or a climb early, and so add a doubt. At any other site
+/// its slope means nothing.
 template <int Pieces, class R>
-WINDKEEL_STEP Slopes<R, Pieces> slopes_of(const Site& site, const Step<R>& seen) {
+WINDKEEL_STEP CostBound<R> write_pieces(const Site& site, const Step<R>& seen, R (&ends)[Pieces + 1],
+                                        R (&slopes)[Pieces]) {
   const Battery& battery = site.battery;
   const Limits<R> limits = limits_of<Pieces>(site, seen);
+  ends[0] = limits.lowest;
+  ends[Pieces] = limits.highest;
   if constexpr (Pieces == kPlainPieces) {
     // Discharge into a surplus, move toward balance, and charge into a shortage.
     const R mismatch = seen.net - seen.committed;
@@ -48,61 +49,80 @@ WINDKEEL_STEP Slopes<R, Pieces> slopes_of(const Site& site, const Step<R>& seen)
     const auto down = [&](R price) {
       return R(battery.discharge_efficiency) * (price - R(battery.discharge_wear));
     };
-    const R price = max(abs(seen.shortage), abs(seen.surplus));
-    return {{limits.lowest, min(R(0), balance), max(R(0), balance), limits.highest},
-            {down(-seen.surplus), select(mismatch > R(0), up(-seen.surplus), down(seen.shortage)),
-             up(seen.shortage)},
-            price * abs(mismatch) + R(battery.standing_wear),
-            up(price + R(battery.discharge_wear))};
+    ends[1] = min(R(0), balance);
+    ends[2] = max(R(0), balance);
+    slopes[0] = down(-seen.surplus);
+    slopes[1] = select(mismatch > R(0), up(-seen.surplus), down(seen.shortage));
+    slopes[2] = up(seen.shortage);
+    const R price = max(quick_abs(seen.shortage), quick_abs(seen.surplus));
+    return {price * quick_abs(mismatch) + R(battery.standing_wear), up(price + R(battery.discharge_wear))};
   } else {
     const StageCost<R, Pieces> stage = stage_cost<Pieces>(site, seen, limits);
-    Slopes<R, Pieces> slopes{.base = R(0), .steepest = R(0)};
-    slopes.move[0] = stage.move[0];
+    CostBound<R> bound{R(0), R(0)};
     WINDKEEL_UNROLL
     for (int p = 0; p < Pieces; ++p) {
-      slopes.move[p + 1] = stage.move[p + 1];
-      slopes.slope[p] = stage.slope[p];
-      slopes.base = max(slopes.base, abs(stage.base[p]));
-      slopes.steepest = max(slopes.steepest, abs(stage.slope[p]));
+      ends[p] = stage.move[p];
+      slopes[p] = stage.slope[p];
+      bound.base = max(quick_abs(stage.base[p]), bound.base);
+      bound.steepest = max(quick_abs(stage.slope[p]), bound.steepest);
     }
-    return slopes;
+    return bound;
   }
 }
 
+/// No move ties with the best that is further from it than reach + spread x |best|.
 template <class R>
-struct SureMove {
-  R move;    ///< that of `best_move`, to within rounding
-  R leeway;  ///< unless this is not above 0: there may then be a second minimum or a tie
+struct Ties {
+  R reach;
+  R spread;
 };
 
+template <class R, class Mask>
+struct SureMove {
+  R move;      ///< that of `best_move`, to within rounding
+  Mask doubt;  ///< unless this holds: there may then be a second minimum or a tie
+};
+
+/// `ends` are those of the pieces.
 template <class R, int Pieces>
-WINDKEEL_STEP SureMove<R> sure_move(const Aims<R, Pieces>& aims, double capacity, int levels, R stored) {
-  R fall_ends = aims.move[Pieces];
-  R climb_begins = aims.move[0];
+WINDKEEL_STEP auto sure_move(const R (&ends)[Pieces + 1], const Aim<R> (&aims)[Pieces], const Ties<R>& ties,
+                             double capacity, int levels, R stored) {
+  R fall_ends = ends[Pieces];
+  R climb_begins = ends[0];
   WINDKEEL_UNROLL
   for (int p = 0; p < Pieces; ++p) {
     const int back = Pieces - 1 - p;
-    const R low = aims.aim[back].low - stored;
-    fall_ends = select(low < aims.move[back + 1], max(low, aims.move[back]), fall_ends);
-    const R high = aims.aim[p].high - stored;
-    climb_begins = select(high > aims.move[p], min(high, aims.move[p + 1]), climb_begins);
+    const R low = aims[back].low - stored;
+    const R high = aims[p].high - stored;
+    if (p == 0) {
+      fall_ends = clamp(low, ends[back], fall_ends);
+      climb_begins = clamp(high, climb_begins, ends[1]);
+    } else {
+      fall_ends = select(low < ends[back + 1], max(low, ends[back]), fall_ends);
+      climb_begins = select(high > ends[p], min(high, ends[p + 1]), climb_begins);
+    }
   }
   const R move = fall_ends;
 
-  // The nearest other breakpoint, whether a level or the end of a piece.
+  // Any other breakpoint within reach, whether a level or the end of a piece, could tie.
   const R width = R(capacity / levels);
   const R rounding = R(16 * kEpsilon<R> * capacity);
+  const R reach = ties.reach + ties.spread * quick_abs(move);
+  auto doubt = (move < climb_begins) | (reach >= width);
+  const auto check = [&](R distance) __attribute__((always_inline)) {
+    doubt = doubt | ((quick_abs(distance) > rounding) & (quick_abs(distance) <= reach));
+  };
   const R x = (stored + move) * R(levels / capacity);
   const R whole(1 / kEpsilon<R>);  // adding it rounds to a whole number
-  const R to_level = abs(x - ((x + whole) - whole)) * width;
-  R nearest = select(to_level > rounding, to_level, width);
-  WINDKEEL_UNROLL
-  for (int p = 1; p < Pieces; ++p) {
-    const R to_end = abs(move - aims.move[p]);
-    nearest = min(nearest, select(to_end > rounding, to_end, width));
+  check((x - ((x + whole) - whole)) * width);
+  if constexpr (Pieces == kPlainPieces) {  // one of its two inner ends is no move
+    check(move);
+    check(move - (ends[1] + ends[2]));
+  } else {
+    WINDKEEL_UNROLL
+    for (int p = 1; p < Pieces; ++p) check(move - ends[p]);
   }
-  return {select(abs(move) > rounding, move, R(0)),
-          select(move == climb_begins, nearest - (aims.reach + aims.spread * abs(move)), R(0))};
+  return SureMove<R, decltype(doubt)>{select(quick_abs(move) > rounding, move, R(0)), doubt};
 }
 
 }  // namespace windkeel

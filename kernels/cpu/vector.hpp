@@ -92,6 +92,9 @@ WINDKEEL_STEP Vector<T> lookup(const T* table, int /*size*/, IndexOf<Vector<T> >
   return found;
 }
 
+/// One instruction, where `abs` takes two. The two differ in the sign of a zero, so this is for comparisons.
+WINDKEEL_STEP Doubles quick_abs(Doubles x) { return Doubles::Raw(Longs::Raw(x.raw) & INT64_MAX); }
+
 // The compiler finds none of these instructions itself. vminpd and vmaxpd treat NaN as `select` would.
 #if WINDKEEL_LANES == 8
 

@@ -68,24 +68,46 @@ struct StepResult {
   R overload;
 };
 
+/// As much as can be made of the move that is `wanted`. `stored` is after self-discharge.
+template <int Pieces, class R>
+WINDKEEL_STEP R allowed_move(const Site& site, const PathStep<R>& step, const Limits<R>& limits, R stored,
+                             R wanted) {
+  R move = select(is_complete(step.billed), feasible_move(site.battery.store, limits, stored, wanted), R(0));
+  if constexpr (Pieces != kPlainPieces) {
+    if (site.has_step_limits) move = move_within(band_of(site.battery, step.billed), stored, move);
+  }
+  return move;
+}
+
+template <class R>
+WINDKEEL_STEP R stored_after(const Store& store, R stored, R move) {
+  return min(stored + move, R(store.capacity));
+}
+
+/// Bills an allowed move, which leaves `stored` in the battery.
+template <int Pieces, class R>
+WINDKEEL_STEP StepResult<R> bill_move(const Site& site, const PathStep<R>& step, R ceiling, R move,
+                                      R stored) {
+  const auto complete = is_complete(step.billed);
+  const Bill<R> bill = settle<Pieces>(site, step.billed, ceiling, draw_of(site.battery, move));
+  return {stored,
+          move,
+          select(complete, bill.cost, R(0)),
+          select(complete, bill.curtailed, R(0)),
+          select(complete, bill.wear, R(0)),
+          select(complete, bill.overload, R(0))};
+}
+
 /// Makes as much as it can of the move that `decide(seen, limits, stored)` wants, and bills it. `stored` is
 /// after self-discharge. On a skipped step `decide` is called with whatever is there, NaN included, and its
 /// answer is dropped.
 template <int Pieces, class R, class Decide>
 WINDKEEL_STEP StepResult<R> settle_step(const Site& site, const PathStep<R>& step, R stored,
                                         Decide&& decide) {
-  const Store& store = site.battery.store;
   const Step<R> seen = seen_of(step);
   const Limits<R> limits = limits_of<Pieces>(site, seen);
-  const auto complete = is_complete(step.billed);
-  R move = select(complete, feasible_move(store, limits, stored, decide(seen, limits, stored)), R(0));
-  if constexpr (Pieces != kPlainPieces) {
-    if (site.has_step_limits) move = move_within(band_of(site.battery, seen), stored, move);
-  }
-  const Bill<R> bill = settle<Pieces>(site, step.billed, limits.ceiling, draw_of(site.battery, move));
-  return {min(stored + move, R(store.capacity)), move,
-          select(complete, bill.cost, R(0)),     select(complete, bill.curtailed, R(0)),
-          select(complete, bill.wear, R(0)),     select(complete, bill.overload, R(0))};
+  const R move = allowed_move<Pieces, R>(site, step, limits, stored, decide(seen, limits, stored));
+  return bill_move<Pieces>(site, step, limits.ceiling, move, stored_after(site.battery.store, stored, move));
 }
 
 /// A whole step: self-discharge, and then `settle_step`.

@@ -11,6 +11,7 @@ namespace {
 
 constexpr double kLevelsInAMove = 4;
 constexpr double kMaxDefaultLevels = 1000;
+constexpr int kFewLevels = 50;
 constexpr std::size_t kSamplesToThin = 4096;
 constexpr std::size_t kThinning = 13;  // shares no factor with the steps of a day
 
@@ -28,8 +29,9 @@ std::vector<std::vector<double>> rough_starts(Backend& backend, std::span<const 
   std::vector<ValueProblem> rough;
   for (std::size_t p = 0; p < problems.size(); ++p) {
     const ValueProblem& problem = problems[p];
-    // With few samples to a level, or sweeps by runs, the extra LUs would cost more than the sweeps saved.
-    if (!problem.start.empty() || !problem.grid.interpolated ||
+    // With few samples to a level, or sweeps by runs over many levels, the extra LUs would cost more than the
+    // sweeps saved.
+    if (!problem.start.empty() || (!problem.grid.interpolated && problem.grid.levels > kFewLevels) ||
         problem.samples.size() < kSamplesToThin + std::size_t{16} * problem.grid.levels)
       continue;
     for (std::size_t i = 0; i < problem.samples.size(); i += kThinning) few[p].push_back(problem.samples[i]);

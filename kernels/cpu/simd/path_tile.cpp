@@ -102,52 +102,67 @@ WINDKEEL_STEP void transpose([[maybe_unused]] R (&v)[kLanes]) {
 #endif
 }
 
-/// kLanes steps of every lane, from the rows that follow `rows[lane]`.
+/// `steps` steps of every lane, a multiple of kLanes, from the rows that follow `rows[lane]`.
 template <class T>
-WINDKEEL_STEP void copy_square(Slot<T>* tile, const Columns& from, const std::int64_t (&rows)[kLanes]) {
+WINDKEEL_STEP void copy_runs(Slot<T>* tile, const Columns& from, const std::int64_t (&rows)[kLanes],
+                             int steps) {
   for (int c = 0; c < (from.same_prices ? 4 : 6); ++c) {
-    R square[kLanes];
-    WINDKEEL_UNROLL
-    for (int lane = 0; lane < kLanes; ++lane) {
-      square[lane] = load(from.column[c] + rows[lane]);
-      __builtin_prefetch(from.column[c] + rows[lane] +
-                         kTileSteps);  // the next tile's, while this one is played
+    const bool twice = from.same_prices && c >= 2;
+    const double* column = from.column[c];
+    for (Slot<T>* slots = tile; slots < tile + steps; slots += kLanes, column += kLanes) {
+      R square[kLanes];
+      WINDKEEL_UNROLL
+      for (int lane = 0; lane < kLanes; ++lane) {
+        square[lane] = load(column + rows[lane]);
+        __builtin_prefetch(column + rows[lane] + kTileSteps);  // the next tile's, while this one is simulated
+      }
+      transpose(square);
+      WINDKEEL_UNROLL
+      for (int t = 0; t < kLanes; ++t) store(slots[t][c], Vector<T>(square[t]));
+      if (!twice) continue;
+      WINDKEEL_UNROLL
+      for (int t = 0; t < kLanes; ++t) store(slots[t][c + 2], Vector<T>(square[t]));
     }
-    transpose(square);
-    WINDKEEL_UNROLL
-    for (int t = 0; t < kLanes; ++t) store(tile[t][c], Vector<T>(square[t]));
-    if (!from.same_prices || c < 2) continue;
-    WINDKEEL_UNROLL
-    for (int t = 0; t < kLanes; ++t) store(tile[t][c + 2], Vector<T>(square[t]));
   }
 }
 
-/// Takes the next kLanes rows and returns the first, if they follow one another. Otherwise returns -1.
-WINDKEEL_STEP std::int64_t take_run(const Paths& paths, RowCursor& cursor) {
-  if (paths.kind == PathKind::bootstrap) {
-    if (cursor.left == 0) start_block(paths, cursor);
-    if (cursor.left < kLanes || cursor.row + kLanes >= paths.rows) return -1;
-    constexpr std::uint8_t kAllComplete[] = {1, 1, 1, 1, 1, 1, 1, 1};
-    if (std::memcmp(paths.complete + cursor.row, kAllComplete, kLanes) != 0) return -1;
-    cursor.left -= kLanes;
-  }
-  cursor.row += kLanes;
-  return cursor.row - kLanes;
+/// Whether a path's next `Steps` rows follow one another.
+template <int Steps>
+WINDKEEL_STEP bool has_run(const Paths& paths, RowCursor& cursor) {
+  if (paths.kind != PathKind::bootstrap) return true;
+  if (cursor.left == 0) start_block(paths, cursor);
+  if (cursor.left < Steps || cursor.row + Steps >= paths.rows) return false;
+  std::uint8_t complete = 1;
+  for (int t = 0; t < Steps; ++t) complete &= paths.complete[cursor.row + t];
+  return complete != 0;
+}
+
+/// Takes such a run, and returns its first row.
+WINDKEEL_STEP std::int64_t take_run(const Paths& paths, RowCursor& cursor, int steps) {
+  if (paths.kind == PathKind::bootstrap) cursor.left -= steps;
+  cursor.row += steps;
+  return cursor.row - steps;
 }
 
 /// A lane whose rows are broken by a gap or a block's end gets any rows with the rest, and then its own.
 template <class T>
 void draw_runs(Slot<T>* tile, const Paths paths, const Columns from, LaneReader<>& reader, int steps) {
+  std::int64_t rows[kLanes];
+  bool whole = steps == kTileSteps;
+  for (RowCursor& cursor : reader.rows) whole = whole && has_run<kTileSteps>(paths, cursor);
+  if (whole) {
+    for (int lane = 0; lane < kLanes; ++lane) rows[lane] = take_run(paths, reader.rows[lane], steps);
+    return copy_runs<T>(tile, from, rows, steps);
+  }
   for (int first = 0; first < steps; first += kLanes) {
     const int count = min(kLanes, steps - first);
-    std::int64_t rows[kLanes];
     unsigned broken = 0;
     for (int lane = 0; lane < kLanes; ++lane) {
-      const std::int64_t row = count == kLanes ? take_run(paths, reader.rows[lane]) : -1;
-      if (row < 0) broken |= 1U << lane;
-      rows[lane] = max<std::int64_t>(row, 0);
+      const bool runs = count == kLanes && has_run<kLanes>(paths, reader.rows[lane]);
+      if (!runs) broken |= 1U << lane;
+      rows[lane] = runs ? take_run(paths, reader.rows[lane], kLanes) : 0;
     }
-    if (broken != (1U << kLanes) - 1) copy_square<T>(tile + first, from, rows);
+    if (broken != (1U << kLanes) - 1) copy_runs<T>(tile + first, from, rows, kLanes);
     for (; broken != 0; broken &= broken - 1) {
       const int lane = __builtin_ctz(broken);
       for (int t = first; t < first + count; ++t)

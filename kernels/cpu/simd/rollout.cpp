@@ -7,10 +7,20 @@ namespace {
 
 using Sums = Totals<Vector<double>>;
 
-template <class T, class Index>
-WINDKEEL_STEP Aim<Vector<T>> aims_of(const Guide<T>& guide, const Index (&buckets)[kLanes]) {
-  const auto at = [&](int lane)
-                      __attribute__((always_inline)) { return guide.aims + guide.bucket[buckets[lane]]; };
+/// Rounds each lane, which is not negative, down.
+template <class R>
+WINDKEEL_STEP void store_whole(std::uint32_t* to, R x) {
+#if WINDKEEL_LANES == 1
+  *to = to_index(x);
+#else
+  const Vector<std::int32_t> whole(x);
+  std::memcpy(to, &whole, sizeof(whole));
+#endif
+}
+
+template <class T>
+WINDKEEL_STEP Aim<Vector<T>> aims_of(const Guide<T>& guide, const std::uint32_t (&buckets)[kLanes]) {
+  const auto at = [&](int lane) __attribute__((always_inline)) { return &guide.aim(buckets[lane]); };
 #if WINDKEEL_LANES == 1
   return *at(0);
 #else
@@ -51,68 +61,79 @@ template <int Pieces, class T>
   sums = totals;
 }
 
-/// Replaces each move that has no leeway by the answer of the full search.
+/// Replaces each move that is in doubt by the answer of the full search.
 template <int Pieces, class T>
-[[gnu::noinline]] void search_lanes(const Site& site, const ValueTable<T>& table, const PathTile<T>& tile,
-                                    int t, const T* stored, const T* leeway, T* moves) {
+[[gnu::noinline]] Vector<T> search_lanes(const Site& site, const ValueTable<T>& table,
+                                         const PathTile<T>& tile, int t, Vector<T> stored, Vector<T> in_doubt,
+                                         Vector<T> move) {
+  T lanes[3][kLanes];
+  store(lanes[0], stored);
+  store(lanes[1], in_doubt);
+  store(lanes[2], move);
   for (int lane = 0; lane < kLanes; ++lane) {
-    if (leeway[lane] > 0) continue;
+    if (lanes[1][lane] == 0) continue;
     const Step<T> seen = tile.seen_in(t, lane);
     const auto stage = stage_cost<Pieces>(site, seen, limits_of<Pieces>(site, seen));
-    moves[lane] = best_move(stage, table, site.battery.store.capacity, stored[lane]).move;
+    lanes[2][lane] = best_move(stage, table, site.battery.store.capacity, lanes[0][lane]).move;
   }
+  return load(lanes[2]);
 }
 
-/// A value rule. What does not depend on the stored energy comes first, in loops of its own, so that the
-/// processor can overlap their steps.
+/// A value rule, in three loops. Only the second carries the stored energy from step to step, so the
+/// processor can overlap the steps of the others, and each has few enough numbers to keep in registers.
 template <int Pieces, class T>
 [[gnu::noinline]] void simulate_value_rule(const Rollout& rollout, const GuidedTable<T>* phases,
                                            const PathTile<T>& tile, int first_step, int steps, Sums& sums) {
   using R = Vector<T>;
   const Site site = rollout.site;
-  const double capacity = site.battery.store.capacity;
   const int levels = rollout.rule.value.levels;
   const int phase_count = rollout.rule.value.phases;
-  const GuidedTable<T>* tables[kTileSteps];
-  Aims<R, Pieces> aims[kTileSteps];
-  alignas(64) ScalarOf<IndexOf<R>> buckets[kTileSteps][Pieces][kLanes];
+  const GuidedTable<T>* const first = phases + first_step % phase_count;
+  const auto after = [&](const GuidedTable<T>* phase) __attribute__((always_inline)) {
+    return phase + 1 == phases + phase_count ? phases : phase + 1;
+  };
 
-  for (int t = 0, phase = first_step % phase_count; t < steps; ++t) {
-    tables[t] = phases + phase;
-    phase = phase + 1 == phase_count ? 0 : phase + 1;
-    const Guide<T>& guide = tables[t]->guide;
-    const Step<R> seen = seen_of(tile[t]);
-    const Slopes<R, Pieces> stage = slopes_of<Pieces>(site, seen);
-    aims[t].reach = R(guide.reach) * (R(1 + tables[t]->table.scale()) + stage.base);
-    aims[t].spread = R(guide.reach) * stage.steepest;
-    aims[t].move[0] = stage.move[0];
+  R ends[kTileSteps][Pieces + 1];
+  alignas(64) std::uint32_t buckets[kTileSteps][Pieces][kLanes];
+  Ties<R> ties[kTileSteps];
+  const GuidedTable<T>* phase = first;
+  for (int t = 0; t < steps; ++t, phase = after(phase)) {
+    const Guide<T> guide = phase->guide;
+    R slopes[Pieces];
+    const CostBound<R> costs = write_pieces(site, seen_of(tile[t]), ends[t], slopes);
+    ties[t].reach = R(guide.reach) * (R(1 + phase->table.scale()) + costs.base);
+    ties[t].spread = R(guide.reach) * costs.steepest;
     WINDKEEL_UNROLL
     for (int p = 0; p < Pieces; ++p) {
-      aims[t].move[p + 1] = stage.move[p + 1];
-      store(buckets[t][p], to_index(select(stage.move[p] < stage.move[p + 1],
-                                           bucket_of(guide, stage.slope[p]), R(guide.last + 1))));
+      R bucket = bucket_of(guide, slopes[p]);
+      if constexpr (Pieces != kPlainPieces)
+        bucket = select(ends[t][p] < ends[t][p + 1], bucket, R(guide.last + 1));
+      store_whole(buckets[t][p], bucket);
     }
   }
 
-  for (int t = 0; t < steps; ++t) {
-    const Guide<T> guide = tables[t]->guide;
+  R moves[kTileSteps];
+  R stored = R(sums.stored);
+  phase = first;
+  for (int t = 0; t < steps; ++t, phase = after(phase)) {
+    tile.prefetch(t);
+    stored = after_self_discharge(site.battery.store, stored);
+    Aim<R> aims[Pieces];
     WINDKEEL_UNROLL
-    for (int p = 0; p < Pieces; ++p) aims[t].aim[p] = aims_of(guide, buckets[t][p]);
+    for (int p = 0; p < Pieces; ++p) aims[p] = aims_of(phase->guide, buckets[t][p]);
+    auto [move, doubt] = sure_move(ends[t], aims, ties[t], site.battery.store.capacity, levels, stored);
+    if (__builtin_expect(any(doubt), 0))
+      move =
+          search_lanes<Pieces>(rollout.site, phase->table, tile, t, stored, select(doubt, R(1), R(0)), move);
+    moves[t] = allowed_move<Pieces>(site, tile[t], {ends[t][0], ends[t][Pieces]}, stored, move);
+    stored = stored_after(site.battery.store, stored, moves[t]);
   }
 
   Sums totals = sums;
   for (int t = 0; t < steps; ++t) {
-    const auto decide = [&](const Step<R>&, const Limits<R>&, R stored) __attribute__((always_inline)) {
-      const SureMove<R> sure = sure_move(aims[t], capacity, levels, stored);
-      if (__builtin_expect(!any(sure.leeway <= R(0)), 1)) return sure.move;
-      T lanes[3][kLanes];
-      store(lanes[0], stored);
-      store(lanes[1], sure.leeway);
-      store(lanes[2], sure.move);
-      search_lanes<Pieces>(rollout.site, tables[t]->table, tile, t, lanes[0], lanes[1], lanes[2]);
-      return load(lanes[2]);
-    };
-    add_step(totals, simulate_step<Pieces>(site, tile[t], R(totals.stored), decide));
+    const PathStep<R> step = tile[t];
+    const R ceiling = limits_of<Pieces>(site, seen_of(step)).ceiling;
+    add_step(totals, bill_move<Pieces>(site, step, ceiling, moves[t], stored));
   }
   sums = totals;
 }
