@@ -140,7 +140,7 @@ struct PriceTable {
   std::vector<double> prices = {};
 
   double at(std::int64_t local_time) const {
-    const int day = phase_of(month_of(local_time), 12) * 7 + phase_of(step_number(local_time, kDay) + 3, 7);
+    const int day = phase_of(month_of(local_time), 12) * 7 + weekday_of(step_number(local_time, kDay));
     return prices[(day * kMinutes + phase_of(local_time, kDay) / 60) / grain];
   }
 };

@@ -36,6 +36,9 @@ inline int phase_of(std::int64_t count, std::int64_t period) {
   return static_cast<int>((count % period + period) % period);
 }
 
+/// From 0 for Monday to 6 for Sunday. `day` counts from the first of 1970, which was a Thursday.
+inline int weekday_of(std::int64_t day) { return phase_of(day + 3, 7); }
+
 /// The number of the step that holds a time, counted from the midnight at the start of 1970.
 inline std::int64_t step_number(std::int64_t time, std::int64_t step) {
   return (time - phase_of(time, step)) / step;

@@ -33,7 +33,7 @@ double within_cut(double x) { return clamp(x, -kCut, kCut); }
 double or_else(double x, double fallback) { return is_number(x) ? x : fallback; }
 
 /// Workdays, Saturdays and Sundays. 1970 began on a Thursday.
-int kind_of(std::int64_t day) { return std::max(0, phase_of(day + 3, 7) - 4); }
+int kind_of(std::int64_t day) { return std::max(0, weekday_of(day) - 4); }
 
 /// The weeks before a day, newest first.
 struct Past {

@@ -18,7 +18,7 @@ constexpr double kRecharge = 0.25;
 constexpr double kLikeness = 0.12;
 constexpr double kNearHours = 2;  // either side of the present time of day
 
-bool is_weekend(std::int64_t day) { return phase_of(day + 3, 7) >= 5; }
+bool is_weekend(std::int64_t day) { return weekday_of(day) >= 5; }
 
 /// The stored energy that is needed before a step, if `after` is needed after it. It is infinite if the
 /// battery lacks the power.

@@ -22,6 +22,7 @@ struct Markets {
   double reserve_lasts = 0;    ///< how long the stored energy must be able to deliver the reserve
   double reserve_penalty = 0;  ///< times the price, for reserve that was sold and not held
 
+  double reserve_steps(std::int64_t step) const { return reserve_lasts / static_cast<double>(step); }
   bool has_gate() const { return day_ahead || reserve; }
   /// Whether the site does more than make a move at the real-time prices.
   bool trades() const { return has_gate() || cleared; }

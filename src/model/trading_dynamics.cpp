@@ -36,7 +36,7 @@ TradingDynamics::TradingDynamics(const Site& site, const SiteColumns& columns, c
     : SiteDynamics(site, columns),
       markets_(markets),
       prices_(market_columns(layout, markets)),
-      reserve_steps_(markets.reserve_lasts / static_cast<double>(layout.clock.step)) {
+      reserve_steps_(markets.reserve_steps(layout.clock.step)) {
   for (const int column : {columns.generation, columns.demand})
     net_is_late_ |= column != kNoColumn && layout.columns[column].known.delay() > 0;
   if (markets.day_ahead) outputs = {{"position", "net export that was sold day-ahead"}, {part("day_ahead")}};

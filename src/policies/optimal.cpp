@@ -110,8 +110,7 @@ std::vector<TradedStep> sell_ahead(std::span<const Epoch> epochs, const Frame& p
 std::unique_ptr<Policy> plan_trades(std::span<const Epoch> epochs, const Frame& path) {
   const Setup& setup = epochs[0].setup;
   TradingRules rules{setup.markets, market_columns(path, setup.markets),
-                     setup.markets.reserve_lasts / static_cast<double>(setup.step),
-                     setup.dynamics->terminal_price};
+                     setup.markets.reserve_steps(setup.step), setup.dynamics->terminal_price};
   if (setup.charges.demand > 0) {
     rules.demand_price = setup.charges.demand / hours_of(setup.step);
     rules.interval_steps = static_cast<int>(setup.charges.demand_interval / setup.step);

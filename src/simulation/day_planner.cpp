@@ -18,10 +18,6 @@ constexpr std::pair<const char*, double ErrorQuantiles::*> kErrorArrays[] = {
     {"gate_error_best", &ErrorQuantiles::best},
     {"gate_error_high", &ErrorQuantiles::high}};
 
-double reserve_steps(const Setup& setup) {
-  return setup.markets.reserve_lasts / static_cast<double>(setup.step);
-}
-
 std::vector<int> targets_of(const Setup& setup, const MarketColumns& prices) {
   const SiteColumns& columns = setup.columns;
   std::vector<int> targets{columns.generation, columns.demand, prices.day_ahead};
@@ -37,7 +33,7 @@ std::vector<Reserve> candidates_of(const Setup& setup) {
   const auto [symmetric, up, down] = market_columns(*setup.layout, setup.markets).reserve;
   // The greatest multiple of a reserve that the battery can hold.
   const auto most = [&](const Reserve& unit) {
-    const ChargeBand<double> band = band_for(battery, unit, reserve_steps(setup));
+    const ChargeBand<double> band = band_for(battery, unit, setup.markets.reserve_steps(setup.step));
     const double energy = band.low + battery.store.capacity - band.high;
     const double to_grid = std::min(battery.max_discharge, site.has_demand ? kInfinity : site.export_limit);
     const double from_grid =
@@ -201,7 +197,7 @@ std::vector<Booking> plan_days(const Setup& setup, const Clock& clock, std::int6
   starts.push_back(count);
   const std::vector<Reserve> candidates = candidates_of(setup);
   return setup.backend->plan_days({.site = site,
-                                   .reserve_steps = reserve_steps(setup),
+                                   .reserve_steps = setup.markets.reserve_steps(setup.step),
                                    .moves = setup.markets.day_ahead || setup.markets.real_time,
                                    .candidates = candidates.data(),
                                    .candidate_count = static_cast<int>(candidates.size()),

@@ -14,7 +14,7 @@ bool is_whole(double x, double least, double most) { return x >= least && x <= m
 
 int step_of_week(std::int64_t local_time, std::int64_t step) {
   const int day = steps_per_day(step);
-  const int weekday = phase_of(step_number(local_time, kDay) + 3, 7);  // 1970 began on a Thursday
+  const int weekday = weekday_of(step_number(local_time, kDay));
   return weekday * day + std::min(day - 1, static_cast<int>(phase_of(local_time, kDay) / step));
 }
 
