@@ -20,12 +20,15 @@ import common  # (first, since it pins the libraries to one thread)
 
 # isort: split
 import chains_peer
+import fit_command
 import foresight_highs
 import market_peer
 import numpy as np
 import operations
+import reading_peer
 import simulate_numba
 import smpc_highs
+import stopt_peer
 import trading_peer
 import value_numba
 from timing import ROOT, Timing, benchmark
@@ -40,6 +43,7 @@ class Row:
     peer: str
     peer_seconds: float
     target: float | None = None
+    note: str = ""  # printed below the table
 
 
 def columns(series: common.Series) -> common.Array:
@@ -66,6 +70,10 @@ def fit() -> Iterator[Row]:
         ours = benchmark(f"cpu/fit/{levels}", {"plant": plant(), "training": columns(history)}, count=True)
         require(ours.answer, value[0], 1e-8)
         yield Row(f"Fit 13,000 samples, {levels} levels", ours, "Numba", peer, target)
+        if levels == 20:
+            ours = fit_command.timed(history, levels, 0.99)
+            require(ours.answer, value[0], 1e-8)
+            yield Row("The same, by the `seconds` of `fit`", ours, "Numba", peer, target)
 
 
 def simulate() -> Iterator[Row]:
@@ -188,6 +196,31 @@ def chains() -> Iterator[Row]:
         yield Row(f"`mdp`, {instance.name}", ours, "QuantEcon", peer, 50)
 
 
+def stopt() -> Iterator[Row]:
+    found = stopt_peer.compare()
+    require(found.ours.answer, found.peer_profit, 0.1)
+    yield Row(
+        "`adaptive` on a mean-reverting price", found.ours, "StOpt", found.peer_seconds, note=found.profits()
+    )
+
+
+def sosc() -> Iterator[Row]:
+    """windkeel against itself, over a year of ten-minute steps."""
+    year = benchmark("sosc_year/interpolated:0/discount_percent:60/iterations:1", {})
+    yield Row(
+        "An update of `sosc`",
+        each(year, int(year.counters["updates"])),
+        "A fresh fit",
+        year.counters["fresh_fit_ms"] / 1000,
+    )
+
+
+def reading() -> Iterator[Row]:
+    for layout in reading_peer.LAYOUTS:
+        ours, peer = reading_peer.compare(layout)
+        yield Row(f"Read {reading_peer.YEARS} years of minutes, {layout}", ours, "pandas", peer)
+
+
 def machine() -> Iterator[Row]:
     """windkeel against itself, on autoregressive paths. The answers must be the same to the bit."""
     inputs = {"plant": plant(), "training": columns(common.history(13_000))}
@@ -210,7 +243,8 @@ def share_of_peak(ours: Timing, arithmetic: float, bandwidth: float) -> str:
 
 def main() -> None:
     jobs: dict[str, Callable[[], Iterator[Row]]] = {
-        job.__name__: job for job in (fit, simulate, optimal, bpa, smpc, market, trading, chains, machine)
+        job.__name__: job
+        for job in (fit, simulate, optimal, bpa, smpc, market, trading, chains, stopt, sosc, reading, machine)
     }
     if unknown := set(sys.argv[1:]) - set(jobs):
         sys.exit(f"unknown job {unknown.pop()}; the jobs are {', '.join(jobs)}")
@@ -229,6 +263,7 @@ def main() -> None:
                 f"| {row.target or '':6} | {share_of_peak(row.ours, arithmetic, bandwidth)}",
                 flush=True,
             )
+    print("".join(f"\n{row['note']}\n" for row in rows if row["note"]), end="")
     commit = subprocess.run(
         ["git", "-C", ROOT, "describe", "--always", "--dirty"], capture_output=True, text=True
     )

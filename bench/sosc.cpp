@@ -61,6 +61,7 @@ void sosc_year(benchmark::State& state) {
     state.counters["speedup"] = fresh * kSteps / (cpu_seconds() - start);
     state.counters["revisits_a_step"] = static_cast<double>(value.revisits() - revisits) / kSteps;
   }
+  state.counters["updates"] = kSteps;
   state.counters["fresh_fit_ms"] = 1000 * fresh;
 }
 
@@ -70,7 +71,7 @@ BENCHMARK(sosc_year)
     ->Args({1, 60})
     ->Args({1, 99})
     ->Iterations(1)
-    ->Unit(benchmark::kSecond);
+    ->Unit(benchmark::kMillisecond);
 
 }  // namespace
 }  // namespace windkeel

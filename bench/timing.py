@@ -6,7 +6,7 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ class Timing:
     operations: float = 0
     bytes_read: float = 0  # of the input, once
     rate: float = 0  # the most items a second
+    counters: dict[str, Any] = field(default_factory=dict)  # all that the first repetition reported
 
 
 def benchmark(
@@ -38,6 +39,7 @@ def benchmark(
         output = subprocess.check_output([*command, "--benchmark_repetitions=3"], env=env)
         runs = [run for run in json.loads(output)["benchmarks"] if run["run_type"] == "iteration"]
         timing = Timing([run[clock] / 1000 for run in runs], runs[0].get("answer", math.nan))
+        timing.counters = runs[0]
         timing.rate = max(run.get("items_per_second", 0) for run in runs)
         timing.bytes_read = sum(file.stat().st_size for file in Path(folder).iterdir())
         if count:  # with no time to fill, the loop runs once
