@@ -145,8 +145,9 @@ def print_growth(program: Path, heading: str, work: int, rows: list[tuple[str, C
 
 
 def size(program: Path, jobs: Jobs) -> None:
+    year, decade = (jobs.backtest(90 + 365 * years, 5) for years in (1, 10))  # 90 days are for training
     rows = [
-        ("Default `run`, 1 and 10 years of five-minute steps", jobs.backtest(365, 5), jobs.backtest(3650, 5)),
+        ("Default `run`, scoring 1 and 10 years of five-minute steps", year, decade),
         (
             "Default `run`, 1,000 and 10,000 paths of 500 steps",
             jobs.paths(1000, 500),
