@@ -43,7 +43,7 @@ Steps steps(const char* name, std::size_t rows) {
 }
 
 Site site() {
-  std::vector<double> given = numbers("site");
+  std::vector<double> given = numbers("plant");
   if (given.empty()) given = {1000, 0.9, 1 / 1.1, kInfinity};
   return {.battery = {{given.at(0)}, given.at(1), given.at(2), given.at(3), given.at(3)}};
 }

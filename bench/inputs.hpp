@@ -16,7 +16,7 @@ std::vector<double> numbers(const char* name);
 /// NAME.bin as four columns in the order of a Step, or `rows` drawn steps.
 Steps steps(const char* name, std::size_t rows);
 
-/// site.bin: the capacity, both efficiencies, and the limit a step. Or the peers' site.
+/// plant.bin: the capacity, both efficiencies, and the limit a step. Or the peers' site.
 Site site();
 
 /// The benchmark's loop. operations.py counts what runs inside this function.
