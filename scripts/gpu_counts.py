@@ -219,7 +219,7 @@ def print_jobs(program: Path, paths: int) -> None:
             fewest = min(kernel["fewest_blocks"] for kernel in main_kernels(counts).values())
             megabytes = (totals["bytes_uploaded"] + totals["bytes_downloaded"]) / 1e6
             numbers = [totals["launches"], fewest, totals["allocations"], megabytes, whole]
-            host = [f"{counts.cpu_seconds:.1f}", f"{1 - counts.cpu_seconds / whole:.1%}"]
+            host = [f"{counts.cpu_seconds:.1f}", f"{1 - counts.cpu_seconds / whole:.2%}"]
             rows.append([f"`{name}`", *(f"{x:,.0f}" for x in numbers), *host])
     counted = ["launches", "fewest blocks of a main kernel", "allocations", "MB copied"]
     print_table(["job", *counted, "CPU seconds", "of which on the host", "share in the back end"], rows)

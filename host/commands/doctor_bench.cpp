@@ -140,10 +140,11 @@ std::string bench_text(const Bench& bench) {
                     std::isnan(difference) ? "" : fmt::format("{:.1e}", difference)});
   }
   return fmt::format(
-      "\nWhole jobs in wall time, on {} paths of {} of a synthetic wind farm\nProcessor: {}\nGPU: {}\n\n{}\n"
+      "\nWhole jobs in wall time, on a synthetic wind farm with --paths {} --horizon {}\nProcessor: {}\nGPU: "
+      "{}\n\n{}\n"
       "To report these timings, send the maintainers all of this output.\n",
-      grouped(bench.paths, 0), bench.horizon, bench.processor,
-      bench.gpu ? fmt::format("device {}", *bench.gpu) : "none", text_table(rows));
+      bench.paths, bench.horizon, bench.processor, bench.gpu ? fmt::format("device {}", *bench.gpu) : "none",
+      text_table(rows));
 }
 
 Json bench_json(const Bench& bench) {
