@@ -28,10 +28,10 @@ def command(folder, problem, policy, days, minutes, *flags):
 @pytest.mark.parametrize(
     ("case", "words"),
     [
-        # 72 days x 288 decisions x 40 scenarios x 576 stages x 0.2 microseconds
+        # 72 days x 288 decisions x 40 scenarios x 576 stages x 0.36 microseconds
         (
             ("market", "smpc", 100, 5),
-            "smpc will take roughly 2 minutes for each battery, as it plans afresh for each of 20,736",
+            "smpc will take roughly 3 minutes for each battery, as it plans afresh for each of 20,736",
         ),
         (
             ("commitment", "smpc", 60, 5, "--lookahead", "1d", "--scenarios", "400"),

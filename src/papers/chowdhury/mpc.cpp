@@ -21,6 +21,8 @@ constexpr double kBytesABatch = 256e6;
 /// For one stage of one scenario, on a core of about 3 GHz. A block of contracts takes more cuts.
 constexpr double kSecondsAStage = 2e-7;
 constexpr double kSecondsAStageWithBlocks = 5e-7;
+/// A battery that is slower to fill has more water values. With this many steps, a stage takes twice as long.
+constexpr double kStepsToFillThatDouble = 30;
 
 /// Stochastic, or certainty-equivalent on one scenario of means.
 class Mpc final : public Policy {
@@ -140,8 +142,11 @@ std::unique_ptr<Policy> make(const Setup& setup) {
 
 double decision_seconds(const Setup& setup) {
   const Preset& preset = preset_of(setup);
-  return (preset.market->block > 1 ? kSecondsAStageWithBlocks : kSecondsAStage) * preset.scenarios *
-         preset.stages;
+  const Producer& producer = preset.market->producer;
+  const double steps_to_fill =
+      producer.max_rise > 0 ? producer.battery.store.capacity / producer.max_rise : 0;
+  const double stage = preset.market->block > 1 ? kSecondsAStageWithBlocks : kSecondsAStage;
+  return stage * (1 + steps_to_fill / kStepsToFillThatDouble) * preset.scenarios * preset.stages;
 }
 
 Plans::Plans(const Market& market, std::int64_t clock, std::span<const State> states, int scenarios,
