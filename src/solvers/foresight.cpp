@@ -5,25 +5,20 @@
 // That is an infimal convolution. For a convex V and a convex cost it merges their pieces in order of slope.
 // Neither is convex here, so each convex run of V is merged with each convex part of the cost, and W is the
 // lower envelope of the results. No optimum rests on a concave kink, so the stretches that do are left out;
-// what remains hardly overlaps, and a step takes time linear in the size of V.
+// what remains hardly overlaps, and a step takes time linear in the size of V. Most steps can merge V as a
+// whole, which slope_merge.hpp does several times faster.
 #include "solvers/foresight.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "solvers/envelope.hpp"
+#include "solvers/slope_merge.hpp"
 
 namespace windkeel {
 namespace {
 
-/// A segment shorter than this share of the capacity is rounding error.
-constexpr double kSliver = 1e-13;
-
-/// What to do with a stored energy up to `to`: make the move `amount`, or move to the level `amount`.
-struct Action {
-  double to;
-  double amount;
-  bool is_level;
-};
+constexpr double kSliver = SlopeMerge::kSliver;
 
 struct Pass {
   Segments value;                 ///< V
@@ -33,6 +28,9 @@ struct Pass {
   std::vector<Action> choices;
   std::vector<Action> actions;  ///< of all steps so far, the last step first
   double offset = 0;            ///< kept out of V, so that its numbers stay small
+  SlopeMerge knots;
+  bool in_knots = false;   ///< whether V is there, and not in `value`
+  bool continuous = true;  ///< V is, unless a step has had a charge band
 };
 
 /// One convolution: a stage cost, and the stored energies for which W is wanted.
@@ -82,7 +80,7 @@ void merge(Pass& pass, std::size_t first, std::size_t last, const Convolution& j
     const int piece = corner - 1;
     emit(level - move, level - stage.move[piece], value + stage.base[piece] + stage.slope[piece] * level,
          -stage.slope[piece], static_cast<int>(pass.choices.size()));
-    pass.choices.push_back({0, level, true});
+    pass.choices.push_back({0, level, -kInfinity, kInfinity});
   }
   pass.next.end_at(out);
 }
@@ -91,7 +89,7 @@ void merge(Pass& pass, std::size_t first, std::size_t last, const Convolution& j
 void convolve(Pass& pass, const Stage& stage, double preferred_move, double from, double to) {
   const Convolution job{stage, preferred_move, from, to, static_cast<int>(pass.choices.size())};
   for (int corner = 0; corner <= stage.pieces; ++corner)
-    pass.choices.push_back({0, stage.move[corner], false});
+    pass.choices.push_back({0, 0, stage.move[corner], stage.move[corner]});
   pass.next.count = 0;
   for (std::size_t run = 0; run + 1 < pass.runs.size(); ++run) {
     for (int high = stage.pieces, low = high - 1; high > 0; high = low--) {
@@ -135,6 +133,7 @@ void step_back(Pass& pass, const ForesightStep& step) {
   const double high = clamp(step.high, low, capacity);
   pass.choices.clear();
   if (low == 0 && high == capacity) return convolve(pass, step.stage, step.preferred_move, 0, capacity);
+  pass.continuous = false;
   const Segments value = pass.value;
   const double edges[] = {0, low, high, capacity};
   Segments joined;
@@ -230,6 +229,35 @@ double thin(Pass& pass, double top) {
   return allowed;
 }
 
+void use_knots(Pass& pass) {
+  if (std::exchange(pass.in_knots, true)) return;
+  std::ranges::transform(pass.value, pass.knots.reset(pass.value.count), [](const Segment& segment) {
+    return Knot{segment.to, segment.at(segment.to), segment.slope};
+  });
+}
+
+void use_segments(Pass& pass) {
+  if (!std::exchange(pass.in_knots, false)) return;
+  pass.next.count = 0;
+  Segment* out = pass.next.reserve(pass.knots.end() - pass.knots.begin());
+  double from = 0;
+  for (const Knot& knot : pass.knots)
+    *out++ = {std::exchange(from, knot.to), knot.to, knot.value - knot.slope * knot.to, knot.slope, 0};
+  pass.next.end_at(out);
+  adopt(pass, from);
+}
+
+/// Takes the step by SlopeMerge, if that can. `top` is the capacity before the step.
+bool merge_whole(Pass& pass, const ForesightStep& step, double top, std::size_t max_pieces) {
+  const Store& store = step.store;
+  if (!pass.continuous || store.retention != 1 || store.leak != 0 || top != store.capacity || step.low > 0 ||
+      step.high < top)
+    return false;
+  use_knots(pass);
+  return std::cmp_less(pass.knots.end() - pass.knots.begin(), max_pieces / 4) &&
+         pass.knots.step_back(step.stage, step.preferred_move, pass.actions, pass.offset);
+}
+
 void start_from(Pass& pass, std::span<const double> terminal, double capacity) {
   static constexpr double kFlat[] = {0, 0};
   if (terminal.empty()) terminal = kFlat;
@@ -252,28 +280,32 @@ Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(st
   WINDKEEL_EXPECT(initial >= 0 && terminal.size() != 1);
   Schedule schedule{.moves = std::vector<double>(steps)};
   if (steps == 0) return schedule;
-  ForesightStep step = step_at(steps - 1);
-  if (step.store.capacity <= 0) {
+  ForesightStep before = step_at(steps - 1);
+  if (before.store.capacity <= 0) {
     schedule.cost = terminal.empty() ? 0 : terminal[0];
     for (std::size_t t = 0; t < steps; ++t) schedule.cost += cost_of(step_at(t).stage, 0);
     return schedule;
   }
   Pass pass;
-  pass.actions.reserve(4 * steps);
-  start_from(pass, terminal, step.store.capacity);
+  pass.actions.reserve(6 * steps);
+  start_from(pass, terminal, before.store.capacity);
   std::vector<std::size_t> first_action(steps);
   std::vector<Store> stores(steps);
   for (std::size_t t = steps; t-- > 0;) {
-    const Store store = stores[t] = step.store;
-    step_back(pass, step);
+    const ForesightStep step = before;
+    stores[t] = step.store;
     first_action[t] = pass.actions.size();
-    record_actions(pass, store.capacity);
-    if (t > 0) step = step_at(t - 1);
-    const double top = t > 0 ? step.store.capacity : std::max(store.capacity, initial);
-    undo_self_discharge(pass.next, store, top);
+    if (t > 0) before = step_at(t - 1);
+    const double top = t > 0 ? before.store.capacity : std::max(step.store.capacity, initial);
+    if (merge_whole(pass, step, top, max_pieces)) continue;
+    use_segments(pass);
+    step_back(pass, step);
+    record_actions(pass, step.store.capacity);
+    undo_self_discharge(pass.next, step.store, top);
     adopt(pass, top);
     if (pass.value.count > max_pieces) schedule.error_bound += 2 * thin(pass, top);
   }
+  use_segments(pass);
   const Segment* holder = pass.value.begin();
   while (holder->to < initial) ++holder;
   schedule.cost = pass.offset + holder->at(initial);
@@ -283,7 +315,7 @@ Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(st
     stored = after_self_discharge(stores[t], stored);
     const Action* action = &pass.actions[first_action[t]];
     while (action->to < stored) ++action;
-    const double move = action->is_level ? action->amount - stored : action->amount;
+    const double move = clamp(action->level - stored, action->lowest, action->highest);
     schedule.moves[t] = clamp(move, -stored, stores[t].capacity - stored);
     stored += schedule.moves[t];
   }
