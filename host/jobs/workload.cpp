@@ -15,12 +15,13 @@ constexpr double kMinGpuThreads = 2048;
 
 struct StepCost {
   std::string_view policy;
-  double seconds;      ///< of one core, rounded from docs/performance.md and docs/adaptive.md
+  double seconds;      ///< of one core, rounded from docs/performance.md
   double gpu_threads;  ///< for each path
 };
 
 constexpr StepCost kRule{"", 15e-9, 1};
-constexpr StepCost kPlanners[] = {{"adaptive", 2e-6, 32}, {"optimal", 0.4e-6, 1}, {"smpc", 300e-6, 128}};
+// `optimal` runs on the host, whatever the back end.
+constexpr StepCost kPlanners[] = {{"adaptive", 0.25e-6, 1}, {"optimal", 0, 0}, {"smpc", 300e-6, 128}};
 
 }  // namespace
 

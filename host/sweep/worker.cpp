@@ -58,7 +58,7 @@ void Worker::start() {
   const Workload workload = workload_of(cells_.options(cells_.size() - 1), "policies", cells_.size());
   const Machine machine = machine_of(choice_, monitor, workload);
   backend_ = machine.backend->name();
-  fewest_ = backend_ == "cuda" ? kMinPathsOfAGpu : kMinPathsOfAThread * machine.threads;
+  fewest_ = backend_ != "cpu" ? kMinPathsOfAGpu : kMinPathsOfAThread * machine.threads;
   batcher_.emplace(machine);
 }
 

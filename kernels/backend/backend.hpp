@@ -132,14 +132,16 @@ class Backend {
   /// The market's MPC decisions, as plans x `result_size`.
   virtual std::vector<double> plan_contracts(const market::PlanBatch& batch) = 0;
 
-  /// X'X, as width x width, for the matrix X with these rows. `width` is a multiple of 32.
+  /// X'X, as width x width, for the matrix X with these rows. `width` is a multiple of 32. Several threads
+  /// may call it at once, and `run_episodes` too.
   virtual std::vector<double> cross_products(std::span<const float> rows, int width) = 0;
 
   /// Plays episodes backward under `model`, and gives the cross products of all their samples.
   virtual std::vector<double> run_episodes(const adaptive::ValueModel& model,
                                            const adaptive::Episodes& episodes) = 0;
 
-  /// The policy works in single precision, and its bills are in double.
+  /// Every player on the same paths, as players x count. They work in single precision, and their bills are
+  /// in double.
   virtual std::vector<Outcome> roll_out_adaptive(const adaptive::Rollouts& rollouts) = 0;
 
   /// Each plan's schedule and reserve, as plans x steps. Several threads may call it at once.

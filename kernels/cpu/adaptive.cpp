@@ -1,8 +1,9 @@
 #include "cpu/adaptive.hpp"
 
 #include <algorithm>
+#include <memory>
 
-#include "backend/adaptive_step.hpp"
+#include "backend/adaptive_history.hpp"
 #include "cpu/launchers.hpp"
 
 namespace windkeel {
@@ -50,32 +51,49 @@ std::vector<double> cross_products(const Cpu& cpu, std::span<const float> rows, 
 std::vector<double> run_episodes(const Cpu& cpu, const adaptive::ValueModel& model,
                                  const adaptive::Episodes& episodes) {
   const std::int64_t count = samples_in_each(episodes);
-  return sum_of_parts(cpu, episodes.count, adaptive::kSampleWidth, [&](double* sum, std::int64_t episode) {
-    std::vector<float> samples((count + episodes.steps) * adaptive::kSampleWidth);
-    dispatch(cpu.isa, [&](auto isa) {
-      run_episode<isa.value>(samples.data(), &samples[count * adaptive::kSampleWidth], model, episodes,
-                             static_cast<int>(episode));
-    });
-    add_rows(cpu.isa, sum, samples.data(), count, adaptive::kSampleWidth);
+  // A part has enough samples to repay the adding of its sums.
+  const std::int64_t together = std::max<std::int64_t>(1, kChunkRows / count);
+  const std::int64_t parts = (episodes.count + together - 1) / together;
+  return sum_of_parts(cpu, parts, adaptive::kSampleWidth, [&](double* sum, std::int64_t part) {
+    const std::int64_t own = std::min(together, episodes.count - part * together);
+    const std::size_t size = own * count * adaptive::kSampleWidth;
+    const auto room = std::make_unique_for_overwrite<float[]>(
+        size + static_cast<std::size_t>(points_in_each(episodes)) * adaptive::kPatterns);
+    for (std::int64_t i = 0; i < own; ++i) {
+      const adaptive::Episode episode{episodes.pairings + (part * together + i) * episodes.steps,
+                                      &room[i * count * adaptive::kSampleWidth], &room[size]};
+      dispatch(cpu.isa, [&](auto isa) { run_episode<isa.value>(model, episodes, episode); });
+    }
+    add_rows(cpu.isa, sum, room.get(), own * count, adaptive::kSampleWidth);
   });
 }
 
 std::vector<Outcome> roll_out_adaptive(const Cpu& cpu, const adaptive::Rollouts& rollouts) {
-  std::vector<Outcome> outcomes(rollouts.count);
-  parallel_for(cpu.threads, rollouts.count, [&](std::int64_t path) {
-    std::vector<float> state(state_size(rollouts.model.forecaster));
-    std::vector<double> table(table_size(rollouts));
-    outcomes[path] = dispatch(cpu.isa, [&](auto isa) {
-      return roll_out_path<isa.value>(state.data(), table.data(), rollouts, rollouts.first + path);
+  std::vector<Outcome> outcomes(rollouts.player_count * rollouts.count);
+  const adaptive::Ring ring = ring_for(rollouts);
+  const std::int64_t size = group_size(cpu.isa);
+  const std::int64_t groups = (rollouts.count + size - 1) / size;
+  parallel_for(cpu.threads, rollouts.player_count * groups, [&](std::int64_t job) {
+    const adaptive::Player& player = rollouts.players[job / groups];
+    const std::int64_t path = job % groups * size;
+    struct alignas(64) Line {
+      float numbers[16];
+    };
+    std::vector<Line> state(state_size(player.model.forecaster) * size / 16 + 1);
+    std::vector<std::int32_t> rows(ring.size * size);
+    dispatch(cpu.isa, [&](auto isa) {
+      roll_out_group<isa.value>(&outcomes[job / groups * rollouts.count + path],
+                                {reinterpret_cast<float*>(state.data()), rows.data()}, rollouts, player, ring,
+                                rollouts.first + path);
     });
   });
   return outcomes;
 }
 
-void adaptive::advance_on_host(StepRoom& room, float* state, const Model& model, const Present& now,
+void adaptive::advance_on_host(Appraisal& appraisal, float* state, const Model& model, const Present& now,
                                Depth depth) {
   static const Isa widest = widest_isa();
-  dispatch(widest, [&](auto isa) { advance_one<isa.value>(room, state, model, now, depth); });
+  dispatch(widest, [&](auto isa) { advance_one<isa.value>(appraisal, state, model, now, depth); });
 }
 
 }  // namespace windkeel

@@ -12,17 +12,20 @@ namespace windkeel {
 template <Isa>
 void add_cross_products(double* products, const float* x, std::int64_t count, int width);
 
-/// Writes the samples of one episode. `room` has steps x kSampleWidth numbers.
 template <Isa>
-void run_episode(float* samples, float* room, const adaptive::ValueModel& model,
-                 const adaptive::Episodes& episodes, int episode);
+void run_episode(const adaptive::ValueModel& model, const adaptive::Episodes& episodes,
+                 const adaptive::Episode& episode);
 
 template <Isa>
-void advance_one(adaptive::StepRoom& room, float* state, const adaptive::Model& model,
+void advance_one(adaptive::Appraisal& appraisal, float* state, const adaptive::Model& model,
                  const adaptive::Present& now, adaptive::Depth depth);
 
-/// `state` and `table` are room for those of one path.
+/// The paths that `roll_out_group` follows side by side.
+constexpr int group_size(Isa isa) { return isa == Isa::avx512 ? 16 : isa == Isa::avx2 ? 8 : 1; }
+
+/// Writes the outcomes of a group of paths from number `first` on. The state must be aligned as a vector.
 template <Isa>
-Outcome roll_out_path(float* state, double* table, const adaptive::Rollouts& rollouts, std::int64_t path);
+void roll_out_group(Outcome* outcomes, adaptive::GroupMemory memory, const adaptive::Rollouts& rollouts,
+                    const adaptive::Player& player, adaptive::Ring ring, std::int64_t first);
 
 }  // namespace windkeel

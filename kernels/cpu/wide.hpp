@@ -33,6 +33,27 @@ WINDKEEL_STEP Floats root(Floats a) {
 #endif
 }
 
+// The compiler finds neither instruction itself. Both treat NaN as `select` would.
+WINDKEEL_STEP Floats lesser(Floats a, Floats b) {
+#if WINDKEEL_LANES == 8
+  return _mm512_maskz_min_ps(0xffff, a, b);
+#elif WINDKEEL_LANES == 4
+  return _mm256_min_ps(a, b);
+#else
+  return a < b ? a : b;
+#endif
+}
+
+WINDKEEL_STEP Floats greater(Floats a, Floats b) {
+#if WINDKEEL_LANES == 8
+  return _mm512_maskz_max_ps(0xffff, a, b);
+#elif WINDKEEL_LANES == 4
+  return _mm256_max_ps(a, b);
+#else
+  return a > b ? a : b;
+#endif
+}
+
 WINDKEEL_STEP Floats load_floats(const float* from) {
   Floats floats;
   std::memcpy(&floats, from, sizeof(floats));
@@ -90,8 +111,12 @@ WINDKEEL_STEP Wide multiply_add(Wide a, Wide b, Wide c) {
   return Wide::of([&](int i) { return fused(a.part[i], b.part[i], c.part[i]); });
 }
 
-WINDKEEL_STEP Wide square_root(Wide a) {
-  return Wide::of([&](int i) { return root(a.part[i]); });
+WINDKEEL_STEP Wide min(Wide a, Wide b) {
+  return Wide::of([&](int i) { return lesser(a.part[i], b.part[i]); });
+}
+
+WINDKEEL_STEP Wide max(Wide a, Wide b) {
+  return Wide::of([&](int i) { return greater(a.part[i], b.part[i]); });
 }
 
 struct Solo {

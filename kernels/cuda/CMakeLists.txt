@@ -29,8 +29,13 @@ set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 add_library(windkeel_cuda MODULE ${sources})
 target_link_libraries(windkeel_cuda PRIVATE windkeel_steps CUDA::cublas CUDA::cudart_static)
 target_link_options(windkeel_cuda PRIVATE LINKER:--no-undefined LINKER:--exclude-libs,ALL)
-set(nvcc_options --fmad=false --expt-relaxed-constexpr -Wno-deprecated-gpu-targets -Xptxas=--warn-on-spills
+set(nvcc_options --fmad=false --expt-relaxed-constexpr -Wno-deprecated-gpu-targets
   -Xcompiler=-ffp-contract=off,-Wall,-Wextra,-Wno-unknown-pragmas)  # the host pass also meets "#pragma unroll"
+# No kernel may spill registers but the rollout of `adaptive`, which is held to 128. A test limits its stack.
+set(unspilled ${sources})
+list(FILTER unspilled INCLUDE REGEX "[.]cu$")
+list(FILTER unspilled EXCLUDE REGEX "/adaptive[.]cu$")
+set_source_files_properties(${unspilled} PROPERTIES COMPILE_OPTIONS -Xptxas=--warn-on-spills)
 if(WINDKEEL_TESTS)
   list(APPEND nvcc_options --no-compress)  # the PTX interpreter reads the text in the objects
 endif()

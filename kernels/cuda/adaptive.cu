@@ -1,6 +1,8 @@
-// The kernels of `adaptive`, in which a warp is the team of each step, episode or path. A round of its
-// regression never leaves the device: features, their products with the coefficients, the backward pass, and
-// the samples' cross products by cuBLAS.
+// The kernels of `adaptive`. A thread follows each path, so that a warp shares every load of a weight, and a
+// warp plays each episode and makes each plan. A round of the regression never leaves the device: features,
+// their products with the coefficients, the backward pass, and the samples' cross products by cuBLAS.
+#include <utility>
+
 #include "cuda/blas.hpp"
 #include "cuda/launch.hpp"
 #include "cuda/launchers.hpp"
@@ -17,29 +19,33 @@ using namespace adaptive;
 constexpr int kThreads = 128;
 
 // A GPU that drives a display ends any kernel that takes seconds, so a rollout is cut into launches.
-constexpr std::size_t kMaxPaths = 1UL << 14;
+constexpr std::size_t kMaxGroups = 1UL << 12;
 constexpr int kStepsPerLaunch = 128;
 constexpr std::size_t kMaxRowsAtOnce = 1UL << 16;
 
-/// A block for each step.
-__global__ void __launch_bounds__(kWarp)
-    evaluate_steps(const ValueModel* __restrict__ model, const Row* __restrict__ rows,
-                   const Pairing* __restrict__ pairings, float* features, float* __restrict__ fitted) {
-  EpisodeRoom& room = *shared_memory<EpisodeRoom>();
-  const std::size_t step = blockIdx.x;
-  paired_features(Warp{}, features + step * kFeatures, room, model->basis, rows, pairings[step]);
-  multiply(Warp{}, fitted + step * kWide, features + step * kFeatures, &model->coefficient[0][0], kFeatures,
-           kWide);
+/// Episode number `index` of those that start at `first`.
+__device__ Episode episode_at(const Episodes& episodes, const Episode& first, std::size_t index) {
+  return {first.pairings + index * episodes.steps,
+          first.samples + index * samples_in_each(episodes) * kSampleWidth,
+          first.amounts + index * points_in_each(episodes) * kPatterns};
+}
+
+/// A thread for each point of `count` episodes.
+__global__ void __launch_bounds__(kThreads)
+    evaluate_episodes(const ValueModel* __restrict__ model, Episodes episodes, Episode first,
+                      std::size_t count) {
+  const std::size_t points = points_in_each(episodes);
+  if (const std::size_t i = thread_number(); i < count * points) {
+    evaluate_points<OnePath<>>(*model, episodes, episode_at(episodes, first, i / points),
+                               static_cast<int>(i % points));
+  }
 }
 
 /// A block for each episode, and a thread for each level. All try the same moves, so none diverges.
 __global__ void __launch_bounds__(kWarp)
-    run_episodes_backward(Episodes episodes, const float* __restrict__ features,
-                          const float* __restrict__ fitted, float* __restrict__ samples) {
-  const std::size_t first = std::size_t{blockIdx.x} * episodes.steps;
-  play_backward(Warp{}, samples + std::size_t{blockIdx.x} * samples_in_each(episodes) * kSampleWidth,
-                *shared_memory<EpisodeRoom>(), episodes, episodes.pairings + first,
-                features + first * kFeatures, fitted + first * kWide);
+    run_episodes_backward(const ValueModel* __restrict__ model, Episodes episodes, Episode first) {
+  play_backward(Warp{}, *shared_memory<EpisodeRoom>(), *model, episodes,
+                episode_at(episodes, first, blockIdx.x));
 }
 
 __global__ void __launch_bounds__(kThreads)
@@ -88,27 +94,62 @@ class CrossProducts {
   Buffer<double> rows_;
 };
 
-/// A thread for each path.
-__global__ void __launch_bounds__(kThreads) draw_tables(Rollouts rollouts, double* __restrict__ tables) {
-  if (const auto path = static_cast<std::int64_t>(thread_number()); path < rollouts.count)
-    draw_table(tables + path * table_size(rollouts), rollouts, rollouts.first + path);
+using PathProgress = Progress<WarpOfPaths>;
+
+/// The memory of a launch's paths. Row y of the grid has those of player y.
+struct PathMemory {
+  GroupMemory groups;
+  PathProgress* progress;
+  int floats;  ///< for each path
+  Ring ring;
+
+  __device__ static std::size_t first_path() {
+    return (std::size_t{blockIdx.y} * gridDim.x + blockIdx.x) * kWarp;
+  }
+  __device__ GroupMemory own_group() const {
+    return {groups.state + first_path() * floats, groups.rows + first_path() * ring.size};
+  }
+  __device__ PathProgress& own_progress() const { return progress[first_path() + threadIdx.x]; }
+};
+
+/// A thread for each path from number `first` on.
+__global__ void __launch_bounds__(kWarp)
+    start_adaptive_paths(Rollouts rollouts, PathMemory memory, std::int64_t first) {
+  start_paths(memory.own_progress(), memory.own_group(), rollouts, rollouts.players[blockIdx.y], memory.ring,
+              first + std::int64_t{blockIdx.x} * kWarp);
 }
 
-/// A block plays steps [begin, end) of one path.
-template <int Pieces>
-__global__ void __launch_bounds__(kWarp, 1)
-    simulate_paths(const Rollouts* rollouts, int begin, int end, const double* tables, float* states,
-                   PathProgress* progress) {
+/// A thread plays steps [begin, end) of one path. Sixteen blocks to a multiprocessor leave it 128 registers,
+/// at the price of a few spills in a step of thousands of instructions.
+template <bool Simple>
+__global__ void __launch_bounds__(kWarp, 16)
+    simulate_paths(Rollouts rollouts, PathMemory memory, int begin, int end) {
+  const Player* player = rollouts.players + blockIdx.y;
+  GroupMemory group = memory.own_group();
+  WINDKEEL_LOOP
   for (int t = begin; t < end; ++t) {
-    std::size_t path = blockIdx.x;
 #ifdef __CUDA_ARCH__
     // This hides that every step uses the same addresses. nvcc would keep them all in registers, and spill.
-    asm volatile("" : "+l"(rollouts), "+l"(path));
+    asm volatile("" : "+l"(player), "+l"(group.state));
 #endif
-    simulate_steps<Pieces>(Warp{}, progress[path], *shared_memory<StepRoom>(),
-                           states + path * state_size(rollouts->model.forecaster), *rollouts,
-                           tables + path * table_size(*rollouts), t, t + 1);
+    roll_out_step<Simple>(memory.own_progress(), group, *shared_memory<GroupRoom<WarpOfPaths>>(), rollouts,
+                          *player, memory.ring, t);
   }
+}
+
+/// Sends one array of every player to the device, end to end, and points the players at their parts.
+/// `pointer_of` gives a reference to a player's pointer.
+template <class PointerOf, class SizeOf>
+auto send_each(std::vector<Player>& players, PointerOf pointer_of, SizeOf size_of) {
+  using Item = std::remove_cvref_t<decltype(*pointer_of(players[0]))>;
+  std::vector<Item> all;
+  for (Player& player : players)
+    all.insert(all.end(), pointer_of(player), pointer_of(player) + size_of(player.model.forecaster));
+  Constants<Item> sent{std::span<const Item>(all)};
+  const Item* next = sent.data();
+  for (Player& player : players)
+    pointer_of(player) = std::exchange(next, next + size_of(player.model.forecaster));
+  return sent;
 }
 
 }  // namespace
@@ -135,68 +176,85 @@ std::vector<double> run_episodes(Device& device, const ValueModel& model, const 
   const Buffer<ValueModel> fit(std::span(&model, 1));
   const Buffer<Row> rows(std::span(episodes.rows, episodes.row_count));
   const Buffer<Pairing> pairings(std::span(episodes.pairings, total * length));
+  const std::size_t points = points_in_each(episodes);
   const std::size_t most = device.batch_size(
-      total, ((length + sampled) * sizeof(float) + sampled * sizeof(double)) * kSampleWidth, "an episode");
+      total, points * kPatterns * sizeof(float) + sampled * kSampleWidth * (sizeof(float) + sizeof(double)),
+      "an episode");
   CrossProducts products(device, kSampleWidth, most * sampled);
-  const Buffer<float> features(most * length * kFeatures);
-  const Buffer<float> fitted(most * length * kWide);
+  const Buffer<float> amounts(most * points * kPatterns);
   const Buffer<float> samples(most * sampled * kSampleWidth);
   Episodes part = episodes;
   part.rows = rows.data();
+  part.pairings = pairings.data();
   for (std::size_t done = 0; done < total; done += most) {
     const std::size_t count = std::min(most, total - done);
-    part.pairings = pairings.data() + done * length;
-    launch("making features", evaluate_steps, {count * length, kWarp, sizeof(EpisodeRoom)}, fit.data(),
-           part.rows, part.pairings, features.data(), fitted.data());
-    launch("playing episodes", run_episodes_backward, {count, kWarp, sizeof(EpisodeRoom)}, part,
-           features.data(), fitted.data(), samples.data());
+    const Episode first{part.pairings + done * length, samples.data(), amounts.data()};
+    launch("making features", evaluate_episodes, {groups_of(kThreads, count * points), kThreads}, fit.data(),
+           part, first, count);
+    launch("playing episodes", run_episodes_backward, {count, kWarp, sizeof(EpisodeRoom)}, fit.data(), part,
+           first);
     products.add(samples.data(), count * sampled);
   }
   return products.download();
 }
 
 std::vector<Outcome> roll_out_adaptive(Device& device, const Rollouts& rollouts) {
-  std::vector<Outcome> outcomes(rollouts.count, {.stored = rollouts.initial});
-  if (outcomes.empty() || rollouts.steps == 0) return outcomes;
-  const Forecaster& forecaster = rollouts.model.forecaster;
-  const std::size_t floats = state_size(forecaster);
-  const std::size_t doubles = table_size(rollouts);
-  const Buffer<Channel> channels(std::span(forecaster.channels, forecaster.channel_count));
-  const Buffer<float> weights(std::span(forecaster.weights, std::size_t{kWide} * input_count(forecaster)));
-  const Buffer<ValueModel> value(std::span(rollouts.model.value, 1));
-  const Buffer<float> state(std::span(rollouts.state, floats));
-  const Buffer<double> source(
-      std::span(rollouts.source.values, rollouts.source.stride * rollouts.column_count));
+  const std::size_t paths = rollouts.count;
+  const std::size_t player_count = rollouts.player_count;
+  std::vector<Outcome> outcomes(player_count * paths);
+  if (outcomes.empty()) return outcomes;
+  const std::size_t row_count = rollouts.rows + 1;
+  std::vector<Player> views(rollouts.players, rollouts.players + player_count);
+  int floats = 0;
+  for (const Player& player : views) floats = std::max(floats, state_size(player.model.forecaster));
+  const auto channels = send_each(
+      views, [](Player& one) -> auto& { return one.model.forecaster.channels; },
+      [](const Forecaster& own) { return own.channel_count; });
+  const auto terms = send_each(
+      views, [](Player& one) -> auto& { return one.model.forecaster.terms; },
+      [](const Forecaster& own) { return own.first_term[kTargets]; });
+  const auto models = send_each(
+      views, [](Player& one) -> auto& { return one.model.value; }, [](const Forecaster&) { return 1; });
+  const auto first_states = send_each(
+      views, [](Player& one) -> auto& { return one.state; },
+      [](const Forecaster& own) { return state_size(own); });
+  const auto values = send_each(
+      views, [](Player& one) -> auto& { return one.values; },
+      [&](const Forecaster& own) { return row_count * own.channel_count; });
+  const Buffer<Player> players(views);
+  const Constants<Step<double>> billed(std::span(rollouts.billed, row_count));
   const DeviceRows rows(rollouts.paths);
-  Rollouts part = rollouts;
-  part.model.forecaster.channels = channels.data();
-  part.model.forecaster.weights = weights.data();
-  part.model.value = value.data();
-  part.state = state.data();
-  part.source.values = source.data();
-  part.paths = rows.view();
-  const Buffer<Rollouts> shared(std::span(&part, 1));
+  Rollouts copy = rollouts;
+  copy.players = players.data();
+  copy.billed = billed.data();
+  copy.paths = rows.view();
 
+  const bool simple = std::ranges::all_of(views, is_simple, &Player::model);
+  const auto simulate = simple ? simulate_paths<true> : simulate_paths<false>;
+  const Ring ring = ring_for(rollouts);
+  const std::size_t bytes = (floats + ring.size) * sizeof(float) + sizeof(PathProgress);
   const std::size_t most =
-      device.batch_size(std::min(outcomes.size(), kMaxPaths),
-                        floats * sizeof(float) + doubles * sizeof(double) + sizeof(PathProgress), "a path");
-  const Buffer<float> states(most * floats);
-  const Buffer<double> tables(most * doubles);
-  const Buffer<PathProgress> progress(most);
-  const auto simulate =
-      is_plain(part.model.scaling.site) ? simulate_paths<kPlainPieces> : simulate_paths<kMaxPieces>;
-  for (std::size_t done = 0; done < outcomes.size(); done += most) {
-    const std::size_t count = std::min(most, outcomes.size() - done);
-    part.first = rollouts.first + static_cast<std::int64_t>(done);
-    part.count = static_cast<std::int64_t>(count);
-    launch("drawing paths", draw_tables, {groups_of(kThreads, count), kThreads}, part, tables.data());
-    for (int t = 0; t < part.steps; t += std::min(kStepsPerLaunch, part.steps - t)) {
-      launch("rolling out", simulate, {count, kWarp, sizeof(StepRoom)}, shared.data(), t,
-             t + std::min(kStepsPerLaunch, part.steps - t), tables.data(), states.data(), progress.data());
+      kWarp * device.batch_size(std::min(groups_of(kWarp, paths), groups_of(player_count, kMaxGroups)),
+                                player_count * kWarp * bytes, "a warp of paths for each policy");
+  const Buffer<float> states(player_count * most * floats);
+  const Buffer<std::int32_t> rings(player_count * most * ring.size);
+  const Buffer<PathProgress> progress(player_count * most);
+  const PathMemory memory{{states.data(), rings.data()}, progress.data(), floats, ring};
+  for (std::size_t done = 0; done < paths; done += most) {
+    const std::size_t count = std::min(most, paths - done);
+    const std::size_t groups = groups_of(kWarp, count);
+    launch("starting paths", start_adaptive_paths, {groups, kWarp, 0, player_count}, copy, memory,
+           rollouts.first + static_cast<std::int64_t>(done));
+    for (int t = 0; t < copy.steps; t += std::min(kStepsPerLaunch, copy.steps - t)) {
+      launch("rolling out", simulate, {groups, kWarp, sizeof(GroupRoom<WarpOfPaths>), player_count}, copy,
+             memory, t, t + std::min(kStepsPerLaunch, copy.steps - t));
     }
-    std::vector<PathProgress> finished(count);
+    std::vector<PathProgress> finished(player_count * groups * kWarp);
     progress.download(finished);
-    for (std::size_t i = 0; i < count; ++i) outcomes[done + i] = finished[i].totals;
+    for (std::size_t player = 0; player < player_count; ++player) {
+      for (std::size_t i = 0; i < count; ++i)
+        outcomes[player * paths + done + i] = finished[player * groups * kWarp + i].totals[0];
+    }
   }
   return outcomes;
 }

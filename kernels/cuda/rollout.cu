@@ -9,7 +9,7 @@
 namespace windkeel::cuda {
 namespace {
 
-constexpr int kThreads = 128;
+constexpr int kThreads = 64;  // so that 10,000 paths of two rules make enough blocks for a large GPU
 // A smaller launch gets smaller blocks, so that each of the 100 or more multiprocessors of a GPU has some.
 constexpr std::size_t kEnoughBlocks = 256;
 constexpr std::size_t kSharedTableBytes = 16UL << 10;  // any more would cost resident blocks on sm_75

@@ -1,6 +1,7 @@
 // The series that `adaptive` follows, and when it may read each of them.
 #pragma once
 
+#include "step/path_group.hpp"
 #include "step/site.hpp"
 #include "step/team.hpp"
 
@@ -72,12 +73,17 @@ WINDKEEL_STEP float value_at(const Channel& channel, const Table& table, std::in
   return static_cast<float>(is_number(value) ? clamp(value, -1e6, 1e6) : value);
 }
 
-/// Where a step is in its table, and in the week.
+/// Where a step is in its table, and in the week. Drawn paths have a type with the same last three members.
 struct Present {
   Table table;
   std::int64_t row = 0;
   int step_of_week = 0;  ///< from Monday's local midnight
   bool revised = false;  ///< whether a value that was already due has changed or has only now come
+
+  /// Of channel number `c`, some steps from now.
+  WINDKEEL_STEP float value(const Channel& channel, int /*c*/, int ahead) const {
+    return value_at(channel, table, row + ahead);
+  }
 };
 
 }  // namespace windkeel::adaptive

@@ -1,6 +1,6 @@
-// From what `adaptive` remembers to what it expects. One matrix product turns the inputs of any number of
-// channels into forecasts of the mismatch and the prices, and those give a fixed number of signals. Nothing
-// here depends on the battery.
+// From what `adaptive` remembers to what it expects. One sparse matrix product turns the inputs of any number
+// of channels into forecasts of the mismatch and the prices, and those give a fixed number of signals.
+// Nothing here depends on the battery.
 #pragma once
 
 #include "step/adaptive_memory.hpp"
@@ -38,37 +38,54 @@ inline constexpr float kMismatchCut = 3;
 
 WINDKEEL_STEP int input_count(const Forecaster& forecaster) { return (forecaster.channel_count + 1) * kWide; }
 
-/// The place of a forecast among the kWide outputs. Window -1 is the present step.
-WINDKEEL_STEP constexpr int forecast_of(int target, int window) {
-  return target * (kWindows + 1) + window + 1;
-}
-inline constexpr int kSizeForecast = kTargets * (kWindows + 1);  ///< of the mismatch, over the next hours
+/// The place of a forecast among the kForecasts outputs, of which each target has a block. Window -1 is the
+/// present step.
+WINDKEEL_STEP constexpr int forecast_of(int target, int window) { return target * kBlock + window + 1; }
+inline constexpr int kSizeForecast = kWindows + 1;  ///< of the mismatch, over the next hours
+inline constexpr int kForecasts = kTargets * kBlock;
+static_assert(kSizeForecast < kBlock);
 
-template <int Count>
-WINDKEEL_STEP void copy_scaled(float* to, const float (&from)[Count], float factor) {
+template <class Cell, int Count, class R>
+WINDKEEL_STEP void copy_scaled(Cell* to, const Cell (&from)[Count], R factor) {
   WINDKEEL_UNROLL
   for (int i = 0; i < Count; ++i) to[i] = from[i] * factor;
 }
 
-WINDKEEL_STEP void channel_inputs(float* inputs, const Forecaster& forecaster, const Memory& memory, int c) {
-  const ChannelMemory& past = memory.channels[c];
-  const float unit = forecaster.channels[c].is_price ? 1 / memory.counters->scale : 1;
+/// Writes the inputs that a forecast can take from this channel.
+template <class Cell, class R>
+WINDKEEL_STEP void channel_inputs(Cell* inputs, const Forecaster& forecaster, const Memory<Cell>& memory,
+                                  int c, R per_scale) {
+  const Channel& channel = forecaster.channels[c];
+  const ChannelMemory<Cell>& past = memory.channels[c];
+  const R unit = channel.is_price ? per_scale : R(1);
   copy_scaled(inputs + kBases, past.bases, unit);
   copy_scaled(inputs + kResiduals, past.residuals, unit);
-  copy_scaled(inputs + kSpikes, past.spikes, unit);
   copy_scaled(inputs + kMeanResiduals, past.mean_residuals, unit);
-  copy_scaled(inputs + kMeanSpikes, past.mean_spikes, unit);
   copy_scaled(inputs + kChanges, past.changes, unit);
   inputs[kLevelInputs] = past.levels[0] * unit;
   inputs[kLevelInputs + 1] = past.levels[1] * unit;
-  const float* const extreme = memory.sum(c, kExtreme);
-  for (int w = 0, first = memory.age(); w <= kWindows; ++w) {
-    const int last = memory.age() + 1 + forecaster.edge[w];
-    const float mean = unit / static_cast<float>(last - first);
-    inputs[kProfileMeans + w] = profile_over(forecaster, memory, c, first, last) * mean;
-    inputs[kExtremeMeans + w] = (extreme[last] - extreme[first]) * mean;
-    first = last;
+  if (!has_profile(channel, c)) return;
+
+  int ends[kWindows + 2] = {memory.age()};
+  R mean[kWindows + 1];
+  WINDKEEL_UNROLL
+  for (int w = 0; w <= kWindows; ++w) {
+    ends[w + 1] = ends[0] + 1 + forecaster.edge[w];
+    mean[w] = unit * R(forecaster.per_step[w]);
   }
+  R sums[kWindows + 1];
+  profile_over(sums, forecaster, memory, c, ends);
+  WINDKEEL_UNROLL
+  for (int w = 0; w <= kWindows; ++w) inputs[kProfileMeans + w] = sums[w] * mean[w];
+  if (c >= kTargets) return;
+
+  const Cell* const extreme = memory.sum(c, kExtreme);
+  WINDKEEL_UNROLL
+  for (int w = 0; w <= kWindows; ++w) sums[w] = extreme[ends[w + 1]] - extreme[ends[w]];
+  WINDKEEL_UNROLL
+  for (int w = 0; w <= kWindows; ++w) inputs[kExtremeMeans + w] = sums[w] * mean[w];
+  copy_scaled(inputs + kSpikes, past.spikes, unit);
+  copy_scaled(inputs + kMeanSpikes, past.mean_spikes, unit);
 }
 
 /// The channel that holds the net generation. With no commitment it is the mismatch itself.
@@ -77,45 +94,51 @@ WINDKEEL_STEP int net_channel(const Forecaster& forecaster) {
 }
 
 /// `all` has the channels' inputs.
-WINDKEEL_STEP void mismatch_inputs(float* inputs, const float* all, const Forecaster& forecaster,
-                                   const Memory& memory, const Present& now) {
+template <class Cell, class R = NumberIn<Cell>>
+WINDKEEL_STEP void mismatch_inputs(Cell* inputs, const Cell* all, const Forecaster& forecaster,
+                                   const Memory<Cell>& memory, Slot slot) {
   const Channel* const channels = forecaster.channels;
-  const float mismatch = within(all[kBases], kMismatchCut);
-  const float net = all[net_channel(forecaster) * kWide + kBases];
-  inputs[kConstant] = 1;
+  const R mismatch = within(R(all[kBases]), R(kMismatchCut));
+  const R net = all[net_channel(forecaster) * kWide + kBases];
+  inputs[kConstant] = R(1);
   inputs[kCutMismatch] = mismatch;
   inputs[kCutMismatch + 1] = abs(mismatch);
-  inputs[kCutNet] = min(net, 1.0F);
-  inputs[kCutNet + 1] = min(net, 0.25F);
-  copy_scaled(inputs + kClockInputs, forecaster.clock[slot_at(forecaster, now.step_of_week).number], 1);
+  inputs[kCutNet] = min(net, R(1));
+  inputs[kCutNet + 1] = min(net, R(0.25F));
+  WINDKEEL_UNROLL
+  for (int i = 0; i < 4; ++i) inputs[kClockInputs + i] = R(forecaster.clock[slot.number][i]);
   // Solar power that is low for its hour stays low, in proportion to how much it can vary at each later one.
-  const float relative = all[kMeanResiduals + 1] / (0.2F + all[kExtremeMeans]);
-  const auto ratio = static_cast<float>(channels[kMismatch].per_unit / channels[kNet].per_unit);
-  const int foreseen = to_index(memory.channels[kCommitted].foreseen[0]) - memory.age() - 1;
+  const R relative = all[kMeanResiduals + 1] / (R(0.2F) + all[kExtremeMeans]);
+  const R ratio(static_cast<float>(channels[kMismatch].per_unit / channels[kNet].per_unit));
+  const int foreseen = memory.foreseen(kCommitted) - memory.age() - 1;
+  WINDKEEL_UNROLL
   for (int w = 0; w < kWindows; ++w) {
     inputs[kRelativeErrors + w] = relative * all[kExtremeMeans + 1 + w];
     // The mismatch to come if the generation stays as it is.
     const bool known = forecaster.edge[w + 1] <= foreseen;
-    const float coming = known ? (net - all[kCommitted * kWide + kProfileMeans + 1 + w]) * ratio : 0;
-    float* const forms = inputs + kComingMismatch + std::ptrdiff_t{3} * w;
+    const R coming = known ? (net - all[kCommitted * kWide + kProfileMeans + 1 + w]) * ratio : R(0);
+    const R cut = within(coming, R(kMismatchCut));
+    Cell* const forms = inputs + kComingMismatch + std::ptrdiff_t{3} * w;
     forms[0] = coming;
-    forms[1] = within(coming, kMismatchCut);
-    forms[2] = abs(forms[1]);
+    forms[1] = cut;
+    forms[2] = abs(cut);
   }
 }
 
-/// Writes `input_count` inputs. Those of unused channels are left alone, and the caller keeps them at 0.
-template <class Team>
-WINDKEEL_STEP void make_inputs(Team team, float* inputs, const Forecaster& forecaster, const Memory& memory,
-                               const Present& now) {
-  team.each(forecaster.channel_count, [&](int c) {
+/// Writes among `input_count` inputs. Those that no forecast takes are left alone, and the caller keeps them
+/// at 0.
+template <class Cell, class R = NumberIn<Cell>>
+WINDKEEL_STEP void make_inputs(Cell* inputs, const Forecaster& forecaster, const Memory<Cell>& memory,
+                               Slot slot) {
+  const R per_scale = R(1) / memory.scale();
+  const int count = forecaster.channel_count;
+  WINDKEEL_LOOP
+  for (int c = 0; c < count; ++c) {
     if (is_used(forecaster.channels[c]))
-      channel_inputs(inputs + std::ptrdiff_t{c} * kWide, forecaster, memory, c);
-  });
-  team.each(is_used(forecaster.channels[kMismatch]) ? 1 : 0, [&](int) {
-    mismatch_inputs(inputs + std::ptrdiff_t{forecaster.channel_count} * kWide, inputs, forecaster, memory,
-                    now);
-  });
+      channel_inputs(inputs + std::ptrdiff_t{c} * kWide, forecaster, memory, c, per_scale);
+  }
+  if (is_used(forecaster.channels[kMismatch]))
+    mismatch_inputs(inputs + std::ptrdiff_t{count} * kWide, inputs, forecaster, memory, slot);
 }
 
 /// The places of the signals. The first kMismatchSignals can be paired with the others of another day.
@@ -132,77 +155,93 @@ enum Signal {
   kLinearPrices = kPlanSignals + 8,  ///< the windows again, which are not to be compressed this time
   kInverseScale = kLinearPrices + 2 * kWindows,
   kOne,
-  kUsedSignals,
+  kSignals,
 };
-inline constexpr int kSignals = 2 * kWide;
-static_assert(kUsedSignals <= kSignals && kUsedSignals % 2 == 0);
 
 /// What is expected after one step. Prices are in the price channels' unit.
+template <class R>
 struct Outlook {
-  float signals[kSignals];
-  float now[kTargets];  ///< the forecasts of the present step, for the targets that come late
-  float scale;
-  float lowest_price;   ///< what selling is unlikely to fall below
-  float lowest_buy;     ///< the same for buying
-  float highest_price;  ///< what buying is unlikely to rise above
+  R signals[kSignals];
+  R now[kTargets];  ///< the forecasts of the present step, for the targets that come late
+  R scale;
+  R lowest_price;   ///< what selling is unlikely to fall below
+  R lowest_buy;     ///< the same for buying
+  R highest_price;  ///< what buying is unlikely to rise above
 };
 
 /// Spreads a ratio that is not negative and has a mean near 1 over a few units.
-WINDKEEL_STEP float evened(float ratio) { return 4.5F * ratio / (1 + ratio); }
+template <class R>
+WINDKEEL_STEP R evened(R ratio) {
+  return R(4.5F) * ratio / (R(1) + ratio);
+}
 
-WINDKEEL_STEP void fill_outlook(Outlook& outlook, const float* forecasts, const float* inputs,
-                                const Forecaster& forecaster, const Memory& memory, const Present& now) {
-  float* const signals = outlook.signals;
-  const float scale = outlook.scale = memory.counters->scale;
-  for (int w = 0; w < kWindows; ++w) signals[kMeanMismatch + w] = forecasts[forecast_of(kMismatch, w)];
+template <class Cell, class R>
+WINDKEEL_STEP void forecast(R (&forecasts)[kBlock], const Cell* inputs, const Forecaster& forecaster,
+                            int target) {
+  WINDKEEL_UNROLL
+  for (int j = 0; j < kBlock; ++j) forecasts[j] = R(0);
+  const Term* const end = forecaster.terms + forecaster.first_term[target + 1];
+  for (const Term* term = forecaster.terms + forecaster.first_term[target]; term != end; ++term)
+    add_term(forecasts, R(inputs[term->input]), term->weights);
+}
+
+/// Sets all of the outlook but the plan's signals.
+template <class Cell, class R>
+WINDKEEL_STEP void look_ahead(Outlook<R>& outlook, const Cell* inputs, const Forecaster& forecaster,
+                              const Memory<Cell>& memory, Slot slot) {
+  R(&signals)[kSignals] = outlook.signals;
+  const R scale = outlook.scale = memory.scale();
+  R forecasts[kBlock];
+  forecast(forecasts, inputs, forecaster, kMismatch);
+  WINDKEEL_UNROLL
+  for (int w = 0; w < kWindows; ++w) signals[kMeanMismatch + w] = forecasts[w + 1];
   signals[kMismatchSize] = evened(positive_part(forecasts[kSizeForecast]));
-  signals[kNetSignal] = evened(abs(inputs[net_channel(forecaster) * kWide + kBases]));
+  signals[kNetSignal] = evened(abs(R(inputs[net_channel(forecaster) * kWide + kBases])));
   signals[kMismatchLevel] = inputs[kLevelInputs + 1];
-  outlook.now[kMismatch] = forecasts[forecast_of(kMismatch, -1)];
+  outlook.now[kMismatch] = forecasts[0];
+  WINDKEEL_UNROLL
   for (int side = 0; side < 2; ++side) {
     const int c = kBuy + side;
-    const float* const own = inputs + std::ptrdiff_t{c} * kWide;
-    for (int w = 0; w < kWindows; ++w) {
+    const Cell* const own = inputs + std::ptrdiff_t{c} * kWide;
+    forecast(forecasts, inputs, forecaster, c);
+    WINDKEEL_UNROLL
+    for (int w = 0; w < kWindows; ++w)
       signals[kPriceWindows + side * kWindows + w] = signals[kLinearPrices + side * kWindows + w] =
-          forecasts[forecast_of(c, w)];
-    }
-    const float present =
-        forecaster.channels[c].delay > 0 ? forecasts[forecast_of(c, -1)] : own[kBases] + own[kSpikes];
+          forecasts[w + 1];
+    const R present = forecaster.channels[c].delay > 0 ? forecasts[0] : own[kBases] + own[kSpikes];
     outlook.now[c] = present * scale;
-    float* const state = signals + kPriceStates + std::ptrdiff_t{7} * side;
-    for (int i = 0; i < 3; ++i) state[i] = 3 * own[kChanges + i];
-    state[3] = 3 * own[kMeanSpikes];
-    state[4] = 3 * own[kMeanSpikes + 2];
-    state[5] = present;
-    state[6] = 2 * own[kMeanResiduals + 1];
+    const int state = kPriceStates + 7 * side;
+    WINDKEEL_UNROLL
+    for (int i = 0; i < 3; ++i) signals[state + i] = R(3) * own[kChanges + i];
+    signals[state + 3] = R(3) * own[kMeanSpikes];
+    signals[state + 4] = R(3) * own[kMeanSpikes + 2];
+    signals[state + 5] = present;
+    signals[state + 6] = R(2) * own[kMeanResiduals + 1];
   }
-  copy_scaled(signals + kClockSignals, forecaster.clock[slot_at(forecaster, now.step_of_week).number], 1);
-  signals[kInverseScale] = 1 / scale;
-  signals[kOne] = 1;
-  const ChannelMemory& buy = memory.channels[kBuy];
-  const ChannelMemory& sell = memory.channels[kSell];
-  outlook.lowest_price = min(sell.latest - sell.swings[0], buy.latest);
+  WINDKEEL_UNROLL
+  for (int i = 0; i < 4; ++i) signals[kClockSignals + i] = R(forecaster.clock[slot.number][i]);
+  signals[kInverseScale] = R(1) / scale;
+  signals[kOne] = R(1);
+  const ChannelMemory<Cell>& buy = memory.channels[kBuy];
+  const ChannelMemory<Cell>& sell = memory.channels[kSell];
+  outlook.lowest_price = min(sell.latest - sell.swings[0], R(buy.latest));
   outlook.lowest_buy = buy.latest - buy.swings[0];
   outlook.highest_price = max(buy.latest + buy.swings[1], sell.latest + sell.swings[1]);
 }
 
-/// `forecasts` is room for kWide numbers.
-template <class Team>
-WINDKEEL_STEP void look_ahead(Team team, Outlook& outlook, float* forecasts, const float* inputs,
-                              const Forecaster& forecaster, const Memory& memory, const Present& now) {
-  multiply(team, forecasts, inputs, forecaster.weights, input_count(forecaster), kWide);
-  team.each(1, [&](int) { fill_outlook(outlook, forecasts, inputs, forecaster, memory, now); });
-}
-
-/// The step as it is seen, with forecasts in place of the numbers that have not come.
-WINDKEEL_STEP Step<double> expected_step(const Forecaster& forecaster, const Outlook& outlook,
-                                         Step<double> seen) {
+/// A part of a group's steps as they are seen, with forecasts in place of the numbers that have not come.
+template <class Group = OnePath<>, class D>
+WINDKEEL_STEP Step<D> expected_step(const Forecaster& forecaster,
+                                    const Outlook<typename Group::Floats>& outlook, Step<D> seen,
+                                    int part = 0) {
   const Channel* const channels = forecaster.channels;
-  if (channels[kMismatch].delay > 0)
-    seen.net = seen.committed + outlook.now[kMismatch] / channels[kMismatch].per_unit;
+  const auto now = [&](int c) __attribute__((always_inline)) {
+    return Group::part_of(outlook.now[c], part) / D(channels[c].per_unit);
+  };
+  if (channels[kMismatch].delay > 0) seen.net = seen.committed + now(kMismatch);
   if (channels[kBuy].delay > 0) {
-    seen.shortage = outlook.now[kBuy] / channels[kBuy].per_unit;
-    seen.surplus = -outlook.now[kSell] / channels[kSell].per_unit;
+    seen.shortage = now(kBuy);
+    seen.surplus = -now(kSell);
   }
   return seen;
 }

@@ -1,96 +1,27 @@
-// `adaptive` step by step: in a backtest, under live control, and on Monte Carlo paths, where its weights are
-// frozen and only its memory follows the path.
+// `adaptive` on Monte Carlo paths, where its weights are frozen and only its memory follows the path.
 #pragma once
 
-#include "step/adaptive_value.hpp"
+#include "step/adaptive_step.hpp"
 #include "step/rollout.hpp"
-#include "step/site_columns.hpp"
 
 namespace windkeel::adaptive {
 
-/// All that decides a move, beside the memory. It is a view, like its forecaster.
-struct Model {
-  Forecaster forecaster;
-  Scaling scaling;
-  const ValueModel* value = nullptr;
-};
-
-/// A path's state is a block of floats: its memory, its inputs, and the worths of its plan.
-WINDKEEL_STEP std::ptrdiff_t inputs_offset(const Forecaster& forecaster) { return memory_size(forecaster); }
-
-WINDKEEL_STEP std::ptrdiff_t plan_offset(const Forecaster& forecaster) {
-  return inputs_offset(forecaster) + input_count(forecaster);
-}
-
-WINDKEEL_STEP std::ptrdiff_t state_size(const Forecaster& forecaster) {
-  return plan_offset(forecaster) + (forecaster.plans ? std::ptrdiff_t{forecaster.refresh_every} * kWide : 0);
-}
-
-/// Room for a team to work in. After a step it holds that step's situation and worths.
-struct StepRoom {
-  Situation situation;
-  float features[kFeatures];
-  float terms[kTerms];
-  float worths[kWide];
-  Padded cost;
-  Future future;
-};
-
-template <class Team>
-WINDKEEL_STEP void clear(Team team, StepRoom& room) {
-  team.each(kSignals, [&](int i) { room.situation.outlook.signals[i] = 0; });
-  team.store(room.situation.plan, typename Team::Lanes(0));
-  fill(team, room.cost, kOutOfReach);
-}
-
-/// How much of a step is wanted. Each depth includes those before it.
-enum class Depth { memory, inputs, situation, worths };
-
-template <class Team>
-WINDKEEL_STEP void advance(Team team, StepRoom& room, float* state, const Model& model, const Present& now,
-                           Depth depth) {
-  const Forecaster& forecaster = model.forecaster;
-  const Memory memory = memory_at(state, forecaster);
-  remember(team, forecaster, memory, now);
-  if (depth == Depth::memory) return;
-
-  float* const inputs = state + inputs_offset(forecaster);
-  make_inputs(team, inputs, forecaster, memory, now);
-  if (depth == Depth::inputs) return;
-
-  Situation& situation = room.situation;
-  look_ahead(team, situation.outlook, room.worths, inputs, forecaster, memory, now);
-  if (forecaster.plans) {
-    float* const plan = state + plan_offset(forecaster);
-    if (memory.age() == 0) make_plan(team, plan, room.cost, room.worths, model.scaling, forecaster, memory);
-    team.store(situation.plan, team.load(plan + std::ptrdiff_t{memory.age()} * kWide));
-    team.sync();
-    team.each(1, [&](int) { add_plan_signals(situation); });
-  }
-  if (depth == Depth::situation) return;
-
-  make_features(team, room.features, room.terms, model.value->basis, situation.outlook.signals);
-  multiply(team, room.worths, room.features, &model.value->coefficient[0][0], kFeatures, kWide);
-  team.store(room.worths, bounded_worths(team, room.worths, model.scaling, situation, forecaster.plans));
-  team.sync();
-}
-
-/// The move that the worths of the room's step call for.
-template <int Pieces>
-WINDKEEL_STEP double adaptive_move(StepRoom& room, const Model& model, const Step<double>& seen,
-                                   double stored) {
-  return move_by_worths<Pieces>(room.future, room.worths, model.scaling,
-                                expected_step(model.forecaster, room.situation.outlook, seen), stored);
-}
-
-/// Some paths to score the policy on. The pointers are host memory in a call to a back end.
-struct Rollouts {
+/// A fitted policy with its battery.
+struct Player {
   Model model;
-  const float* state = nullptr;  ///< before each path's first step
-  double initial = 0;            ///< stored energy
-  SiteColumns columns;
-  int column_count = 0;
-  Table source;  ///< the rows that paths are drawn from
+  const float* state = nullptr;   ///< before each path's first step
+  double initial = 0;             ///< stored energy
+  const float* values = nullptr;  ///< for each row that paths are drawn from, its channels by `value_at`
+};
+
+/// Some policies to score on the same paths. The pointers are host memory in a call to a back end, which
+/// gives players x count outcomes.
+struct Rollouts {
+  const Player* players = nullptr;
+  int player_count = 0;
+  /// Paths are drawn from this many rows. One more follows them, which is all gaps.
+  int rows = 0;
+  const Step<double>* billed = nullptr;  ///< for each row
   /// Only its row numbers are used. Its `steps` include those that are drawn only to be known ahead.
   Paths paths;
   int steps = 0;  ///< that are scored
@@ -99,68 +30,180 @@ struct Rollouts {
   std::int64_t count = 0;
 };
 
-/// The numbers in the table of one path.
-WINDKEEL_STEP std::ptrdiff_t table_size(const Rollouts& rollouts) {
-  return std::ptrdiff_t{rollouts.column_count} * rollouts.paths.steps;
-}
-
-WINDKEEL_STEP void draw_table(double* table, const Rollouts& rollouts, std::int64_t path) {
-  const Table& source = rollouts.source;
-  RowCursor cursor = start_rows(rollouts.paths, path);
-  for (int t = 0; t < rollouts.paths.steps; ++t) {
-    const std::int64_t row = next_row(rollouts.paths, cursor);
-    for (std::ptrdiff_t c = 0; c < rollouts.column_count; ++c)
-      table[c * rollouts.paths.steps + t] =
-          row < source.rows ? source.values[c * source.stride + row] : kMissing;
-  }
-}
-
-/// What a path carries from step to step beside its state.
-struct PathProgress {
-  using NumbersOnly = void;
-  Outcome totals;
-  double seen_shortage = 0;
-  double seen_surplus = 0;
+/// A path keeps the numbers of the rows that it can read in a ring, from the latest delay to the furthest
+/// lead.
+struct Ring {
+  int ahead;
+  int size;  ///< a power of 2
 };
 
-template <int Pieces>
-WINDKEEL_STEP void bill_step(PathProgress& progress, StepRoom& room, const Rollouts& rollouts,
-                             const Present& now) {
-  const Model& model = rollouts.model;
-  const Channel* const channels = model.forecaster.channels;
-  const std::int64_t arrived = now.row - channels[kBuy].delay;
-  if (const double buy = sum_at(channels[kBuy], now.table, arrived); is_number(buy))
-    progress.seen_shortage = buy;
-  if (const double sell = sum_at(channels[kSell], now.table, arrived); is_number(sell))
-    progress.seen_surplus = -sell;
-  const PathStep<double> step{rollouts.columns.step([&](int column) {
-                                return now.table.values[column * now.table.stride + now.row];
-                              }),
-                              progress.seen_shortage, progress.seen_surplus};
-  const auto decide = [&](const Step<double>& seen, const Limits<double>& /*limits*/,
-                          double stored) __attribute__((always_inline)) {
-    return is_complete(step.billed) ? adaptive_move<Pieces>(room, model, seen, stored) : 0;
-  };
-  add_step(progress.totals, simulate_step<Pieces>(model.scaling.site, step, progress.totals.stored, decide));
+/// One that serves all the players.
+inline Ring ring_for(const Rollouts& rollouts) {
+  Ring ring{0, 1};
+  int delay = 0;
+  for (int i = 0; i < rollouts.player_count; ++i) {
+    const Forecaster& forecaster = rollouts.players[i].model.forecaster;
+    delay = max(delay, forecaster.max_delay);
+    for (int c = 0; c < forecaster.channel_count; ++c) {
+      const Channel& channel = forecaster.channels[c];
+      ring.ahead =
+          max(ring.ahead, min(channel.published < 0 ? channel.lead : 2 * forecaster.day, forecaster.horizon));
+    }
+  }
+  while (ring.size <= ring.ahead + delay) ring.size *= 2;
+  return ring;
 }
 
-/// Steps [begin, end) of the path whose table is drawn already.
-template <int Pieces, class Team>
-WINDKEEL_STEP void simulate_steps(Team team, PathProgress& progress, StepRoom& room, float* state,
-                                  const Rollouts& rollouts, const double* table, int begin, int end) {
-  const Forecaster& forecaster = rollouts.model.forecaster;
-  if (begin == 0) {
-    team.each(static_cast<int>(state_size(forecaster)), [&](int i) { state[i] = rollouts.state[i]; });
-    team.each(1, [&](int) { progress = {{.stored = rollouts.initial}}; });
+/// The present step of a group's paths.
+template <class Group>
+struct DrawnStep {
+  const float* values;
+  int channel_count;
+  std::int32_t* ring;  ///< interleaved, from the thread's first path
+  int mask;
+  int step;
+  int step_of_week;
+  bool revised;
+
+  /// The rows of the thread's paths, some steps from now.
+  WINDKEEL_STEP std::int32_t* rows(int ahead) const {
+    const int place = ((step + ahead) & mask) * Group::kPaths;
+    return ring + place;
   }
-  clear(team, room);
-  for (int t = begin; t < end; ++t) {
-    const Present now{{table, rollouts.paths.steps, rollouts.paths.steps},
-                      t,
-                      (rollouts.step_of_week + t) % (7 * forecaster.day),
-                      t == 0};
-    advance(team, room, state, rollouts.model, now, Depth::worths);
-    team.each(1, [&](int) { bill_step<Pieces>(progress, room, rollouts, now); });
+  WINDKEEL_STEP typename Group::Floats value(const Channel& /*channel*/, int c, int ahead) const {
+    const std::int32_t* const row = rows(ahead);
+    return Group::floats([&](int i) __attribute__((always_inline)) {
+      return values[std::int64_t{row[i]} * channel_count + c];
+    });
+  }
+};
+
+/// What a thread's paths carry from step to step beside their state.
+template <class Group>
+struct Progress {
+  using NumbersOnly = void;
+  using D = typename Group::Doubles;
+  Totals<D> totals[Group::kParts];
+  D seen_shortage[Group::kParts];
+  D seen_surplus[Group::kParts];
+  RowCursor cursors[Group::kOwn];
+};
+
+/// Room for a group to work in.
+template <class Group>
+struct GroupRoom {
+  PlanningRoom planning;
+  double futures[Futures<Group>::kSize];
+};
+
+/// A group's own memory: `state_size` floats and the ring's size in rows for each path.
+struct GroupMemory {
+  float* state;
+  std::int32_t* rows;
+};
+
+template <class Group>
+WINDKEEL_STEP void draw_rows(std::int32_t* rows, Progress<Group>& progress, const Rollouts& rollouts,
+                             int step) {
+  for (int i = 0; i < Group::kOwn; ++i) {
+    const std::int64_t row =
+        step < rollouts.paths.steps ? next_row(rollouts.paths, progress.cursors[i]) : rollouts.rows;
+    rows[i] = static_cast<std::int32_t>(min<std::int64_t>(row, rollouts.rows));
+  }
+}
+
+/// Starts the paths from number `first` on. The last of the rollouts' paths stands in for any beyond it.
+template <class Group>
+WINDKEEL_STEP void start_paths(Progress<Group>& progress, GroupMemory memory, const Rollouts& rollouts,
+                               const Player& player, Ring ring, std::int64_t first) {
+  using D = typename Group::Doubles;
+  auto* const cells = cells_of<Group>(memory.state);
+  const int size = state_size(player.model.forecaster);
+  for (int i = 0; i < size; ++i) cells[i] = typename Group::Floats(player.state[i]);
+  for (int part = 0; part < Group::kParts; ++part) {
+    progress.totals[part] = {.stored = D(player.initial)};
+    progress.seen_shortage[part] = progress.seen_surplus[part] = D(0);
+  }
+  for (int i = 0; i < Group::kOwn; ++i) {
+    progress.cursors[i] =
+        start_rows(rollouts.paths, min(first + Group::first_path() + i, rollouts.first + rollouts.count - 1));
+  }
+  std::int32_t* rows = memory.rows + Group::first_path();
+  for (int step = 0; step < ring.size; ++step, rows += Group::kPaths)
+    draw_rows(rows, progress, rollouts, step < ring.ahead ? step : rollouts.paths.steps);
+}
+
+template <int Pieces, class Group, class R>
+WINDKEEL_STEP void bill_step(Progress<Group>& progress, int part, const Futures<Group>& futures,
+                             const Rollouts& rollouts, const Model& model, const DrawnStep<Group>& now,
+                             const Outlook<R>& outlook) {
+  using D = typename Group::Doubles;
+  const auto read = [&](int ahead, auto number_of) __attribute__((always_inline)) {
+    const std::int32_t* const rows = now.rows(ahead);
+    return Group::doubles(
+        part, [&](int i) __attribute__((always_inline)) { return number_of(rollouts.billed[rows[i]]); });
+  };
+  using Billed = const Step<double>&;
+  const auto shortage = [](Billed row) { return row.shortage; };
+  const auto surplus = [](Billed row) { return row.surplus; };
+  Step<D> billed{read(0, [](Billed row) { return row.net; }),
+                 read(0, [](Billed row) { return row.committed; }), read(0, shortage), read(0, surplus)};
+  if (Pieces != kPlainPieces && model.scaling.site.has_step_limits) {
+    set_limits(billed, [&](int which) __attribute__((always_inline)) {
+      return read(0, [which](Billed row) { return limit_of(row, which); });
+    });
+  }
+  const int delay = model.forecaster.channels[kBuy].delay;
+  const auto latest = [&](D& seen, D arrived) __attribute__((always_inline)) {
+    return seen = select(is_number(arrived), arrived, seen);
+  };
+  const PathStep<D> step{
+      billed, latest(progress.seen_shortage[part], delay > 0 ? read(-delay, shortage) : billed.shortage),
+      latest(progress.seen_surplus[part], delay > 0 ? read(-delay, surplus) : billed.surplus)};
+  const auto decide = [&](Step<D> seen, const Limits<D>& /*limits*/, D stored)
+                          __attribute__((always_inline)) {
+                            // The move of a skipped step is dropped, but a gap must not become a place in the
+                            // futures.
+                            const auto complete = is_complete(billed);
+                            seen.net = select(complete, seen.net, D(0));
+                            seen.committed = select(complete, seen.committed, D(0));
+                            return adaptive_move<Pieces>(futures, model, outlook, seen, stored, part);
+                          };
+  Totals<D>& totals = progress.totals[part];
+  add_step(totals, simulate_step<Pieces>(model.scaling.site, step, totals.stored, decide));
+}
+
+/// Whether a player has a plain site and no plan. A GPU has a shorter kernel for that.
+WINDKEEL_STEP bool is_simple(const Model& model) {
+  return is_plain(model.scaling.site) && !model.forecaster.plans;
+}
+
+/// Step t of a group's paths. `Simple` promises that the player `is_simple`.
+template <bool Simple = false, class Group>
+WINDKEEL_STEP void roll_out_step(Progress<Group>& progress, GroupMemory memory, GroupRoom<Group>& room,
+                                 const Rollouts& rollouts, const Player& player, Ring ring, int t) {
+  using R = typename Group::Floats;
+  const Model& model = player.model;
+  const DrawnStep<Group> now{player.values,
+                             model.forecaster.channel_count,
+                             memory.rows + Group::first_path(),
+                             ring.size - 1,
+                             t,
+                             (rollouts.step_of_week + t) % (7 * model.forecaster.day),
+                             t == 0};
+  draw_rows(now.rows(ring.ahead), progress, rollouts, t + ring.ahead);
+  Outlook<R> outlook;
+  const auto* const plan =
+      advance<Group, !Simple>(outlook, memory.state, room.planning, model, now, Depth::situation);
+  R worths[kWide];
+  find_worths<Group, !Simple>(worths, *model.value, model.scaling, outlook, plan);
+  for (int part = 0; part < Group::kParts; ++part) {
+    const Futures<Group> futures = sum_worths<Group>(room.futures, worths, model.scaling, part);
+    if (Simple || is_plain(model.scaling.site)) {
+      bill_step<kPlainPieces>(progress, part, futures, rollouts, model, now, outlook);
+    } else {
+      bill_step<kMaxPieces>(progress, part, futures, rollouts, model, now, outlook);
+    }
   }
 }
 

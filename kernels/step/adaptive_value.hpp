@@ -1,140 +1,150 @@
 // The value function of `adaptive`. In each cell of the storage grid,
 //
-//   worth = the plan's worth + price scale x (features . coefficients).
+//   worth = the plan's worth + price scale x (features x coefficients x patterns).
+//
+// Worths change smoothly from cell to cell, so a few patterns over the cells hold nearly all of a fit.
 #pragma once
 
+#include "step/adaptive_features.hpp"
 #include "step/adaptive_plan.hpp"
 
 namespace windkeel::adaptive {
 
-/// The features are the signals, then hidden units, then products of two terms. The terms are the signals,
-/// the hidden units and some factors, which are made like hidden units.
-inline constexpr int kHidden = 2 * kWide;
-inline constexpr int kFactors = kWide;
-inline constexpr int kUnits = kHidden + kFactors;
-inline constexpr int kProducts = 2 * kWide;
-inline constexpr int kFeatures = kSignals + kHidden + kProducts;
-inline constexpr int kTerms = kSignals + kUnits;
-
-/// The shape of the features. Only `centre` and `unit` are fitted.
-struct Basis {
-  // A signal that is d from its centre becomes unit x d / sqrt(1 + softness x |d|).
-  float centre[kSignals];
-  float unit[kSignals];
-  float softness[kSignals];
-  // A unit is y - bend x y^3, where y is a sum of the signals that is cut to [low, high].
-  float direction[kUsedSignals][kUnits];
-  float low[kUnits];
-  float high[kUnits];
-  float bend[kUnits];
-  std::uint8_t pair[kProducts][2];
-};
+inline constexpr int kPatterns = kBlock;
 
 struct ValueModel {
   using NumbersOnly = void;  ///< it holds no pointer, so a copy on a device is whole
   Basis basis;
-  float coefficient[kFeatures][kWide];
+  Weights coefficients[kFeatures];  ///< of each pattern
+  Weights patterns[kPatterns][kWide / kBlock];
 };
 
-/// All that the worths of one step depend on.
-struct Situation {
-  Outlook outlook;
-  float plan[kWide];  ///< the plan's worths, or zeros
-};
-
-WINDKEEL_STEP void add_plan_signals(Situation& situation) {
-  constexpr int kCount = kLinearPrices - kPlanSignals;
-  for (int i = 0; i < kCount; ++i) {
-    situation.outlook.signals[kPlanSignals + i] =
-        situation.plan[i * (kLevels - 1) / (kCount - 1)] / situation.outlook.scale;
-  }
-}
-
-template <class R>
-WINDKEEL_STEP R compressed(R deviation, R softness) {
-  return deviation / square_root(R(1) + softness * abs(deviation));
-}
-
-/// `terms` is room for kTerms numbers.
-template <class Team>
-WINDKEEL_STEP void make_features(Team team, float* features, float* terms, const Basis& basis,
-                                 const float* signals) {
-  using R = typename Team::Lanes;
-  for (int j = 0; j < kSignals; j += kWide) {
-    const R deviation = team.load(signals + j) - team.load(basis.centre + j);
-    const R signal = team.load(basis.unit + j) * compressed(deviation, team.load(basis.softness + j));
-    team.store(terms + j, signal);
-    team.store(features + j, signal);
-  }
-  team.sync();
-  float* const units = terms + kSignals;
-  multiply(team, units, terms, &basis.direction[0][0], kUsedSignals, kUnits);
-  for (int j = 0; j < kUnits; j += kWide) {
-    const R y = clamp(team.load(units + j), team.load(basis.low + j), team.load(basis.high + j));
-    const R unit = y - team.load(basis.bend + j) * y * y * y;
-    team.store(units + j, unit);
-    if (j < kHidden) team.store(features + kSignals + j, unit);
-  }
-  team.sync();
-  team.each(kProducts, [&](int k) {
-    features[kSignals + kHidden + k] = terms[basis.pair[k][0]] * terms[basis.pair[k][1]];
+/// Sets `amounts` to features x coefficients, and writes each path's features to its row, unless that is
+/// null. It uses up `signals`.
+template <class Group, bool MayPlan = true, class R>
+WINDKEEL_STEP void weigh_features(R (&amounts)[kPatterns], const ValueModel& model, R (&signals)[kSignals],
+                                  float* const* rows = nullptr) {
+  R sums[kPatterns] = {};
+#ifdef __CUDA_ARCH__
+  // A thread has no registers for all the features, and the CPU has none for two blocks of sums.
+  for_features<MayPlan>(model.basis, signals, [&](int place, float feature) __attribute__((always_inline)) {
+    if (rows && rows[0]) rows[0][place] = feature;
+    add_term(sums, feature, model.coefficients[place]);
   });
+#else
+  R features[kFeatures];
+  for_features(model.basis, signals,
+               [&](int place, R feature) __attribute__((always_inline)) { features[place] = feature; });
+  for (int place = 0; rows && place < kFeatures; place += kBlock)
+    Group::scatter(rows, place, features + place);
+  for (int place = 0; place < kFeatures; ++place) add_term(sums, features[place], model.coefficients[place]);
+#endif
+  WINDKEEL_UNROLL
+  for (int j = 0; j < kPatterns; ++j) amounts[j] = sums[j];
+}
+
+/// `plan` has the plan's worths, or is null.
+template <class R, class Cell>
+WINDKEEL_STEP void add_plan_signals(Outlook<R>& outlook, const Cell* plan) {
+  constexpr int kCount = kLinearPrices - kPlanSignals;
+  WINDKEEL_UNROLL
+  for (int i = 0; i < kCount; ++i) {
+    outlook.signals[kPlanSignals + i] =
+        plan ? plan[i * (kLevels - 1) / (kCount - 1)] * outlook.signals[kInverseScale] : R(0);
+  }
 }
 
 /// A stored MWh is worth no more than the dearest MWh that it could replace, and no less than the cheapest
 /// sale. A regression does not know that, and its errors would make it hoard or dump energy.
+template <class R>
 struct WorthRange {
-  float low;
-  float high;
+  R low;
+  R high;
 };
 
-WINDKEEL_STEP WorthRange worth_range(const Scaling& scaling, const Outlook& outlook) {
+template <class R>
+WINDKEEL_STEP WorthRange<R> worth_range(const Scaling& scaling, const Outlook<R>& outlook) {
   const Site& site = scaling.site;
   const Battery& battery = site.battery;
-  double high = positive_part<double>(outlook.highest_price) + abs(site.shortage.fixed) * scaling.per_price;
-  if (site.import_limit < kInfinity) high += site.overload_price * scaling.per_price;
-  double low = outlook.lowest_price - abs(site.surplus.fixed) * scaling.per_price;
-  if (site.curtail || site.export_limit < kInfinity) low = min(low, -site.curtail_cost * scaling.per_price);
-  const double wear = battery.discharge_wear * scaling.per_price;
+  const auto price = [&](double money) __attribute__((always_inline)) {
+    return R(static_cast<float>(money * scaling.per_price));
+  };
+  const R high = positive_part(outlook.highest_price) +
+                 price(abs(site.shortage.fixed) + (site.import_limit < kInfinity ? site.overload_price : 0));
+  R low = outlook.lowest_price - price(abs(site.surplus.fixed));
+  if (site.curtail || site.export_limit < kInfinity) low = min(low, price(-site.curtail_cost));
+  const R wear = price(battery.discharge_wear);
+  const R efficiency(static_cast<float>(battery.discharge_efficiency));
   // Where buying costs clearly more than selling earns, a stored MWh will replace a purchase or make room for
   // a sale. So it is worth a little more than the sale that it would take to store it.
-  const double stored = low / battery.charge_efficiency;
-  const double margin = (outlook.lowest_buy - wear) * battery.discharge_efficiency - stored;
-  const double least = margin > 0 ? stored + 0.002 * margin : -kInfinity;
+  const R stored = low / R(static_cast<float>(battery.charge_efficiency));
+  const R margin = (outlook.lowest_buy - wear) * efficiency - stored;
+  const R least = select(margin > R(0), stored + R(0.002F) * margin, R(-HUGE_VALF));
   // Each limit is a little below the price's own, so that discharging at that price is never a tie.
-  return {static_cast<float>(max(least, (low - wear - 0.03 * abs(low)) * battery.discharge_efficiency)),
-          static_cast<float>(positive_part(0.999 * high - wear) * battery.discharge_efficiency)};
+  return {max(least, (low - wear - R(0.03F) * abs(low)) * efficiency),
+          positive_part(R(0.999F) * high - wear) * efficiency};
 }
 
-/// The worths, from `fitted`, which holds features . coefficients.
-template <class Team>
-WINDKEEL_STEP auto bounded_worths(Team team, const float* fitted, const Scaling& scaling,
-                                  const Situation& situation, bool planned) {
-  using R = typename Team::Lanes;
-  const WorthRange range = worth_range(scaling, situation.outlook);
-  const R plan = team.load(situation.plan);
-  // The plan knows of prices that the past has never shown. Its discount alone takes it a little lower too.
-  const R low =
-      planned ? select(plan < R(range.low - 0.05F * abs(range.low)), plan, R(range.low)) : R(range.low);
-  const R high = planned ? max(plan, R(range.high)) : R(range.high);
-  return clamp(plan + R(situation.outlook.scale) * team.load(fitted), low, high);
+/// The plan's worth and the regression's, within the range. The plan knows of prices that the past has never
+/// shown, so it widens the range. Its discount alone takes it a little lower too.
+template <class R>
+WINDKEEL_STEP R planned_worth(R plan, R fitted, const WorthRange<R>& range) {
+  const R low = select(plan < range.low - R(0.05F) * abs(range.low), plan, range.low);
+  return clamp(plan + fitted, low, max(plan, range.high));
 }
 
-WINDKEEL_STEP void sum_worths(Future& future, const float* worths, const Scaling& scaling) {
-  const double width = scaling.site.battery.store.capacity / (kLevels * scaling.per_price);
-  double sum = future.cost[0] = 0;
-  for (int j = 0; j < kLevels; ++j) future.cost[j + 1] = sum -= worths[j] * width;
+/// The worth in each cell; the last is beyond the cells. `plan` may be null. It uses up the outlook's
+/// signals.
+template <class Group, bool MayPlan = true, class R, class Cell>
+WINDKEEL_STEP void find_worths(R (&worths)[kWide], const ValueModel& model, const Scaling& scaling,
+                               Outlook<R>& outlook, const Cell* plan) {
+  R amounts[kPatterns];
+  weigh_features<Group, MayPlan>(amounts, model, outlook.signals);
+  WINDKEEL_UNROLL
+  for (int k = 0; k < kPatterns; ++k) amounts[k] = amounts[k] * outlook.scale;
+  const WorthRange<R> range = worth_range(scaling, outlook);
+  WINDKEEL_UNROLL_ON_GPU
+  for (int first = 0; first < kWide; first += kBlock) {
+    R fitted[kBlock] = {};
+    WINDKEEL_UNROLL_ON_GPU
+    for (int k = 0; k < kPatterns; ++k) add_term(fitted, amounts[k], model.patterns[k][first / kBlock]);
+    if (plan) {
+      WINDKEEL_UNROLL
+      for (int j = 0; j < kBlock; ++j)
+        worths[first + j] = planned_worth(R(plan[first + j]), fitted[j], range);
+    } else {
+      WINDKEEL_UNROLL
+      for (int j = 0; j < kBlock; ++j) worths[first + j] = clamp(fitted[j], range.low, range.high);
+    }
+  }
 }
 
-template <int Pieces>
-WINDKEEL_STEP double move_by_worths(Future& future, const float* worths, const Scaling& scaling,
-                                    const Step<double>& expected, double stored) {
-  const Site& site = scaling.site;
-  const double capacity = site.battery.store.capacity;
-  sum_worths(future, worths, scaling);
-  return best_move(stage_cost<Pieces>(site, expected, limits_of<Pieces>(site, expected)), future, capacity,
-                   stored)
-      .move;
+/// The costs to come on a part of a group's paths, for `best_move`. It is a view of interleaved numbers.
+template <class Group>
+struct Futures : Unsearchable {
+  using D = typename Group::Doubles;
+  static constexpr int levels = kLevels;
+  static constexpr int kStride = Group::kPaths / Group::kParts;
+  static constexpr int kSize = kWide * kStride;
+  const double* cost;
+
+  WINDKEEL_STEP D at(D x) const { return cost_between<kStride>(cost, Group::places(), x); }
+};
+
+/// Turns worths into money. `room` has Futures::kSize numbers.
+template <class Group = OnePath<>>
+WINDKEEL_STEP Futures<Group> sum_worths(double* room, const typename Group::Floats (&worths)[kWide],
+                                        const Scaling& scaling, int part = 0) {
+  using D = typename Group::Doubles;
+  const D width(scaling.site.battery.store.capacity / (kLevels * scaling.per_price));
+  D sum(0);
+  Group::store(room, sum);
+  WINDKEEL_UNROLL_ON_GPU
+  for (int j = 0; j < kLevels; ++j) {
+    sum = sum - Group::part_of(worths[j], part) * width;
+    Group::store(room + std::ptrdiff_t{j + 1} * Futures<Group>::kStride, sum);
+  }
+  return {{}, room};
 }
 
 }  // namespace windkeel::adaptive

@@ -18,23 +18,4 @@ WINDKEEL_STEP R within(R x, R limit) {
   return clamp(x, -limit, limit);
 }
 
-/// out = x W, for the matrix W of `depth` rows and `width` columns. `depth` is even, and `width` is a
-/// multiple of kWide. Every back end adds in the same order.
-template <class Team>
-WINDKEEL_STEP void multiply(Team team, float* out, const float* x, const float* weights, int depth,
-                            int width) {
-  using R = typename Team::Lanes;
-  for (int j = 0; j < width; j += kWide) {
-    R even(0);  // two chains of additions overlap
-    R odd(0);
-    const float* row = weights + j;
-    for (int k = 0; k < depth; k += 2, row += std::ptrdiff_t{2} * width) {
-      even = multiply_add(R(x[k]), team.load(row), even);
-      odd = multiply_add(R(x[k + 1]), team.load(row + width), odd);
-    }
-    team.store(out + j, even + odd);
-  }
-  team.sync();
-}
-
 }  // namespace windkeel::teams

@@ -102,16 +102,22 @@ WINDKEEL_STEP auto worth_of(Team team, Padded& cost) {
   return within((team.load(cost.at(0)) - team.load(cost.at(1))) * R(kLevels), R(1e7F));
 }
 
+/// A cost between its points, which are `Stride` apart. Each lane has its own, from its `place`.
+template <int Stride, class D>
+WINDKEEL_STEP D cost_between(const double* cost, IndexOf<D> place, D x) {
+  const IndexOf<D> cell = to_index(min(x, D(kLevels - 1)));
+  const IndexOf<D> at = cell * IndexOf<D>(Stride) + place;
+  const D below = lookup(cost, kWide * Stride, at);
+  return below + (x - from_index<D>(cell)) * (lookup(cost + Stride, kWide * Stride, at) - below);
+}
+
 /// A cost in money, for `best_move`. It is in double precision, so that rounding cannot put a worth on the
 /// other side of a price.
 struct Future : Unsearchable {
   static constexpr int levels = kLevels;
   double cost[kWide];
 
-  WINDKEEL_STEP double at(double x) const {
-    const int cell = min(to_index(x), kLevels - 1);
-    return cost[cell] + (x - cell) * (cost[cell + 1] - cost[cell]);
-  }
+  WINDKEEL_STEP double at(double x) const { return cost_between<1>(cost, 0, x); }
 };
 
 }  // namespace windkeel::teams

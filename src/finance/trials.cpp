@@ -81,6 +81,7 @@ void add_backtest(TrialResult& result, const History& history, FittedPolicy& fit
                              count_complete(frame, history.train_rows, frame.rows) * kYear / frame.clock.step;
   }
   fitted.backtest.reset();
+  fitted.policy.reset();
 }
 
 /// The kernels keep no total of the energy drawn, so it is taken to be what replaces the energy withdrawn.
@@ -109,7 +110,9 @@ void run_together(std::span<TrialResult> results, const Experiment& experiment,
                   std::span<FittedPolicy> fitted, const TrialSettings& settings) {
   std::vector<FittedPolicy*> each;
   for (FittedPolicy& one : fitted) {
-    one.epochs[0].setup.monitor.progress = Monitor().progress;  // it may be called from other threads
+    // Backtests run on other threads, and so do the fits of later epochs, which have no new advice.
+    one.epochs[0].setup.monitor.progress = Monitor().progress;
+    for (Epoch& later : std::span(one.epochs).subspan(1)) later.setup.monitor = {};
     each.push_back(&one);
   }
   fit_policies(*experiment.history, each);
@@ -123,7 +126,6 @@ void run_together(std::span<TrialResult> results, const Experiment& experiment,
           rainflow_cycles_a_year(*experiment.paths, fitted[i], *settings.depth_exponent);
     return;
   }
-  // There are several only if they were fitted in one batch, and such policies do not use the back end.
   parallel_for(fitted[0].setup().threads, std::ssize(fitted), [&](std::int64_t i) {
     add_backtest(results[i], *experiment.history, fitted[i], settings.depth_exponent);
   });

@@ -1,9 +1,12 @@
 // Perfect foresight on a site: the least cost of a path that is known in full.
 #include <algorithm>
 
+#include "backend/parallel.hpp"
 #include "model/site_dynamics.hpp"
+#include "simulation/experiment.hpp"
 #include "simulation/fixed_moves.hpp"
 #include "simulation/simulate.hpp"
+#include "simulation/site_setup.hpp"
 #include "solvers/foresight.hpp"
 #include "solvers/trading_bound.hpp"
 
@@ -48,20 +51,20 @@ ForesightStep foresight_step(const Site& site, const Step<double>& step, double 
   return made;
 }
 
-/// `step_at` gives the steps from the first epoch's first row on.
+/// `step_at` gives the steps from the first epoch's first row on, of `rows` in all.
 template <class StepAt>
-Schedule best_moves(std::span<const Epoch> epochs, const Frame& path, const StepAt& step_at) {
+Schedule best_moves(std::span<const Epoch> epochs, std::size_t rows, const StepAt& step_at) {
   const Setup& setup = epochs[0].setup;
   const Dynamics& dynamics = *setup.dynamics;
   const std::size_t first = epochs[0].first_row;
-  std::vector<double> weights(dynamics.discount < 1 ? path.rows - first : 0, 1);
+  std::vector<double> weights(dynamics.discount < 1 ? rows - first : 0, 1);
   for (std::size_t t = 1; t < weights.size(); ++t)
     weights[t] = next_weight(weights[t - 1], dynamics.discount);
   const auto weighted = [&](std::size_t t) {
     return foresight_step(site_at(epochs, first + t), step_at(t), weights.empty() ? 1 : weights[t]);
   };
   const double terminal[] = {0, -dynamics.terminal_price * epochs.back().setup.site.battery.store.capacity};
-  return solve_foresight(path.rows - first, weighted, dynamics.initial.stored, terminal);
+  return solve_foresight(rows - first, weighted, dynamics.initial.stored, terminal);
 }
 
 std::vector<MarketStep> market_steps(std::span<const Epoch> epochs, const Frame& path,
@@ -90,7 +93,7 @@ std::vector<MarketStep> market_steps(std::span<const Epoch> epochs, const Frame&
 std::vector<TradedStep> sell_ahead(std::span<const Epoch> epochs, const Frame& path,
                                    std::span<const MarketStep> steps) {
   const auto sold = [&](std::size_t t) { return steps[t].step; };
-  const Schedule schedule = best_moves(epochs, path, sold);
+  const Schedule schedule = best_moves(epochs, path.rows, sold);
   std::vector<TradedStep> traded;
   double stored = epochs[0].setup.dynamics->initial.stored;
   for (std::size_t t = 0; t < steps.size(); ++t) {
@@ -139,7 +142,7 @@ std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {
   const Setup& setup = epochs[0].setup;
   if (setup.markets.has_gate() || setup.charges.demand > 0) return plan_trades(epochs, path);
   const std::size_t first = epochs[0].first_row;
-  Schedule schedule = best_moves(epochs, path, [&](std::size_t t) {
+  Schedule schedule = best_moves(epochs, path.rows, [&](std::size_t t) {
     return setup.columns.step([&](int column) { return path.columns[column].values[first + t]; });
   });
   auto policy =
@@ -149,9 +152,43 @@ std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {
   return policy;
 }
 
+Outcome best_outcome(std::span<const Epoch> epochs, const Paths& paths, std::int64_t path) {
+  const Setup& setup = epochs[0].setup;
+  std::vector<Step<double>> steps;
+  steps.reserve(paths.steps);
+  Cursor cursor = start_path(paths, path);
+  for (int t = 0; t < paths.steps; ++t) steps.push_back(next_step<double>(paths, cursor).billed);
+  const Schedule schedule = best_moves(epochs, steps.size(), [&](std::size_t t) { return steps[t]; });
+  Outcome outcome{.stored = setup.dynamics->initial.stored};
+  for (std::size_t t = 0; t < steps.size(); ++t) {
+    add_step(outcome,
+             settle_move(setup.site, {steps[t], steps[t].shortage, steps[t].surplus},
+                         after_self_discharge(setup.site.battery.store, outcome.stored), schedule.moves[t]));
+  }
+  return outcome;
+}
+
+/// Reads the paths as the kernels do, with no frame for each.
+std::vector<PathResults> roll_out(const PathSource& source, std::span<const FittedPolicy* const> policies,
+                                  std::int64_t first, std::int64_t count) {
+  std::vector<PathResults> results(policies.size());
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    const Setup& setup = policies[i]->setup();
+    if (!suits_kernels(setup) || !source.site_paths) continue;
+    Paths paths = source.site_paths->paths;
+    paths.steps = source.steps;
+    paths.price_delay = 0;
+    results[i].outcomes.resize(count);
+    parallel_for(setup.threads, count, [&](std::int64_t path) {
+      results[i].outcomes[path] = best_outcome(policies[i]->epochs, paths, first + path);
+    });
+  }
+  return results;
+}
+
 }  // namespace
 
 extern constexpr PolicySpec kOptimal{
-    .name = "optimal", .alias = "clairvoyant", .runs_on_host = true, .plan = plan};
+    .name = "optimal", .alias = "clairvoyant", .runs_on_host = true, .plan = plan, .roll_out = roll_out};
 
 }  // namespace windkeel

@@ -1,7 +1,10 @@
 #include "simulation/experiment.hpp"
 
 #include <algorithm>
+#include <atomic>
+#include <future>
 #include <numeric>
+#include <thread>
 
 #include "backend/parallel.hpp"
 #include "core/memory.hpp"
@@ -17,6 +20,7 @@ constexpr std::size_t kStepsBetweenReports = 512;
 /// For a step of a path that is written out, with its share of perfect foresight's schedule.
 constexpr double kBytesAStep = 400;
 constexpr double kBytesABatch = 256e6;
+constexpr std::int64_t kBoundsAThread = 16;  // paths of perfect foresight between two reports of progress
 
 /// Perfect foresight knows the prices in time, and so decides what to curtail on the true ones.
 Frame with_nothing_late(Frame frame) {
@@ -79,6 +83,10 @@ PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
   return results;
 }
 
+void require_room_for_paths(double bytes_each, int threads, std::int64_t count) {
+  require_memory(bytes_each * std::min<double>(threads, count), "paths of this horizon", {Setting::horizon});
+}
+
 /// A thread for each path, or batches in turn for a policy that wants them. `traces` is empty or one a path.
 PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitted,
                              std::span<const std::int64_t> numbers, std::span<Trace> traces) {
@@ -88,7 +96,7 @@ PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitte
   const bool lean = fitted.spec->supplied != nullptr && traces.empty();
   const double bytes =
       (lean ? 3.0 * sizeof(double) * fitted.setup().layout->columns.size() : kBytesAStep) * source.steps;
-  require_memory(bytes * std::min<double>(threads, count), "paths of this horizon", {Setting::horizon});
+  require_room_for_paths(bytes, threads, count);
   const std::int64_t wanted = fitted.policy ? fitted.policy->batch_size() : 1;
   // A back end takes one call at a time, so only policies that do not use it can have threads of their own.
   const bool apart = !fitted.policy || runs_apart(*fitted.spec, *fitted.policy);
@@ -133,6 +141,43 @@ std::vector<PathResults> roll_out_rules(const PathSource& source,
                        own.insert(own.end(), &all[r * batch.count], &all[r * batch.count] + batch.count);
                      }
                    });
+  return results;
+}
+
+/// Fills in the results of the policies whose kind has a rollout of its own, with one call for each kind.
+void roll_out_alike(std::span<PathResults> results, const PathSource& source,
+                    std::span<const FittedPolicy* const> policies, std::int64_t first, std::int64_t count) {
+  std::map<std::string_view, std::vector<std::size_t>> kinds;
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    if (results[i].outcomes.empty() && policies[i]->spec->roll_out != nullptr)
+      kinds[policies[i]->spec->name].push_back(i);
+  }
+  for (const auto& [name, places] : kinds) {
+    std::vector<const FittedPolicy*> alike;
+    for (const std::size_t i : places) alike.push_back(policies[i]);
+    if (alike[0]->spec->runs_on_host)
+      require_room_for_paths(kBytesAStep * source.steps, alike[0]->setup().threads, count);
+    std::vector<PathResults> found = alike[0]->spec->roll_out(source, alike, first, count);
+    for (std::size_t k = 0; k < places.size(); ++k) results[places[k]] = std::move(found[k]);
+  }
+}
+
+std::vector<PathResults> score_in_turn(const PathSource& source,
+                                       std::span<const FittedPolicy* const> policies, std::int64_t first,
+                                       std::int64_t count) {
+  std::vector<PathResults> results = roll_out_rules(source, policies, first, count);
+  roll_out_alike(results, source, policies, first, count);
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    const FittedPolicy& fitted = *policies[i];
+    if (results[i].outcomes.empty() && fitted.policy)
+      results[i] = fitted.policy->roll_out(source, first, count).value_or(PathResults{});
+    for (Outcome& outcome : results[i].outcomes)
+      outcome.cost -= terminal_value(*fitted.setup().dynamics, outcome.stored);
+    if (!results[i].outcomes.empty()) continue;
+    std::vector<std::int64_t> numbers(count);
+    std::iota(numbers.begin(), numbers.end(), first);
+    results[i] = simulate_on_host(source, fitted, numbers, {});
+  }
   return results;
 }
 
@@ -227,18 +272,37 @@ std::vector<PathResults> score_on_paths(const PathSource& source,
                                         std::span<const FittedPolicy* const> policies, std::int64_t first,
                                         std::int64_t count) {
   WINDKEEL_EXPECT(first >= 0 && count > 0 && first + count <= source.count);
-  std::vector<PathResults> results = roll_out_rules(source, policies, first, count);
-  for (std::size_t i = 0; i < policies.size(); ++i) {
-    const FittedPolicy& fitted = *policies[i];
-    if (results[i].outcomes.empty() && fitted.policy)
-      results[i] = fitted.policy->roll_out(source, first, count).value_or(PathResults{});
-    for (Outcome& outcome : results[i].outcomes)
-      outcome.cost -= terminal_value(*fitted.setup().dynamics, outcome.stored);
-    if (!results[i].outcomes.empty()) continue;
-    std::vector<std::int64_t> numbers(count);
-    std::iota(numbers.begin(), numbers.end(), first);
-    results[i] = simulate_on_host(source, fitted, numbers, {});
-  }
+  const auto is_bound = [](const FittedPolicy* fitted) { return fitted->spec->plan != nullptr; };
+  std::vector<const FittedPolicy*> bounds;
+  std::vector<const FittedPolicy*> others;
+  for (const FittedPolicy* fitted : policies) (is_bound(fitted) ? bounds : others).push_back(fitted);
+  if (bounds.empty() || others.empty() || others[0]->setup().backend->name() == "cpu")
+    return score_in_turn(source, policies, first, count);
+
+  // Perfect foresight runs on the host, and so can run while the GPU scores the others.
+  const Setup& setup = bounds[0]->setup();
+  std::atomic<std::int64_t> done = 0;
+  std::packaged_task<std::vector<PathResults>(const std::stop_token&)> task([&](const std::stop_token& stop) {
+    std::vector<PathResults> all(bounds.size());
+    while (done < count && !stop.stop_requested()) {
+      const std::int64_t size = std::min(kBoundsAThread * setup.threads, count - done);
+      std::vector<PathResults> more = score_in_turn(source, bounds, first + done, size);
+      for (std::size_t i = 0; i < all.size(); ++i) append(all[i], std::move(more[i]));
+      done += size;
+    }
+    return all;
+  });
+  std::future<std::vector<PathResults>> pending = task.get_future();
+  const std::jthread beside([&task](const std::stop_token& stop) { task(stop); });
+  std::vector<PathResults> of_others = score_in_turn(source, others, first, count);
+  while (pending.wait_for(std::chrono::milliseconds(200)) != std::future_status::ready)
+    setup.monitor.progress(bounds[0]->spec->name, static_cast<double>(first + done) / source.count);
+  std::vector<PathResults> of_bounds = pending.get();
+  auto bound = of_bounds.begin();
+  auto other = of_others.begin();
+  std::vector<PathResults> results;
+  for (const FittedPolicy* fitted : policies)
+    results.push_back(std::move(is_bound(fitted) ? *bound++ : *other++));
   return results;
 }
 

@@ -144,7 +144,8 @@ struct PolicySpec {
   /// Values of `training` that come late and have not come yet are gaps.
   std::unique_ptr<Policy> (*fit)(const Setup& setup, const Frame& training) = nullptr;
   std::unique_ptr<Policy> (*load)(const Setup& setup, const Arrays& arrays) = nullptr;
-  /// `fit` for many batteries in one call to the back end, if that is quicker. Its policies use no back end.
+  /// `fit` for many batteries in one call to the back end, or with shared work, if that is quicker. Its
+  /// policies may be backtested on threads of their own.
   std::vector<std::unique_ptr<Policy>> (*fit_batch)(std::span<const Setup> setups,
                                                     const Frame& training) = nullptr;
   /// In place of `fit` and `load`, for perfect foresight: the best decisions on the rows of a path that is

@@ -1,6 +1,7 @@
 #include "solvers/ridge_regression.hpp"
 
 #include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <numeric>
 #include <set>
@@ -39,23 +40,46 @@ struct Regression {
   }
 };
 
+/// The lower triangle of the inputs' cross products, with the penalties.
+Eigen::MatrixXd normal_matrix(std::span<const double> products, std::size_t width,
+                              std::span<const int> inputs, std::span<const double> penalties) {
+  const Eigen::Index count = std::ssize(inputs);
+  Eigen::MatrixXd normal(count, count);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    for (Eigen::Index j = i; j < count; ++j) normal(j, i) = products[inputs[i] * width + inputs[j]];
+    // Inputs may be collinear, and rounding must not then make the matrix indefinite.
+    normal(i, i) = normal(i, i) > 0 ? normal(i, i) * (1 + 1e-9) + penalties[i] : 1;
+  }
+  return normal;
+}
+
 }  // namespace
 
 std::vector<double> solve_ridge(std::span<const double> products, int width, std::span<const int> inputs,
                                 std::span<const double> penalties, std::span<const int> targets) {
-  const auto product = [&](std::size_t row, std::size_t column) { return products[row * width + column]; };
-  const Eigen::Index count = std::ssize(inputs);
-  Eigen::MatrixXd normal(count, count);
   std::vector<double> weights(inputs.size() * targets.size());
-  Eigen::Map<Eigen::MatrixXd> sides(weights.data(), count, std::ssize(targets));
-  for (Eigen::Index i = 0; i < count; ++i) {
-    for (Eigen::Index j = 0; j < count; ++j) normal(j, i) = product(inputs[i], inputs[j]);
-    for (Eigen::Index j = 0; j < sides.cols(); ++j) sides(i, j) = product(inputs[i], targets[j]);
-    // Inputs may be collinear, and rounding must not then make the matrix indefinite.
-    normal(i, i) = normal(i, i) > 0 ? normal(i, i) * (1 + 1e-9) + penalties[i] : 1;
-  }
-  normal.llt().solveInPlace(sides);
+  Eigen::Map<Eigen::MatrixXd> sides(weights.data(), std::ssize(inputs), std::ssize(targets));
+  sides = Eigen::Map<const Eigen::MatrixXd>(products.data(), width, width)(inputs, targets);
+  Eigen::MatrixXd normal = normal_matrix(products, width, inputs, penalties);
+  Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(normal).solveInPlace(sides);
   return weights;
+}
+
+ReducedRank solve_reduced_rank(std::span<const double> products, int width, std::span<const double> penalties,
+                               int first_target, int targets, int rank) {
+  const auto count = static_cast<int>(penalties.size());
+  Eigen::MatrixXd normal = normal_matrix(products, width, columns_from(0, count), penalties);
+  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factors(normal);
+  // The patterns are the principal components of the full regression's fitted values.
+  Eigen::MatrixXd fitted =
+      Eigen::Map<const Eigen::MatrixXd>(products.data(), width, width).block(0, first_target, count, targets);
+  factors.matrixL().solveInPlace(fitted);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> components(fitted.transpose() * fitted);
+  const Eigen::MatrixXd patterns = components.eigenvectors().rightCols(rank);
+  Eigen::MatrixXd weights = fitted * patterns;
+  factors.matrixU().solveInPlace(weights);
+  return {{weights.data(), weights.data() + weights.size()},
+          {patterns.data(), patterns.data() + patterns.size()}};
 }
 
 std::vector<double> validated_ridge(const Folds& folds, std::span<const RidgeInput> inputs, int target,

@@ -12,6 +12,16 @@ namespace windkeel {
 std::vector<double> solve_ridge(std::span<const double> products, int width, std::span<const int> inputs,
                                 std::span<const double> penalties, std::span<const int> targets);
 
+/// Weights for many targets, as the product of two thin matrices.
+struct ReducedRank {
+  std::vector<double> weights;   ///< rank x inputs
+  std::vector<double> patterns;  ///< rank x targets
+};
+
+/// The best ridge regression of that rank. The inputs are the first columns, one for each penalty.
+ReducedRank solve_reduced_rank(std::span<const double> products, int width, std::span<const double> penalties,
+                               int first_target, int targets, int rank);
+
 /// The cross products of a matrix whose rows are cut into some spans.
 struct Folds {
   std::vector<std::vector<double>> products = {};

@@ -119,7 +119,8 @@ def test_auto_takes_the_gpu_only_for_a_large_job(windkeel, emulated, sample, tmp
     assert not takes_the_gpu("fit", sample, *BATTERY)
     assert not takes_the_gpu(*run, "--policies", "osc", "--paths", 3000, "--horizon", 100)
     assert takes_the_gpu(*run, "--policies", "osc", "--paths", 100_000, "--horizon", "365d")
-    assert takes_the_gpu(*run, "--policies", "adaptive", "--paths", 3000)
+    assert not takes_the_gpu(*run, "--policies", "adaptive,optimal", "--paths", 15_000)
+    assert takes_the_gpu(*run, "--policies", "adaptive", "--paths", 30_000)
     assert takes_the_gpu(*run, "--policies", "osc", "--device", 0)
     size = ["size", sample, "--capacity-cost", "200/kWh", "--policy", "greedy"]
     assert not takes_the_gpu(*size, "--paths", 10)

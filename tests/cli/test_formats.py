@@ -70,6 +70,6 @@ def test_the_layout_of_adaptive_is_that_of_its_method(windkeel, sample, tmp_path
         own = {
             name[7:]: len(model[name]) for name in model if name.startswith("policy_") and "index" not in name
         }
-        assert model["policy_method"][0] == 2
-    assert (len(own), sum(own.values())) == (43, 66_697)
-    assert (own["coefficients"], own["forecast_weights"], own["daily_shapes"]) == (6144, 6144, 2400)
+        assert model["policy_method"][0] == 3
+    assert (len(own), sum(own.values())) == (64, 63_771)
+    assert (own["coefficients"], own["forecast_weights"], own["daily_shapes"]) == (1472, 4608, 2400)

@@ -62,13 +62,7 @@ def test_a_backtest_allocates_and_sends_its_model_once(program):
     assert long["bytes_uploaded"] - short["bytes_uploaded"] < 2000 * steps
 
 
-# Each size of batch has blocks of its own, and how many sizes there are depends on the clock.
-GROWING_BATCHES = pytest.mark.xfail(reason="batches of paths double until one takes long enough")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param("run", marks=GROWING_BATCHES), pytest.param("sweep", marks=GROWING_BATCHES), "size"]
-)
+@pytest.mark.parametrize("name", ["run", "sweep", "size"])
 def test_allocations_do_not_grow_with_steps_or_paths(program, tmp_path, name):
     job = gpu_counts.large_jobs(tmp_path)[name]
     small = gpu_counts.launches_of(program, job, 5_000, "30d").totals
@@ -78,14 +72,7 @@ def test_allocations_do_not_grow_with_steps_or_paths(program, tmp_path, name):
     assert large["allocations"] <= min(small["allocations"] + 10, 80)
 
 
-# Each of these marks fails its test as soon as the count holds, and must then be removed.
-SMALL_BATCHES = pytest.mark.xfail(strict=True, reason="the first batches of paths are sized for a CPU")
-WARP_A_PATH = pytest.mark.xfail(strict=True, reason="a whole warp works on each path")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param("run", marks=SMALL_BATCHES), pytest.param("sweep", marks=SMALL_BATCHES), "size"]
-)
+@pytest.mark.parametrize("name", ["run", "sweep", "size"])
 def test_the_main_kernels_of_a_large_job_get_200_blocks_a_launch(program, tmp_path, name):
     counts = gpu_counts.launches_of(program, gpu_counts.large_jobs(tmp_path)[name])
     fewest = {name: kernel["fewest_blocks"] for name, kernel in gpu_counts.main_kernels(counts).items()}
@@ -101,7 +88,6 @@ def test_the_work_of_a_step_of_osc(program):
     assert step.work["instructions"] > 0.95 * 32 * step.work["warp_instructions"], "lanes rarely diverge"
 
 
-@WARP_A_PATH
 @pytest.mark.parametrize("name", ["`adaptive`", "`adaptive`, a site"])
 def test_the_work_of_a_step_of_adaptive(program, name):
     # The kernels of the fit are slow to interpret, so they are only counted.

@@ -1,6 +1,6 @@
 #include "cpu/adaptive.hpp"
 
-#include "cpu/wide.hpp"
+#include "cpu/path_lanes.hpp"
 
 namespace windkeel {
 namespace {
@@ -45,39 +45,37 @@ void add_cross_products<kIsa>(double* products, const float* x, std::int64_t cou
 }
 
 template <>
-void run_episode<kIsa>(float* samples, float* room, const ValueModel& model, const Episodes& episodes,
-                       int episode) {
-  const std::ptrdiff_t steps = episodes.steps;
-  const Pairing* const pairings = episodes.pairings + episode * steps;
-  float* const features = room;
-  float* const fitted = room + steps * kFeatures;
-  EpisodeRoom own;
-  // A loop for each matrix keeps that matrix in the first-level cache.
-  for (std::ptrdiff_t t = 0; t < steps; ++t)
-    paired_features(Solo{}, features + t * kFeatures, own, model.basis, episodes.rows, pairings[t]);
-  for (std::ptrdiff_t t = 0; t < steps; ++t)
-    multiply(Solo{}, fitted + t * kWide, features + t * kFeatures, &model.coefficient[0][0], kFeatures,
-             kWide);
-  play_backward(Solo{}, samples, own, episodes, pairings, features, fitted);
+void run_episode<kIsa>(const ValueModel& model, const Episodes& episodes, const Episode& episode) {
+  for (int point = 0; point < points_in_each(episodes); point += PathLanes::kOwn)
+    evaluate_points<PathLanes>(model, episodes, episode, point);
+  EpisodeRoom room;
+  play_backward(Solo{}, room, model, episodes, episode);
 }
 
 template <>
-void advance_one<kIsa>(StepRoom& room, float* state, const Model& model, const Present& now, Depth depth) {
-  if (room.cost.numbers[0] == 0) clear(Solo{}, room);
-  advance(Solo{}, room, state, model, now, depth);
+void advance_one<kIsa>(Appraisal& appraisal, float* state, const Model& model, const Present& now,
+                       Depth depth) {
+  appraise(Solo{}, appraisal, state, model, now, depth);
 }
 
 template <>
-Outcome roll_out_path<kIsa>(float* state, double* table, const Rollouts& rollouts, std::int64_t path) {
-  draw_table(table, rollouts, path);
-  PathProgress progress;
-  StepRoom room;
-  if (is_plain(rollouts.model.scaling.site)) {
-    simulate_steps<kPlainPieces>(Solo{}, progress, room, state, rollouts, table, 0, rollouts.steps);
-  } else {
-    simulate_steps<kMaxPieces>(Solo{}, progress, room, state, rollouts, table, 0, rollouts.steps);
+void roll_out_group<kIsa>(Outcome* outcomes, GroupMemory memory, const Rollouts& rollouts,
+                          const Player& player, Ring ring, std::int64_t first) {
+  static_assert(group_size(kIsa) == PathLanes::kPaths);
+  Progress<PathLanes> progress;
+  start_paths(progress, memory, rollouts, player, ring, first);
+  GroupRoom<PathLanes> room;
+  for (int t = 0; t < rollouts.steps; ++t) roll_out_step(progress, memory, room, rollouts, player, ring, t);
+  for (int path = 0; path < PathLanes::kPaths && first + path < rollouts.first + rollouts.count; ++path) {
+    const Totals<Vector<double>>& totals = progress.totals[path / kLanes];
+    const auto own = [&](Vector<double> all) {
+      double each[kLanes];
+      store(each, all);
+      return each[path % kLanes];
+    };
+    outcomes[path] = {own(totals.cost),   own(totals.discharged), own(totals.curtailed),
+                      own(totals.stored), own(totals.wear),       own(totals.overload)};
   }
-  return progress.totals;
 }
 
 }  // namespace windkeel

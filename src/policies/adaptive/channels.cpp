@@ -12,10 +12,6 @@ namespace {
 constexpr double kDays = 24;  // hours
 constexpr std::size_t kFirstDays = 60;
 
-int steps_in(double hours, std::int64_t step) {
-  return static_cast<int>(std::max(1.0, std::round(hours / hours_of(step))));
-}
-
 /// A sum of columns is known when the last of them is.
 Channel channel_of(const Frame& layout, int plus, int minus = kNoColumn, int second_minus = kNoColumn) {
   const std::int64_t step = layout.clock.step;
@@ -99,9 +95,63 @@ void set_plan_times(Forecaster& forecaster, const Fit& fit, const Setup& setup) 
           std::clamp(channel.lead / 6, steps_in(0.5, setup.step), forecaster.refresh_every);
   }
   forecaster.horizon = steps_in(hours, setup.step);
+  forecaster.plan_stride = steps_in(1, setup.step);
+}
+
+/// The state to start a recording with, from the means of its first weeks.
+std::vector<float> first_state(const Fit& fit, const Recording& recording) {
+  const Forecaster& forecaster = fit.forecaster;
+  std::vector<float> state(state_size(forecaster));
+  const Memory<float> memory = memory_at(state.data(), forecaster);
+  memory.counters->scale = 1;
+  const auto rows = static_cast<std::int64_t>(std::min(recording.rows(), kFirstDays * forecaster.day));
+  const Table table = recording.table();
+  for (int c = 0; c < forecaster.channel_count; ++c) {
+    const Channel& channel = fit.channels[c];
+    if (!is_used(channel)) continue;
+    // The mean of `of(value, base, slot)` in each slot, and then over all of them.
+    const auto means = [&](const auto& of) {
+      std::array<double, kSlots + 1> sums{};
+      std::array<double, kSlots + 1> counts{};
+      for (std::int64_t row = 0; row < rows; ++row) {
+        const float value = value_at(channel, table, row);
+        if (!is_number(value)) continue;
+        const int slot = slot_at(forecaster, recording.step_of_week(row)).number;
+        for (const int place : {slot, kSlots}) {
+          sums[place] += of(value, base_of(channel, c, value, 1.0F), slot);
+          ++counts[place];
+        }
+      }
+      std::array<float, kSlots + 1> each{};
+      for (int slot = 0; slot <= kSlots; ++slot) {
+        const int place = counts[slot] > 0 ? slot : kSlots;
+        each[slot] = static_cast<float>(sums[place] / std::max(counts[place], 1.0));
+      }
+      return each;
+    };
+    const auto shape = means([](float, float base, int) { return base; });
+    const auto errors = means([&](float, float base, int slot) { return std::abs(base - shape[slot]); });
+    const float spike =
+        means([](float value, float base, int) { return within(value - base, kSpikeEnd); })[kSlots];
+    ChannelMemory<float>& past = memory.channels[c];
+    for (const int kind : {kLastDays, kLastWeeks, kWorkdays, kWeekends})
+      std::copy_n(shape.begin(), kSlots, past.shapes[kind]);
+    for (int slot = 0; slot < kSlots; ++slot)
+      past.shapes[kExtremes][slot] = channel.is_price ? spike : errors[slot];
+    for (const std::span<float> level :
+         {std::span<float>(past.bases), {past.levels}, {past.extremes}, {&past.latest, 1}})
+      std::ranges::fill(level, shape[kSlots]);
+    past.size = means([](float value, float, int) { return std::abs(value); })[kSlots];
+    past.spread = errors[kSlots];
+  }
+  return state;
 }
 
 }  // namespace
+
+int steps_in(double hours, std::int64_t step) {
+  return static_cast<int>(std::max(1.0, std::round(hours / hours_of(step))));
+}
 
 int sample_stride(std::int64_t step) { return steps_in(0.25, step); }
 
@@ -129,7 +179,8 @@ void measure_channels(Fit& fit, const Setup& setup, const Recording& recording) 
   std::vector<Channel>& channels = fit.channels = channels_of(setup);
   std::vector<Moments> moments;
   moments.reserve(channels.size());
-  for (const Channel& channel : channels) moments.push_back(moments_of(channel, channels[kBuy], recording));
+  for (const Channel& channel : channels)
+    moments.push_back(is_used(channel) ? moments_of(channel, channels[kBuy], recording) : Moments{});
   const Site& site = setup.site;
   const double fixed = std::abs(site.shortage.fixed) + std::abs(site.surplus.fixed);
   const double per_price =
@@ -154,7 +205,9 @@ void measure_channels(Fit& fit, const Setup& setup, const Recording& recording) 
   // After weeks of free imbalance the scale must still be one that the next price can be measured in.
   fit.forecaster.min_scale = static_cast<float>(0.05 + fixed / 2 * per_price);
   set_time_scales(fit, setup);
-  fit.weights.assign(std::size_t{kWide} * input_count(fit.forecaster), 0);
+  fit.weights.assign(std::size_t{kForecasts} * input_count(fit.forecaster), 0);
+  list_terms(fit);
+  fit.first_state = first_state(fit, recording);
 }
 
 void set_time_scales(Fit& fit, const Setup& setup) {
@@ -165,6 +218,9 @@ void set_time_scales(Fit& fit, const Setup& setup) {
   const std::array<double, kWindows> ends{0.3, 1, 3, 6, 12};
   for (int w = 0; w < kWindows; ++w)
     forecaster.edge[w + 1] = std::max(forecaster.edge[w] + 1, steps_in(ends[w], setup.step));
+  forecaster.per_step[0] = 1;
+  for (int w = 0; w < kWindows; ++w)
+    forecaster.per_step[w + 1] = 1 / static_cast<float>(forecaster.edge[w + 1] - forecaster.edge[w]);
   forecaster.refresh_every = steps_in(4, setup.step);
   forecaster.horizon = 0;
   if (forecaster.plans) set_plan_times(forecaster, fit, setup);
@@ -191,56 +247,8 @@ Model model_of(const Fit& fit, const Setup& setup) {
               {setup.site, fit.channels[kBuy].per_unit, static_cast<float>(std::exp(-1 / steps))},
               &fit.value};
   model.forecaster.channels = fit.channels.data();
-  model.forecaster.weights = fit.weights.data();
+  model.forecaster.terms = fit.terms.data();
   return model;
-}
-
-std::vector<float> first_state(const Fit& fit, const Recording& recording) {
-  const Forecaster& forecaster = fit.forecaster;
-  std::vector<float> state(state_size(forecaster));
-  const Memory memory = memory_at(state.data(), forecaster);
-  memory.counters->scale = 1;
-  const auto rows = static_cast<std::int64_t>(std::min(recording.rows(), kFirstDays * forecaster.day));
-  const Table table = recording.table();
-  for (int c = 0; c < forecaster.channel_count; ++c) {
-    const Channel& channel = fit.channels[c];
-    if (!is_used(channel)) continue;
-    // The mean of `of(value, base, slot)` in each slot, and then over all of them.
-    const auto means = [&](const auto& of) {
-      std::array<double, kSlots + 1> sums{};
-      std::array<double, kSlots + 1> counts{};
-      for (std::int64_t row = 0; row < rows; ++row) {
-        const float value = value_at(channel, table, row);
-        if (!is_number(value)) continue;
-        const int slot = slot_at(forecaster, recording.step_of_week(row)).number;
-        for (const int place : {slot, kSlots}) {
-          sums[place] += of(value, base_of(channel, c, value, 1), slot);
-          ++counts[place];
-        }
-      }
-      std::array<float, kSlots + 1> each{};
-      for (int slot = 0; slot <= kSlots; ++slot) {
-        const int place = counts[slot] > 0 ? slot : kSlots;
-        each[slot] = static_cast<float>(sums[place] / std::max(counts[place], 1.0));
-      }
-      return each;
-    };
-    const auto shape = means([](float, float base, int) { return base; });
-    const auto errors = means([&](float, float base, int slot) { return std::abs(base - shape[slot]); });
-    const float spike =
-        means([](float value, float base, int) { return within(value - base, kSpikeEnd); })[kSlots];
-    ChannelMemory& past = memory.channels[c];
-    for (const int kind : {kLastDays, kLastWeeks, kWorkdays, kWeekends})
-      std::copy_n(shape.begin(), kSlots, past.shapes[kind]);
-    for (int slot = 0; slot < kSlots; ++slot)
-      past.shapes[kExtremes][slot] = channel.is_price ? spike : errors[slot];
-    for (const std::span<float> level :
-         {std::span<float>(past.bases), {past.levels}, {past.extremes}, {&past.latest, 1}})
-      std::ranges::fill(level, shape[kSlots]);
-    past.size = means([](float value, float, int) { return std::abs(value); })[kSlots];
-    past.spread = errors[kSlots];
-  }
-  return state;
 }
 
 }  // namespace windkeel::adaptive

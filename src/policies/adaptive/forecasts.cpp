@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "backend/adaptive_step.hpp"
+#include "backend/adaptive_history.hpp"
 #include "policies/adaptive/fit.hpp"
 #include "solvers/ridge_regression.hpp"
 
@@ -93,12 +93,12 @@ bool has_optional_channels(const Setup& setup, const Fit& fit) {
 void for_samples(const Fit& fit, const Setup& setup, const Recording& recording, Depth depth,
                  const std::function<void(const Present&, float*)>& visit) {
   const Model model = model_of(fit, setup);
-  std::vector<float> state = first_state(fit, recording);
-  StepRoom room{};
+  std::vector<float> state = fit.first_state;
+  Appraisal appraisal;
   const int stride = sample_stride(setup.step);
   recording.replay([&](const Present& now) {
     const bool sampled = now.row % stride == 0 && now.row >= fit.forecaster.day;
-    advance_on_host(room, state.data(), model, now, sampled ? depth : Depth::memory);
+    advance_on_host(appraisal, state.data(), model, now, sampled ? depth : Depth::memory);
     if (sampled) visit(now, state.data());
   });
 }
@@ -106,7 +106,7 @@ void for_samples(const Fit& fit, const Setup& setup, const Recording& recording,
 /// A row of a profile's regression: the target's own terms, three for each source, and then the target. All
 /// but the sources' terms are counted from the shape of the last weeks, so that a weight of 0 gives that
 /// shape.
-void add_profile_sample(std::span<float> row, const Fit& fit, const Memory& memory, const Present& now,
+void add_profile_sample(std::span<float> row, const Fit& fit, const Memory<float>& memory, const Present& now,
                         const Table& truth, int target, std::span<const int> sources, int ahead) {
   const Channel& channel = fit.channels[target];
   const float scale = memory.counters->scale;
@@ -306,9 +306,9 @@ void fit_windows(Fit& fit, const Setup& setup, const Recording& recording) {
     const std::vector<double> weights =
         validated_ridge(folds, forecast.inputs, static_cast<int>(places.size() + f), prior);
     for (std::size_t i = 0; i < weights.size(); ++i)
-      fit.weights[places[forecast.inputs[i].column] * kWide + forecast.output] =
+      fit.weights[places[forecast.inputs[i].column] * kForecasts + forecast.output] =
           static_cast<float>(weights[i]);
-    if (from_profile(forecast)) fit.weights[profile_of(forecast) * kWide + forecast.output] += 1;
+    if (from_profile(forecast)) fit.weights[profile_of(forecast) * kForecasts + forecast.output] += 1;
   }
 }
 
@@ -317,22 +317,19 @@ void fit_windows(Fit& fit, const Setup& setup, const Recording& recording) {
 void fit_forecasts(Fit& fit, const Setup& setup, const Recording& recording) {
   fit_profiles(fit, setup, recording);
   fit_windows(fit, setup, recording);
+  list_terms(fit);
 }
 
-TrainingSet training_set_of(const Fit& fit, const Setup& setup, const Recording& recording) {
-  const Model model = model_of(fit, setup);
-  TrainingSet made{.state = first_state(fit, recording)};
-  made.rows.reserve(recording.rows());
-  StepRoom room{};
-  recording.replay([&](const Present& now) {
-    advance_on_host(room, made.state.data(), model, now, Depth::situation);
-    const Step<double> step = setup.columns.step([&](int column) { return recording.at(column, now.row); });
-    if (!is_complete(step)) return;
-    made.rows.push_back({expected_step(model.forecaster, room.situation.outlook, step), room.situation});
-    made.rows.back().step.net = step.net;  // a cost is not linear in that
-    made.step_of_row.push_back(static_cast<std::int32_t>(now.row));
-  });
-  return made;
+void list_terms(Forecasts& forecasts) {
+  forecasts.terms.clear();
+  for (int target = 0; target < kTargets; ++target) {
+    for (int input = 0; input < input_count(forecasts.forecaster); ++input) {
+      Term term{.input = input};
+      std::copy_n(&forecasts.weights[input * kForecasts + target * kBlock], kBlock, term.weights.of);
+      if (std::ranges::count(term.weights.of, 0.0F) < kBlock) forecasts.terms.push_back(term);
+    }
+    forecasts.forecaster.first_term[target + 1] = static_cast<int>(forecasts.terms.size());
+  }
 }
 
 }  // namespace windkeel::adaptive

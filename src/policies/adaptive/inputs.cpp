@@ -1,7 +1,7 @@
 // Which columns `adaptive` relies on.
 #include <cmath>
 
-#include "backend/adaptive_step.hpp"
+#include "backend/adaptive_history.hpp"
 #include "policies/adaptive/fit.hpp"
 
 namespace windkeel::adaptive {
@@ -15,24 +15,24 @@ Metrics input_shares(const Fit& fit, const Setup& setup, const Recording& record
   const Model model = model_of(fit, setup);
   const std::size_t first =
       recording.rows() - std::min(recording.rows() / 2, kComparedDays * fit.forecaster.day);
-  std::vector<float> before = first_state(fit, recording);
-  StepRoom room{};
-  recording.replay([&](const Present& now) {
-    if (now.row < static_cast<std::int64_t>(first))
-      advance_on_host(room, before.data(), model, now, Depth::memory);
-  });
+  std::vector<float> before = fit.first_state;
+  Appraisal appraisal;
+  recording.replay(
+      [&](const Present& now) { advance_on_host(appraisal, before.data(), model, now, Depth::memory); }, 0,
+      first);
   // A move follows from how the worths compare with the step's prices, which are forecasts if they come late.
   const bool late = fit.channels[kBuy].delay > 0;
   const auto margins = [&](int blank) {
     std::vector<float> state = before;
     std::vector<float> found;
-    const auto add = [&](const Present& now) {
-      advance_on_host(room, state.data(), model, now, Depth::worths);
-      const float* const prices = room.situation.outlook.now;
+    const auto add = [&](Present now) {
+      now.revised |= found.empty();  // so that a plan is made
+      advance_on_host(appraisal, state.data(), model, now, Depth::worths);
+      const float* const prices = appraisal.situation.outlook.now;
       for (const int cell : {kLevels / 6, kLevels / 2, 5 * kLevels / 6})
-        found.push_back(room.worths[cell] - (late ? (prices[kBuy] + prices[kSell]) / 2 : 0));
+        found.push_back(appraisal.worths[cell] - (late ? (prices[kBuy] + prices[kSell]) / 2 : 0));
     };
-    recording.replay(add, first, blank);
+    recording.replay(add, first, recording.rows(), blank);
     return found;
   };
   const std::vector<float> whole = margins(kNoColumn);

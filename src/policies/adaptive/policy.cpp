@@ -1,10 +1,11 @@
 // `adaptive`: a value function that depends on all that is known now, refitted as the history grows. The
 // method is in docs/adaptive.md.
 #include <algorithm>
+#include <utility>
 
-#include "backend/adaptive_step.hpp"
+#include "backend/adaptive_history.hpp"
 #include "backend/parallel.hpp"
-#include "policies/adaptive/fit.hpp"
+#include "policies/adaptive/shared_forecasts.hpp"
 #include "policies/rule_policy.hpp"
 #include "simulation/experiment.hpp"
 #include "simulation/site_setup.hpp"
@@ -19,11 +20,15 @@ constexpr std::size_t kMinSteps = 48;
 constexpr std::size_t kRefitDays = 14;
 constexpr std::size_t kRefitGrowth =
     30;  // a long history is refitted when it has grown by one part in this many
+// New forecasts must be run over the whole history, which takes longer the shorter the steps are. So they may
+// wait until it has grown by a share for each step of the day, up to a largest share and a number of days.
+constexpr double kForecastGrowth = 0.5 / 144;
+constexpr double kMaxForecastGrowth = 0.5;
+constexpr std::size_t kForecastDays = 180;
 constexpr std::size_t kMaxDays = 730;
 constexpr std::size_t kMaxSteps = 220000;
-constexpr std::int64_t kNumbersWrittenAtOnce = 1 << 22;
 /// Names the method that a model's fit belongs to. A model of another method is fitted again to its history.
-constexpr double kMethod = 2;
+constexpr double kMethod = 3;
 
 /// A fitted policy as it follows one history or path. It refits nothing.
 class Follower : public Policy {
@@ -36,25 +41,29 @@ class Follower : public Policy {
 
   void observe(const Observation& now) override {
     const Present present = recording_.add(now);
-    if (fit_) advance_on_host(room_, state_.data(), model_, present, Depth::worths);
+    if (fit_) advance_on_host(appraisal_, state_.data(), model_, present, Depth::worths);
   }
 
   Decision decide(const Observation& now, const State& state) override {
     const Site& site = setup_.site;
     const Step<double> seen = view_of(now, setup_.columns, setup_.lags).seen;
     if (!fit_) return {greedy_move(site, seen)};
-    Decision decision{is_plain(site) ? adaptive_move<kPlainPieces>(room_, model_, seen, state.stored)
-                                     : adaptive_move<kMaxPieces>(room_, model_, seen, state.stored)};
+    const Outlook<float>& outlook = appraisal_.situation.outlook;
+    double room[kWide];
+    const auto futures = sum_worths(room, appraisal_.worths, model_.scaling);
+    Decision decision{is_plain(site)
+                          ? adaptive_move<kPlainPieces>(futures, model_, outlook, seen, state.stored)
+                          : adaptive_move<kMaxPieces>(futures, model_, outlook, seen, state.stored)};
     const int cell = static_cast<int>((state.stored + decision.move) / site.battery.store.capacity * kLevels);
-    decision.worth = room_.worths[std::clamp(cell, 0, kLevels - 1)] / model_.scaling.per_price;
+    decision.worth = appraisal_.worths[std::clamp(cell, 0, kLevels - 1)] / model_.scaling.per_price;
     return decision;
   }
 
   std::vector<double> future_cost(const Observation& /*now*/) const override {
     if (!fit_) return {};
-    Future future{};
-    sum_worths(future, room_.worths, model_.scaling);
-    return {std::begin(future.cost), std::end(future.cost)};
+    std::vector<double> cost(kWide);
+    sum_worths(cost.data(), appraisal_.worths, model_.scaling);
+    return cost;
   }
 
   bool has_independent_copies() const override { return true; }
@@ -71,7 +80,7 @@ class Follower : public Policy {
   std::shared_ptr<const Fit> fit_;  ///< null until it has seen enough
   std::vector<float> state_;
   Model model_;
-  StepRoom room_{};
+  Appraisal appraisal_{};
 };
 
 /// Release 0.1 kept a history of steps on the local clock.
@@ -82,23 +91,17 @@ Frame released_history(const Setup& setup, const Arrays& arrays) {
   return frame_of(steps, *setup.layout);
 }
 
-/// Frames with the same columns, as one table in which each has `length` rows.
-std::vector<double> table_of(std::span<const Frame> frames, std::size_t columns, std::size_t length) {
-  std::vector<double> table(columns * frames.size() * length, kMissing);
-  for (std::size_t c = 0; c < columns; ++c) {
-    for (std::size_t i = 0; i < frames.size(); ++i) {
-      const std::vector<double>& values = frames[i].columns[c].values;
-      std::copy_n(values.begin(), std::min(length, values.size()), &table[(c * frames.size() + i) * length]);
-    }
-  }
-  return table;
-}
-
 class Adaptive final : public Follower {
  public:
-  Adaptive(const Setup& setup, const Frame& training) : Follower(setup, Recording(training)) {
+  /// `shared` may be null.
+  Adaptive(const Setup& setup, const Frame& training, std::shared_ptr<SharedForecasts> shared)
+      : Follower(setup, Recording(training)), shared_(std::move(shared)) {
     refit();
+    if (shared_) training_ = {};  // those of a whole batch would fill the memory
     if (fit_) metrics = input_shares(*fit_, setup_, recording_);
+  }
+
+  void advise_if_unfitted() const {
     if (fit_ || capacity() <= 0) return;
     setup_.monitor.advise(
         {Setting::training},
@@ -114,6 +117,7 @@ class Adaptive final : public Follower {
       return;
     }
     until_refit_ = static_cast<std::size_t>(saved_number(arrays, "until_refit", 1, 1e9));
+    forecasts_due_ = static_cast<std::size_t>(saved_number(arrays, "forecasts_due", 0, 1e9));
     const auto fit = std::make_shared<Fit>();
     fit->rounds = static_cast<std::uint32_t>(saved_number(arrays, "rounds", 0, 4e9));
     if (fit->rounds == 0 || capacity() <= 0) return;
@@ -131,6 +135,7 @@ class Adaptive final : public Follower {
   Arrays save() const override {
     Arrays arrays{{"method", {kMethod}},
                   {"until_refit", {static_cast<double>(until_refit_)}},
+                  {"forecasts_due", {static_cast<double>(forecasts_due_)}},
                   {"rounds", {fit_ ? static_cast<double>(fit_->rounds) : 0}}};
     recording_.save(arrays);
     if (fit_) save_fit(arrays, *fit_, state_);
@@ -141,46 +146,18 @@ class Adaptive final : public Follower {
     return fit_ ? std::nullopt : std::optional(Rule{.kind = RuleKind::greedy});
   }
 
-  std::optional<PathResults> roll_out(const PathSource& source, std::int64_t first,
-                                      std::int64_t count) const override {
+  /// Nothing if its kernel cannot score it.
+  std::optional<Player> player() const {
     if (!fit_ || !suits_kernels(setup_) || std::ranges::any_of(setup_.layout->columns, &Column::revised))
       return std::nullopt;
-    const std::size_t columns = setup_.layout->columns.size();
-    const int length =
-        source.steps + std::min(static_cast<int>(setup_.lags.furthest), model_.forecaster.horizon);
-    Rollouts rollouts{.model = model_,
-                      .state = state_.data(),
-                      .initial = setup_.dynamics->initial.stored,
-                      .columns = setup_.columns,
-                      .column_count = static_cast<int>(columns),
-                      .steps = source.steps,
-                      .step_of_week = step_of_week(source.start, setup_.step)};
-    PathResults results;
-    const auto roll_out = [&](std::span<const Frame> frames, std::size_t rows, const Paths& paths,
-                              std::int64_t from, std::int64_t size) {
-      const std::vector<double> table = table_of(frames, columns, rows);
-      const auto total = static_cast<std::int64_t>(frames.size() * rows);
-      rollouts.source = {table.data(), total, total};
-      rollouts.paths = paths;
-      rollouts.paths.steps = length;
-      rollouts.first = from;
-      rollouts.count = size;
-      append(results, {setup_.backend->roll_out_adaptive(rollouts)});
-    };
-    if (source.rows && source.site_paths) {
-      roll_out({source.rows.get(), 1}, source.rows->rows, source.site_paths->paths, first, count);
-      return results;
-    }
-    // Paths that are no bootstrap of rows are written out first.
-    const std::int64_t at_once =
-        std::max<std::int64_t>(1, kNumbersWrittenAtOnce / length / rollouts.column_count);
-    for (std::int64_t from = first; from < first + count; from += at_once) {
-      std::vector<Frame> frames(std::min(at_once, first + count - from));
-      parallel_for(setup_.threads, std::ssize(frames),
-                   [&](std::int64_t i) { frames[i] = source.path(from + i, length); });
-      roll_out(frames, length, {}, 0, std::ssize(frames));
-    }
-    return results;
+    return Player{model_, state_.data(), setup_.dynamics->initial.stored};
+  }
+
+  std::optional<PathResults> roll_out(const PathSource& source, std::int64_t first,
+                                      std::int64_t count) const override {
+    const std::optional<Player> alone = player();
+    if (!alone) return std::nullopt;
+    return std::move(roll_out_players(setup_, {*alone}, source, first, count)[0]);
   }
 
   std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t start) const override {
@@ -194,35 +171,112 @@ class Adaptive final : public Follower {
 
   std::size_t complete_steps() const {
     std::size_t count = 0;
-    for (std::size_t row = 0; row < recording_.rows(); ++row)
+    // Rows whose values may be still to come are not trained on.
+    const auto late =
+        static_cast<std::size_t>(std::ranges::max(channels_of(setup_), {}, &Channel::delay).delay);
+    for (std::size_t row = 0; row + late < recording_.rows(); ++row)
       count +=
           is_complete(setup_.columns.step([&](int column) { return recording_.at(column, row); })) ? 1 : 0;
     return count;
   }
 
-  /// Makes the state anew too, from the whole history.
+  /// Often while the history is short, and then whenever it has grown by a share.
+  void schedule_refit(std::size_t complete) {
+    const std::size_t day = steps_per_day(setup_.step);
+    until_refit_ = std::clamp(complete / 4, day, std::max(kRefitDays * day, complete / kRefitGrowth));
+  }
+
+  /// The steps for which forecasts may be kept.
+  std::size_t forecast_life(std::size_t complete) const {
+    const std::size_t day = steps_per_day(setup_.step);
+    const double growth = std::min(kMaxForecastGrowth, kForecastGrowth * static_cast<double>(day));
+    return std::min(static_cast<std::size_t>(growth * static_cast<double>(complete)), kForecastDays * day);
+  }
+
   void refit() {
+    if (!fit_ || recording_.rows() >= forecasts_due_) return refit_all();
+    const auto fit = std::make_shared<Fit>(*fit_);
+    // The training set is not saved, so it must stay what a replay of the whole recording would give.
+    if (std::exchange(corrections_, recording_.corrections()) != recording_.corrections()) restart_training();
+    training_.rows.reserve(std::min(forecasts_due_, 2 * recording_.rows()));
+    extend(training_, *fit, setup_, recording_);
+    schedule_refit(training_.rows.size());
+    learn_values(*fit, setup_, training_);
+    take(fit, std::move(state_));
+  }
+
+  /// Makes the forecasts and the state anew too, from the whole history.
+  void refit_all() {
     const std::size_t day = steps_per_day(setup_.step);
     recording_.keep_last(std::min(kMaxDays * day, kMaxSteps));
+    restart_training();
     const std::size_t complete = complete_steps();
-    // Often while the history is short, and then whenever it has grown by a share.
-    until_refit_ = std::clamp(complete / 4, day, std::max(kRefitDays * day, complete / kRefitGrowth));
+    schedule_refit(complete);
+    forecasts_due_ = 0;
     if (capacity() <= 0 || complete < min_steps()) return;
     const auto fit = fit_ ? std::make_shared<Fit>(*fit_) : std::make_shared<Fit>();
     measure_channels(*fit, setup_, recording_);
     if (fit_ && fit->forecaster.plans != fit_->forecaster.plans) fit->products.clear();
-    fit_forecasts(*fit, setup_, recording_);
-    TrainingSet training = training_set_of(*fit, setup_, recording_);
-    learn_values(*fit, setup_, training);
-    take(fit, std::move(training.state));
+    shared_ ? shared_->fit(*fit, setup_, recording_) : fit_forecasts(*fit, setup_, recording_);
+    training_.rows.reserve(recording_.rows() + forecast_life(complete));
+    extend(training_, *fit, setup_, recording_);
+    fit_features(*fit, setup_, training_);
+    // Where prices alone decide, or a plan does, fresh forecasts earn about 1% more.
+    if (borrows_prices(*fit) || complete > kLongHistory)
+      forecasts_due_ = recording_.rows() + forecast_life(complete);
+    learn_values(*fit, setup_, training_);
+    take(fit, latest_state(training_, *fit, setup_, recording_));
   }
 
+  /// Keeps the rows' memory.
+  void restart_training() {
+    training_ = {.rows = std::move(training_.rows)};
+    training_.rows.clear();
+    corrections_ = recording_.corrections();
+  }
+
+  std::shared_ptr<SharedForecasts> shared_;
   std::size_t until_refit_ = 1;
+  std::size_t forecasts_due_ = 0;  ///< the rows of the recording from which a refit makes new forecasts
+  TrainingSet training_;
+  std::size_t corrections_ = 0;  ///< of the recording, when `training_` last took in any
 };
 
-template <class From>
-std::unique_ptr<Policy> make(const Setup& setup, const From& from) {
-  return std::make_unique<Adaptive>(setup, from);
+std::vector<std::unique_ptr<Policy>> fit_batch(std::span<const Setup> setups, const Frame& training) {
+  const auto shared = setups.size() > 1 ? std::make_shared<SharedForecasts>() : nullptr;
+  std::vector<std::unique_ptr<Adaptive>> fitted(setups.size());
+  parallel_for(setups[0].threads, std::ssize(setups),
+               [&](std::int64_t i) { fitted[i] = std::make_unique<Adaptive>(setups[i], training, shared); });
+  for (const std::unique_ptr<Adaptive>& policy : fitted) policy->advise_if_unfitted();
+  return {std::make_move_iterator(fitted.begin()), std::make_move_iterator(fitted.end())};
+}
+
+std::unique_ptr<Policy> fit_one(const Setup& setup, const Frame& training) {
+  return std::move(fit_batch({&setup, 1}, training)[0]);
+}
+
+std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
+  return std::make_unique<Adaptive>(setup, arrays);
+}
+
+std::vector<PathResults> roll_out_together(const PathSource& source,
+                                           std::span<const FittedPolicy* const> policies, std::int64_t first,
+                                           std::int64_t count) {
+  std::vector<Player> players;
+  std::vector<std::size_t> places;
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    const auto* const own = dynamic_cast<const Adaptive*>(policies[i]->policy.get());
+    if (const std::optional<Player> player = own ? own->player() : std::nullopt) {
+      players.push_back(*player);
+      places.push_back(i);
+    }
+  }
+  std::vector<PathResults> results(policies.size());
+  if (players.empty()) return results;
+  std::vector<PathResults> found =
+      roll_out_players(policies[places[0]]->setup(), players, source, first, count);
+  for (std::size_t k = 0; k < places.size(); ++k) results[places[k]] = std::move(found[k]);
+  return results;
 }
 
 }  // namespace
@@ -230,7 +284,9 @@ std::unique_ptr<Policy> make(const Setup& setup, const From& from) {
 extern constexpr PolicySpec kAdaptive{.name = "adaptive",
                                       .reads = {Setting::known_ahead},
                                       .needs_training = true,
-                                      .fit = make<Frame>,
-                                      .load = make<Arrays>};
+                                      .fit = fit_one,
+                                      .load = load,
+                                      .fit_batch = fit_batch,
+                                      .roll_out = roll_out_together};
 
 }  // namespace windkeel

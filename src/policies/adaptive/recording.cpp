@@ -82,6 +82,19 @@ void Recording::save(Arrays& arrays) const {
   }
 }
 
+std::size_t Recording::digest() const {
+  std::size_t digest = 0;
+  const auto add = [&]<class T>(std::span<const T> items) {
+    const std::string_view bytes(reinterpret_cast<const char*>(items.data()), items.size_bytes());
+    digest = 31 * digest + std::hash<std::string_view>()(bytes);
+  };
+  for (std::size_t c = 0; c < layout_.columns.size(); ++c)
+    add(std::span(values_).subspan(c * stride_, length_));
+  add(std::span(steps_of_week_));
+  add(std::span(revisions_));
+  return digest;
+}
+
 Table Recording::table_over(const std::vector<double>& values) const {
   return {values.data(), static_cast<std::int64_t>(stride_), static_cast<std::int64_t>(length_)};
 }
@@ -123,10 +136,15 @@ Present Recording::add(const Observation& now) {
     if (row + 1 + ahead > length_) resize(row + 1 + ahead);
     // The rows before this one were due in the step before.
     const std::size_t due = row == 0 ? 0 : row - 1 + steps_foreseen(rule, steps_of_week_[row - 1] % day, day);
+    bool changed = false;
     if (const auto delay = static_cast<std::size_t>(rule.delay); row >= delay)
-      revised |= put(c, row - delay, known.arrived) && looks_ahead(rule);
-    for (std::size_t h = 0; h < ahead; ++h)
-      revised |= put(c, row + 1 + h, known.ahead[h]) && row + 1 + h < due;
+      changed = put(c, row - delay, known.arrived) && looks_ahead(rule);
+    // Nearly all that is known ahead was known in the step before too.
+    const double* const kept = values_.data() + c * stride_ + row + 1;
+    for (std::size_t h = std::mismatch(kept, kept + ahead, known.ahead.begin()).first - kept; h < ahead; ++h)
+      changed |= put(c, row + 1 + h, known.ahead[h]) && row + 1 + h < due;
+    revised |= changed;
+    corrections_ += changed && !layout_.columns[c].revised ? 1 : 0;
   }
   return {table(), static_cast<std::int64_t>(row), steps_of_week_[row], revised};
 }
@@ -143,21 +161,25 @@ void Recording::keep_last(std::size_t rows) {
   }
 }
 
-void Recording::replay(const std::function<void(const Present&)>& visit, std::size_t first, int blank) const {
-  std::vector<double> values = values_;
+void Recording::replay(const std::function<void(const Present&)>& visit, std::size_t first, std::size_t last,
+                       int blank) const {
+  std::vector<double> values;  // a copy, if any column is to look different
   for (int c = 0; c < std::ssize(layout_.columns); ++c) {
-    if (layout_.columns[c].revised || c == blank) std::fill_n(values.data() + c * stride_, length_, kMissing);
+    if (!layout_.columns[c].revised && c != blank) continue;
+    if (values.empty()) values = values_;
+    std::fill_n(values.data() + c * stride_, length_, kMissing);
   }
+  const Table table = table_over(values.empty() ? values_ : values);
   const int week = 7 * steps_per_day(layout_.clock.step);
   auto next = revisions_.begin();
-  for (auto row = static_cast<std::int64_t>(first); row < std::ssize(steps_of_week_); ++row) {
-    bool revised = row == static_cast<std::int64_t>(first) ||
-                   (steps_of_week_[row - 1] + 1) % week != steps_of_week_[row];
+  for (auto row = static_cast<std::int64_t>(first); row < static_cast<std::int64_t>(std::min(last, rows()));
+       ++row) {
+    bool revised = row == 0 || (steps_of_week_[row - 1] + 1) % week != steps_of_week_[row];
     for (; next != revisions_.end() && next->seen <= row; ++next) {
       if (static_cast<int>(next->column) != blank) values[next->column * stride_ + next->row] = next->value;
-      revised = true;
+      revised |= next->seen == row;
     }
-    visit({table_over(values), row, steps_of_week_[row], revised});
+    visit({table, row, steps_of_week_[row], revised});
   }
 }
 

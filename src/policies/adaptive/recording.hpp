@@ -21,12 +21,19 @@ class Recording {
   /// Forgets all but the last `rows`.
   void keep_last(std::size_t rows);
 
-  /// Calls `visit` for the rows from `first` on, with each revised column as it stood in that step. The
-  /// column `blank`, if any, is shown as gaps.
+  /// Calls `visit` for the rows [first, last), with each revised column as it stood in that step. The column
+  /// `blank`, if any, is shown as gaps.
   void replay(const std::function<void(const Present&)>& visit, std::size_t first = 0,
-              int blank = kNoColumn) const;
+              std::size_t last = SIZE_MAX, int blank = kNoColumn) const;
+
+  /// Counts the values that changed after they were due, in columns that keep no record of revisions. A
+  /// replay shows the same again while this stays the same.
+  std::size_t corrections() const { return corrections_; }
 
   void save(Arrays& arrays) const;
+
+  /// A hash of all that a replay shows.
+  std::size_t digest() const;
 
   std::size_t rows() const { return steps_of_week_.size(); }
   int step_of_week(std::size_t row) const { return steps_of_week_[row]; }
@@ -52,6 +59,7 @@ class Recording {
   std::size_t length_ = 0;  ///< of the columns, which run on past the last row where they are known ahead
   std::size_t stride_ = 0;
   std::vector<double> values_;
+  std::size_t corrections_ = 0;
   std::vector<Revision> revisions_;  ///< of the revised columns, in the order in which they were seen
 };
 

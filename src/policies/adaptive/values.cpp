@@ -16,8 +16,13 @@ constexpr double kTraceFills = 0.15;
 
 constexpr int kFirstRounds = 10;
 constexpr int kLaterRounds = 3;
-constexpr double kKept = 0.8;  // of the earlier rounds' samples, at each round with borrowed prices
-constexpr double kRoundSamples = 16000;
+constexpr int kLaterBorrowedRounds = 2;
+constexpr double kKept = 0.5;  // of the earlier rounds' samples, at each round with borrowed prices
+constexpr double kRoundPoints = 16000;
+// The time between samples. Returns overlap, so closer ones cost more than they tell. Borrowed prices give
+// new samples without end, and a history alone does not.
+constexpr double kSampleHours = 0.5;
+constexpr double kBorrowedSampleHours = 1;
 constexpr double kMaxUses = 12;  // of each step of a short history, in a round
 constexpr double kMaxRoundSteps = 150000;
 constexpr int kEpisodeDays = 5;
@@ -68,52 +73,52 @@ Episodes plan_episodes(const Fit& fit, const Setup& setup, const TrainingSet& tr
                     .rows = training.rows.data(),
                     .row_count = std::ssize(training.rows),
                     .stride = sample_stride(setup.step),
-
+                    .sample_every = steps_in(borrows ? kBorrowedSampleHours : kSampleHours,
+                                             setup.step * sample_stride(setup.step)),
                     .max_target = kMaxTarget};
   episodes.steps = static_cast<int>(std::min<std::int64_t>(
       std::max(kEpisodeDays * steps_per_day(setup.step), kMinEpisodeSteps), episodes.row_count));
   const auto rows = static_cast<double>(episodes.row_count);
   const double steps =
-      borrows ? std::min({kRoundSamples * episodes.stride, kMaxUses * rows, kMaxRoundSteps}) : rows;
+      borrows ? std::min({kRoundPoints * episodes.stride, kMaxUses * rows, kMaxRoundSteps}) : rows;
   episodes.count = static_cast<int>(std::ceil(steps / episodes.steps));
   return episodes;
 }
 
-void solve(ValueModel& model, std::span<const double> products, double hours, bool with_mismatch) {
+void solve(ValueModel& model, std::span<const double> products, double hours) {
+  const bool with_mismatch = model.basis.with_mismatch;
   const double samples = products[std::size_t{kOne} * (kSampleWidth + 1)];
   std::vector<double> penalties(kFeatures);
   for (int k = 0; k < kFeatures; ++k) {
-    const bool hinge = k >= kSignals && k < kSignals + kHidden && model.basis.low[k - kSignals] == 0;
-    const double factor = hinge                                       ? kHingePrior
-                          : k >= kSignals + kHidden && !with_mismatch ? kPriceProductPrior
-                                                                      : 1;
+    const double factor = k >= kFeatures - hinge_count(model.basis) ? kHingePrior
+                          : k >= kSignals && !with_mismatch         ? kPriceProductPrior
+                                                                    : 1;
     if (k != kOne) penalties[k] = samples * (kPriorHours * factor / hours + 1e-4);
   }
-  const std::vector<double> weights = solve_ridge(products, kSampleWidth, columns_from(0, kFeatures),
-                                                  penalties, columns_from(kFeatures, kLevels));
-  for (std::size_t k = 0; k < kFeatures; ++k) {
+  const ReducedRank fitted =
+      solve_reduced_rank(products, kSampleWidth, penalties, kFirstTarget, kLevels, kPatterns);
+  for (std::size_t p = 0; p < kPatterns; ++p) {
+    for (std::size_t k = 0; k < kFeatures; ++k)
+      model.coefficients[k].of[p] = static_cast<float>(fitted.weights[p * kFeatures + k]);
     for (std::size_t j = 0; j < kLevels; ++j)
-      model.coefficient[k][j] = static_cast<float>(weights[j * kFeatures + k]);
+      model.patterns[p][j / kBlock].of[j % kBlock] = static_cast<float>(fitted.patterns[p * kLevels + j]);
   }
 }
 
 }  // namespace
 
-void learn_values(Fit& fit, const Setup& setup, const TrainingSet& training) {
+void fit_features(Fit& fit, const Setup& setup, const TrainingSet& training) {
   const bool with_mismatch = mismatch_matters(setup.site, training.rows);
-  Basis basis;
-  draw_basis(basis, with_mismatch);
-  // The coefficients carry over only while the features keep their meaning.
-  const bool first = fit.products.empty() || basis.bend[0] != fit.value.basis.bend[0];
-  measure_signals(basis, training.rows, with_mismatch);
-  if (first) {
-    fit.value = {};
-    fit.products.assign(std::size_t{kSampleWidth} * kSampleWidth, 0);
-  }
-  fit.value.basis = basis;
+  if (with_mismatch != fit.value.basis.with_mismatch) fit.products.clear();
+  if (fit.products.empty()) fit.value = {};
+  draw_basis(fit.value.basis, with_mismatch);
+  measure_signals(fit.value.basis, training.rows);
+}
 
-  // A plan is made on a day's own mismatch and prices together, so they cannot be parted.
-  const bool borrows = with_mismatch && !fit.forecaster.plans;
+void learn_values(Fit& fit, const Setup& setup, const TrainingSet& training) {
+  const bool first = fit.products.empty();
+  fit.products.resize(std::size_t{kSampleWidth} * kSampleWidth);
+  const bool borrows = borrows_prices(fit);
   Episodes episodes = plan_episodes(fit, setup, training, borrows);
   const double hours = hours_of(setup.step);
   const Battery& battery = setup.site.battery;
@@ -121,17 +126,18 @@ void learn_values(Fit& fit, const Setup& setup, const TrainingSet& training) {
                                 borrows ? 1 / fit.channels[kMismatch].per_unit : kInfinity});
   const double trace =
       std::max(kTraceHours / hours, kTraceFills * battery.store.capacity / std::max(flow, 1e-30));
-  const int rounds = !first ? kLaterRounds : fit.forecaster.plans ? kFirstRounds / 2 : kFirstRounds;
+  const int later = borrows ? kLaterBorrowedRounds : training.rows.size() > kLongHistory ? 1 : kLaterRounds;
+  const int rounds = !first ? later : fit.forecaster.plans ? kFirstRounds / 2 : kFirstRounds;
   for (int left = rounds; left > 0; --left) {
     // A longer trace is noisier but carries value further, so the first fit starts long and forgets that.
     const int early = first ? std::max(0, left - rounds / 2) : 0;
-    episodes.lambda = static_cast<float>(std::exp(-1 / (trace * std::max(1, early))));
+    episodes.lambda = static_cast<float>(std::exp(-episodes.stride / (trace * std::max(1, early))));
     const std::vector<Pairing> pairings = draw_pairings(setup, training, episodes, fit.rounds++, borrows);
     episodes.pairings = pairings.data();
     const std::vector<double> fresh = setup.backend->run_episodes(fit.value, episodes);
     const double kept = !borrows ? 0 : early > 0 ? 0.1 : kKept;
     for (std::size_t i = 0; i < fresh.size(); ++i) fit.products[i] = kept * fit.products[i] + fresh[i];
-    solve(fit.value, fit.products, hours * static_cast<double>(training.rows.size()), with_mismatch);
+    solve(fit.value, fit.products, hours * static_cast<double>(training.rows.size()));
   }
 }
 

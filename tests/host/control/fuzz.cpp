@@ -38,7 +38,8 @@ const Machine& machine() {
 Dataset fitted(const char* data, Given given) {
   given.insert(given.end(),
                {{"capacity", "20MWh"}, {"soc_min", "10%"}, {"train", "10d"}, {"backend", "cpu"}});
-  return call_embedded("fit", fs::path("tests/fixtures/release-0.1") / data, given, {}).dataset;
+  const fs::path file = fs::path("tests/fixtures/release-0.1") / data;
+  return call_embedded("fit", embedded_invocation("fit", file, given, {})).dataset;
 }
 
 /// The first byte of an input chooses the model.

@@ -72,13 +72,14 @@ TEST(Adaptive, ForecastsTheDailyShapeThroughGapsAndDelay) {
   const auto fitted = std::make_unique<adaptive::Fit>();
   measure_channels(*fitted, setup, recording);
   fit_forecasts(*fitted, setup, recording);
-  const adaptive::TrainingSet seen = training_set_of(*fitted, setup, recording);
+  adaptive::TrainingSet seen;
+  extend(seen, *fitted, setup, recording);
   for (std::size_t i = seen.rows.size() - 100; i < seen.rows.size(); ++i) {
     const adaptive::Row& row = seen.rows[i];
     const std::size_t t = seen.step_of_row[i];
     EXPECT_NEAR(row.step.shortage, daily_price(t), 5);
     EXPECT_NEAR(row.step.surplus, 10, 0.5);
-    const adaptive::Outlook& outlook = row.situation.outlook;
+    const adaptive::Outlook<float>& outlook = row.situation.outlook;
     EXPECT_NEAR(outlook.signals[adaptive::kPriceWindows + 2] * outlook.scale /
                     fitted->channels[adaptive::kBuy].per_unit,
                 daily_price(t + 3), 5);
@@ -165,6 +166,51 @@ TEST(Adaptive, CarriesOnBitForBitFromItsSavedArrays) {
     Arrays damaged = arrays;
     damaged[name].pop_back();
     EXPECT_THROW(load("adaptive", setup, damaged), InputError) << name;
+  }
+}
+
+/// Six steps for each hour of `windy`, at which most refits keep the forecasts.
+std::pair<Steps, Setup> ten_minute_farm(std::size_t days) {
+  Steps history = windy(6 * days);
+  auto setup = setup_for(lossy_site(), {3, 1});
+  history.step = setup.step = kHour / 6;
+  return {history, setup};
+}
+
+TEST(Adaptive, CarriesOnBitForBitThroughRefitsThatKeepItsForecasts) {
+  const auto [history, setup] = ten_minute_farm(9);
+  const std::size_t training = 600;
+  std::unique_ptr<Policy> policy = fit("adaptive", setup, history, training);
+  Score so_far;
+  int kept = 0;
+  int renewed = 0;
+  for (std::size_t t = training; t < history.size(); t += 100) {
+    const Arrays before = policy->save();
+    policy = load("adaptive", setup, before);
+    so_far = run(*policy, setup, history, t, std::min(t + 100, history.size()), so_far);
+    const Arrays after = policy->save();
+    if (after.at("rounds") != before.at("rounds"))
+      ++(after.at("forecast_weights") == before.at("forecast_weights") ? kept : renewed);
+  }
+  EXPECT_GT(kept, 0);
+  EXPECT_GT(renewed, 0);
+  EXPECT_EQ(so_far.moves, score("adaptive", setup, history, training).moves);
+}
+
+TEST(Adaptive, BatteriesThatAreFittedTogetherActAsTheyDoAlone) {
+  const auto [history, first] = ten_minute_farm(8);
+  const std::size_t training = 600;
+  std::vector setups(3, first);
+  setups[1].site.battery.store.capacity = 40;
+  setups[2].site.shortage.fixed = 20;  // which changes the unit of price, and so the forecasts
+  for (auto& setup : setups) setup = equipped(setup);
+  setups[0].threads = 2;
+  const auto together =
+      spec_of("adaptive").fit_batch(setups, known_after(frame_for(history, first.lags), training));
+  for (std::size_t i = 0; i < setups.size(); ++i) {
+    EXPECT_EQ(run(*together[i], setups[i], history, training, history.size()).moves,
+              score("adaptive", setups[i], history, training).moves)
+        << i;
   }
 }
 

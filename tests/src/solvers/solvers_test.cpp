@@ -4,6 +4,7 @@
 #include "scenarios/fitted_paths.hpp"
 #include "solvers/cyclic_value.hpp"
 #include "solvers/foresight.hpp"
+#include "solvers/ridge_regression.hpp"
 #include "support/cases.hpp"
 #include "support/farm.hpp"
 #include "support/markov_farm.hpp"
@@ -81,6 +82,46 @@ TEST(Foresight, ItsScheduleCostsWhatItSaysAndNoGridPolicyIsCheaper) {
     matched += rival - schedule.cost < 1e-3 * std::abs(schedule.cost) ? 1 : 0;
   }
   EXPECT_GT(matched, 150);  // so the rival is strong enough to mean something
+}
+
+TEST(Foresight, MergingWholeGivesWhatTheGeneralStepDoes) {
+  for (int seed = 0; seed < 60; ++seed) {
+    SCOPED_TRACE(seed);
+    cases::Random random(seed);
+    Site site = cases::site(random, seed % 3 != 0, seed % 2 == 0);
+    site.battery.store = {site.battery.store.capacity * random.integer(1, 8)};
+    Steps history = random_history(random, 500);
+    // Under one surplus price, cycling to waste energy makes the cost-to-go a zigzag of two slopes.
+    for (std::size_t t = 0; seed % 4 < 3 && t < history.size(); ++t) {
+      history.surplus[t] = 10;
+      history.shortage[t] = std::abs(history.shortage[t]);
+    }
+    const std::array terminal{0.0, 0.0};
+    const double initial = site.battery.store.capacity / 3;
+    const Schedule whole = solve(site, history, initial, terminal);
+    const double tolerance = 1e-10 * (100 + std::abs(whole.cost));
+    ASSERT_NEAR(replay(site, history, initial, whole, terminal), whole.cost, tolerance);
+    site.battery.store.leak = 1e-300;  // any self-discharge takes the general step
+    ASSERT_NEAR(solve(site, history, initial, terminal).cost, whole.cost, tolerance);
+  }
+}
+
+TEST(RidgeRegression, AReducedRankKeepsTheStrongestPatterns) {
+  // Two inputs that are uncorrelated and of size 1, and three targets: 3 x the first twice, and the second.
+  const std::vector<double> products{1, 0, 3, 3, 0, 0, 1, 0, 0, 1, 3, 0, 9,
+                                     9, 0, 3, 0, 9, 9, 0, 0, 1, 0, 0, 1};
+  for (const int rank : {1, 2}) {
+    const ReducedRank fitted = solve_reduced_rank(products, 5, std::array{0.5, 0.0}, 2, 3, rank);
+    const double expected[2][3] = {{2, 2, 0}, {0, 0, rank - 1.0}};
+    for (int input = 0; input < 2; ++input) {
+      for (int target = 0; target < 3; ++target) {
+        double weight = 0;
+        for (int k = 0; k < rank; ++k)
+          weight += fitted.weights[2 * k + input] * fitted.patterns[3 * k + target];
+        EXPECT_NEAR(weight, expected[input][target], 1e-8) << rank;
+      }
+    }
+  }
 }
 
 TEST(Foresight, ThinningStaysWithinItsBound) {

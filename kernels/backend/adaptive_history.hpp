@@ -2,11 +2,11 @@
 // the same bits as any back end's.
 #pragma once
 
-#include "step/adaptive_rollout.hpp"
+#include "step/adaptive_step.hpp"
 
 namespace windkeel::adaptive {
 
-/// `advance`, in a room that was value-initialised before its first step.
-void advance_on_host(StepRoom& room, float* state, const Model& model, const Present& now, Depth depth);
+/// `appraise`, with the host as its team.
+void advance_on_host(Appraisal& appraisal, float* state, const Model& model, const Present& now, Depth depth);
 
 }  // namespace windkeel::adaptive
