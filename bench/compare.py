@@ -31,6 +31,7 @@ import smpc_highs
 import stopt_peer
 import trading_peer
 import value_numba
+import whole_commands
 from timing import ROOT, Timing, benchmark
 
 DATA = Path(os.environ.get("WINDKEEL_DATA", ROOT.parent / "shared" / "data"))
@@ -221,6 +222,30 @@ def reading() -> Iterator[Row]:
         yield Row(f"Read {reading_peer.YEARS} years of minutes, {layout}", ours, "pandas", peer)
 
 
+def release() -> Iterator[Row]:
+    """Whole commands against release 0.1, which is built from the repository's history."""
+    for job in whole_commands.AGAINST_RELEASE:
+        if not (file := whole_commands.file_of(job, DATA)).exists():
+            print(f"Left out release: there is no {file}. WINDKEEL_DATA names the folder.", file=sys.stderr)
+            return
+        peer = whole_commands.timed(whole_commands.released_program(), job, DATA, 1)
+        ours = whole_commands.ours(job, DATA)
+        require(peer.answer, ours.answer, job.tolerance, bound="optimal" not in job.words)
+        yield Row(job.name, ours, "Release 0.1", peer.seconds[0], job.target)
+
+
+def nyiso() -> Iterator[Row]:
+    prototype = DATA.parent / "prototypes" / "learned_values.py"
+    if not prototype.exists():
+        print(f"Left out nyiso: there is no {prototype}, beside the folder WINDKEEL_DATA.", file=sys.stderr)
+        return
+    job = whole_commands.NYISO
+    peer, profit = whole_commands.prototype(prototype, DATA)
+    ours = whole_commands.ours(job, DATA)
+    require(-ours.answer, profit, job.tolerance, bound=True)
+    yield Row(job.name, ours, "Numba prototype", peer, job.target)
+
+
 def machine() -> Iterator[Row]:
     """windkeel against itself, on autoregressive paths. The answers must be the same to the bit."""
     inputs = {"plant": plant(), "training": columns(common.history(13_000))}
@@ -244,7 +269,22 @@ def share_of_peak(ours: Timing, arithmetic: float, bandwidth: float) -> str:
 def main() -> None:
     jobs: dict[str, Callable[[], Iterator[Row]]] = {
         job.__name__: job
-        for job in (fit, simulate, optimal, bpa, smpc, market, trading, chains, stopt, sosc, reading, machine)
+        for job in (
+            release,
+            nyiso,
+            fit,
+            simulate,
+            optimal,
+            bpa,
+            smpc,
+            market,
+            trading,
+            chains,
+            stopt,
+            sosc,
+            reading,
+            machine,
+        )
     }
     if unknown := set(sys.argv[1:]) - set(jobs):
         sys.exit(f"unknown job {unknown.pop()}; the jobs are {', '.join(jobs)}")
