@@ -21,18 +21,20 @@ SIZE = f"size {FARM} --policy adaptive --durations 1h,2h,4h --capacity-cost 100/
 @dataclass(frozen=True)
 class Job:
     name: str
-    words: str  # {} stands for the job's size
+    words: str  # {size} stands for the job's size, and {capacities} for that many
     target: float
     tolerance: float  # the share by which our cost may exceed the peer's
     size: int = 0
-    counted: tuple[int, int] | None = None  # two small sizes, since counting operations is slow
+    counted: tuple[
+        int, ...
+    ] = ()  # counting operations is slow, so it may be done at these sizes and scaled up
 
 
 AGAINST_RELEASE = [
     Job("Backtest of `adaptive`", f"{RUN} adaptive", 4, 0.005),
     Job(
         "`adaptive`, 10,000 paths of 2,000 steps",
-        f"{RUN} adaptive --horizon 2000 --paths {{}}",
+        f"{RUN} adaptive --horizon 2000 --paths {{size}}",
         4,
         0.01,
         10_000,
@@ -40,13 +42,13 @@ AGAINST_RELEASE = [
     ),
     Job(
         "`optimal`, 2,000 paths of 2,000 steps",
-        f"{RUN} optimal --horizon 2000 --paths {{}}",
+        f"{RUN} optimal --horizon 2000 --paths {{size}}",
         4,
         1e-9,
         2_000,
         (16, 80),
     ),
-    Job("`size` by `adaptive`, 12 batteries", f"{SIZE} 25MWh,50MWh,100MWh,200MWh", 10, 0.005),
+    Job("`size` by `adaptive`, 12 batteries", f"{SIZE} {{capacities}}", 10, 0.005, 4, (1,)),
 ]
 NYISO = Job(
     "`adaptive` on NYISO NYC, trained and scored",
@@ -75,7 +77,8 @@ def file_of(job: Job, data: Path) -> Path:
 
 
 def command_of(program: Path, job: Job, data: Path, size: int) -> list[str]:
-    verb, _, *flags = job.words.format(size).split()
+    capacities = ",".join(f"{25 * 2**i}MWh" for i in range(min(size, 4)))
+    verb, _, *flags = job.words.format(size=size, capacities=capacities).split()
     return [
         str(program),
         verb,
@@ -105,12 +108,14 @@ def ours(job: Job, data: Path) -> Timing:
         return operations.count(command_of(WINDKEEL, job, data, size), "main")
 
     timing = timed(WINDKEEL, job, data, 3)
-    if job.counted:
-        few, more = job.counted
-        base = count(few)
-        timing.operations = base + (count(more) - base) * (job.size - few) / (more - few)
-    else:
-        timing.operations = count(job.size)
+    match job.counted:
+        case (few, more):
+            base = count(few)
+            timing.operations = base + (count(more) - base) * (job.size - few) / (more - few)
+        case (few,):
+            timing.operations = count(few) * job.size / few
+        case _:
+            timing.operations = count(job.size)
     return timing
 
 

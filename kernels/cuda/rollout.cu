@@ -9,7 +9,7 @@
 namespace windkeel::cuda {
 namespace {
 
-constexpr int kThreads = 64;  // so that 10,000 paths of two rules make enough blocks for a large GPU
+constexpr int kThreads = 128;
 // A smaller launch gets smaller blocks, so that each of the 100 or more multiprocessors of a GPU has some.
 constexpr std::size_t kEnoughBlocks = 256;
 constexpr std::size_t kSharedTableBytes = 16UL << 10;  // any more would cost resident blocks on sm_75
@@ -142,7 +142,8 @@ class DeviceRollouts {
     const Paths& view = paths.source.view();
     const std::size_t most = std::clamp<std::size_t>(kStepsPerLaunch / (count * view.steps + 1), 1, kMaxRows);
     for (std::size_t r = 0; r < jobs_.size();) {
-      const std::size_t rows = std::min(most, (r < plain_ ? plain_ : jobs_.size()) - r);
+      const std::size_t left = (r < plain_ ? plain_ : jobs_.size()) - r;
+      const std::size_t rows = groups_of(groups_of(most, left), left);  // evenly, so that no launch is small
       const auto packed =
           r < plain_ ? simulate_paths<kPlainPieces, true, T> : simulate_paths<kMaxPieces, true, T>;
       const auto drawn =
