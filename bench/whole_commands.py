@@ -15,47 +15,53 @@ RELEASE = "c3a7d90"
 
 FARM = "wind/sdwpf_farm_2021.csv --commit persistence:3h --price-surplus 10"
 RUN = f"run {FARM} --capacity 94MWh --power 47MW --policies"
-SIZE = f"size {FARM} --policy adaptive --durations 1h,2h,4h --capacity-cost 100/kWh --capacities"
+SIZE = f"size {FARM} --policy adaptive --capacity-cost 100/kWh"
+NYC = (
+    "run market/nyiso_nyc_2017_2019.csv --problem site --capacity 1MWh --power 0.5MW --efficiency 81%"
+    " --wear-cost 10 --known price_day_ahead=11:00 --policies adaptive"
+)
+FEW_DAYS = "--train 6d --score-for 3d"
 
 
 @dataclass(frozen=True)
 class Job:
     name: str
-    words: str  # {size} stands for the job's size, and {capacities} for that many
+    words: str
+    full: str  # the flags of the job that is timed
+    short: str  # those of a short one, on which operations are counted
     target: float
     tolerance: float  # the share by which our cost may exceed the peer's
-    size: int = 0
-    counted: tuple[
-        int, ...
-    ] = ()  # counting operations is slow, so it may be done at these sizes and scaled up
 
 
 AGAINST_RELEASE = [
-    Job("Backtest of `adaptive`", f"{RUN} adaptive", 4, 0.005),
+    Job("Backtest of `adaptive`", f"{RUN} adaptive", "", FEW_DAYS, 4, 0.005),
     Job(
         "`adaptive`, 10,000 paths of 2,000 steps",
-        f"{RUN} adaptive --horizon 2000 --paths {{size}}",
+        f"{RUN} adaptive --horizon 2000",
+        "--paths 10000",
+        "--paths 320 --train 4d",
         4,
         0.01,
-        10_000,
-        (16, 80),
     ),
     Job(
         "`optimal`, 2,000 paths of 2,000 steps",
-        f"{RUN} optimal --horizon 2000 --paths {{size}}",
+        f"{RUN} optimal --horizon 2000",
+        "--paths 2000",
+        "--paths 200",
         4,
         1e-9,
-        2_000,
-        (16, 80),
     ),
-    Job("`size` by `adaptive`, 12 batteries", f"{SIZE} {{capacities}}", 10, 0.005, 4, (1,)),
+    Job(
+        "`size` by `adaptive`, 12 batteries",
+        SIZE,
+        "--capacities 25MWh,50MWh,100MWh,200MWh --durations 1h,2h,4h",
+        f"--capacities 50MWh --durations 1h,4h {FEW_DAYS}",
+        10,
+        0.005,
+    ),
 ]
 NYISO = Job(
-    "`adaptive` on NYISO NYC, trained and scored",
-    "run market/nyiso_nyc_2017_2019.csv --problem site --capacity 1MWh --power 0.5MW --efficiency 81%"
-    " --wear-cost 10 --known price_day_ahead=11:00 --train 730d --policies adaptive",
-    5,
-    0.01,
+    "`adaptive` on NYISO NYC, trained and scored", NYC, "--train 730d", "--train 40d --score-for 20d", 5, 0.01
 )
 
 
@@ -76,9 +82,8 @@ def file_of(job: Job, data: Path) -> Path:
     return data / job.words.split()[1]
 
 
-def command_of(program: Path, job: Job, data: Path, size: int) -> list[str]:
-    capacities = ",".join(f"{25 * 2**i}MWh" for i in range(min(size, 4)))
-    verb, _, *flags = job.words.format(size=size, capacities=capacities).split()
+def command_of(program: Path, job: Job, data: Path, length: str) -> list[str]:
+    verb, _, *flags = f"{job.words} {length}".split()
     return [
         str(program),
         verb,
@@ -94,7 +99,7 @@ def command_of(program: Path, job: Job, data: Path, size: int) -> list[str]:
 
 def timed(program: Path, job: Job, data: Path, times: int) -> Timing:
     """The answer is the policy's cost, summed over the batteries if there are several."""
-    runs = [measure(*command_of(program, job, data, job.size)) for _ in range(times)]
+    runs = [measure(*command_of(program, job, data, job.full)) for _ in range(times)]
     result = json.loads(runs[0].output)
     if "sizes" in result:
         answer = sum(size["cost_per_step"] for size in result["sizes"])
@@ -104,18 +109,11 @@ def timed(program: Path, job: Job, data: Path, times: int) -> Timing:
 
 
 def ours(job: Job, data: Path) -> Timing:
-    def count(size: int) -> int:
-        return operations.count(command_of(WINDKEEL, job, data, size), "main")
-
+    """Valgrind is far too slow for the whole job, so the rate of operations is that of the short one."""
     timing = timed(WINDKEEL, job, data, 3)
-    match job.counted:
-        case (few, more):
-            base = count(few)
-            timing.operations = base + (count(more) - base) * (job.size - few) / (more - few)
-        case (few,):
-            timing.operations = count(few) * job.size / few
-        case _:
-            timing.operations = count(job.size)
+    short = command_of(WINDKEEL, job, data, job.short)
+    rate = operations.count(short, "main") / min(measure(*short).cpu_seconds for _ in range(3))
+    timing.operations = rate * min(timing.seconds)
     return timing
 
 

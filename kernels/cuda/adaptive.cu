@@ -42,7 +42,7 @@ __global__ void __launch_bounds__(kThreads)
 }
 
 /// A block for each episode, and a thread for each level. All try the same moves, so none diverges.
-__global__ void __launch_bounds__(kWarp)
+__global__ void __launch_bounds__(kWarp, 1)
     run_episodes_backward(const ValueModel* __restrict__ model, Episodes episodes, Episode first) {
   play_backward(Warp{}, *shared_memory<EpisodeRoom>(), *model, episodes,
                 episode_at(episodes, first, blockIdx.x));

@@ -90,11 +90,9 @@ def test_the_work_of_a_step_of_osc(program):
 
 @pytest.mark.parametrize("name", ["`adaptive`", "`adaptive`, a site"])
 def test_the_work_of_a_step_of_adaptive(program, name):
-    # The kernels of the fit are slow to interpret, so they are only counted.
-    step = gpu_counts.step_of(
-        program, gpu_counts.ROLLOUTS[name], f"simulate|start|draw|{gpu_counts.STEERING}"
-    )
+    # The fit must really run: one that is only counted leaves forecasts with no terms, which cost nothing.
+    step = gpu_counts.step_of(program, gpu_counts.ROLLOUTS[name])
     registers, stack = gpu_counts.registers_and_stack(program, step.kernel["symbol"])
-    assert 1000 < step.instructions <= 38_076 / 4, "a quarter of release 0.1's"
+    assert 10_000 < step.instructions < 11_800
     assert registers <= 128
     assert stack <= 512
