@@ -139,7 +139,7 @@ TEST(CudaBackend, ASecondCallAllocatesNothingAndKeepsThePaths) {
   backend->roll_out(work.batch, work.rollouts);
   runner::reset();
   backend->roll_out(work.batch, work.rollouts);
-  EXPECT_LT(runner::usage().bytes_uploaded, 70 * Workload::kSteps * sizeof(double)) << "less than one column";
+  EXPECT_LT(runner::usage().bytes_uploaded, sizeof(double) * 70 * Workload::kSteps) << "less than one column";
 }
 
 TEST(CudaBackend, ClosingItFreesThePool) {
