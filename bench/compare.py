@@ -61,6 +61,14 @@ def require(answer: float, theirs: float, tolerance: float, *, bound: bool = Fal
         sys.exit(f"the answers disagree: windkeel has {answer!r}, and the peer {theirs!r}")
 
 
+def is_missing(job: str, file: Path) -> bool:
+    """Says that the job is left out, if the file that it needs is not there."""
+    if file.exists():
+        return False
+    print(f"Left out {job}: there is no {file}. WINDKEEL_DATA names the folder of the data.", file=sys.stderr)
+    return True
+
+
 def fit() -> Iterator[Row]:
     history = common.history(13_000)
     for levels, target in ((20, 4), (100, 25), (400, 80)):
@@ -117,8 +125,7 @@ def optimal() -> Iterator[Row]:
 def bpa() -> Iterator[Row]:
     """The scored steps of a real site, with a battery that takes 24 steps to fill."""
     file = DATA / "wind" / "bpa_2014.csv"
-    if not file.exists():
-        print(f"Left out bpa: there is no {file}. WINDKEEL_DATA names the folder.", file=sys.stderr)
+    if is_missing("bpa", file):
         return
     rows = np.genfromtxt(file, delimiter=",", skip_header=1 + 25_920, usecols=(1, 2, 3))
     wind, committed, short = rows[~np.isnan(rows).any(axis=1)].T
@@ -180,8 +187,7 @@ def market() -> Iterator[Row]:
 
 def trading() -> Iterator[Row]:
     prototype = DATA.parent / "prototypes" / "day_ahead.py"
-    if not prototype.exists():
-        print(f"Left out trading: there is no {prototype}, beside the folder WINDKEEL_DATA.", file=sys.stderr)
+    if is_missing("trading", prototype):
         return
     for job, name, reserve in trading_peer.CASES:
         ours = trading_peer.ours(DATA / "market" / name, reserve)
@@ -225,8 +231,7 @@ def reading() -> Iterator[Row]:
 def release() -> Iterator[Row]:
     """Whole commands against release 0.1, which is built from the repository's history."""
     for job in whole_commands.AGAINST_RELEASE:
-        if not (file := whole_commands.file_of(job, DATA)).exists():
-            print(f"Left out release: there is no {file}. WINDKEEL_DATA names the folder.", file=sys.stderr)
+        if is_missing("release", whole_commands.file_of(job, DATA)):
             return
         peer = whole_commands.timed(whole_commands.released_program(), job, DATA, 1)
         ours = whole_commands.ours(job, DATA)
@@ -236,8 +241,7 @@ def release() -> Iterator[Row]:
 
 def nyiso() -> Iterator[Row]:
     prototype = DATA.parent / "prototypes" / "learned_values.py"
-    if not prototype.exists():
-        print(f"Left out nyiso: there is no {prototype}, beside the folder WINDKEEL_DATA.", file=sys.stderr)
+    if is_missing("nyiso", prototype):
         return
     job = whole_commands.NYISO
     peer, profit = whole_commands.prototype(prototype, DATA)

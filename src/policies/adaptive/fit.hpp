@@ -8,16 +8,12 @@
 
 namespace windkeel::adaptive {
 
-/// All that turns a history into outlooks. Unless it plans, it does not depend on the battery.
-struct Forecasts {
+struct Fit {
   std::vector<Channel> channels;
   std::vector<float> weights;      ///< inputs x kForecasts
   std::vector<Term> terms;         ///< the weights that are not 0
   Forecaster forecaster;           ///< without its pointers
   std::vector<float> first_state;  ///< to start the recording with
-};
-
-struct Fit : Forecasts {
   ValueModel value{};
   std::vector<double> products;  ///< of the samples so far, older rounds fading; empty before the first fit
   std::uint32_t rounds = 0;
@@ -53,7 +49,7 @@ int sample_stride(std::int64_t step);
 void fit_forecasts(Fit& fit, const Setup& setup, const Recording& recording);
 
 /// Sets the forecasts' terms from their weights.
-void list_terms(Forecasts& forecasts);
+void list_terms(Fit& fit);
 
 /// A recording as the value function sees it.
 struct TrainingSet {

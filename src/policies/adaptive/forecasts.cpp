@@ -320,15 +320,15 @@ void fit_forecasts(Fit& fit, const Setup& setup, const Recording& recording) {
   list_terms(fit);
 }
 
-void list_terms(Forecasts& forecasts) {
-  forecasts.terms.clear();
+void list_terms(Fit& fit) {
+  fit.terms.clear();
   for (int target = 0; target < kTargets; ++target) {
-    for (int input = 0; input < input_count(forecasts.forecaster); ++input) {
+    for (int input = 0; input < input_count(fit.forecaster); ++input) {
       Term term{.input = input};
-      std::copy_n(&forecasts.weights[input * kForecasts + target * kBlock], kBlock, term.weights.of);
-      if (std::ranges::count(term.weights.of, 0.0F) < kBlock) forecasts.terms.push_back(term);
+      std::copy_n(&fit.weights[input * kForecasts + target * kBlock], kBlock, term.weights.of);
+      if (std::ranges::count(term.weights.of, 0.0F) < kBlock) fit.terms.push_back(term);
     }
-    forecasts.forecaster.first_term[target + 1] = static_cast<int>(forecasts.terms.size());
+    fit.forecaster.first_term[target + 1] = static_cast<int>(fit.terms.size());
   }
 }
 

@@ -1,7 +1,6 @@
 // `adaptive`: a value function that depends on all that is known now, refitted as the history grows. The
 // method is in docs/adaptive.md.
 #include <algorithm>
-#include <utility>
 
 #include "backend/adaptive_history.hpp"
 #include "backend/parallel.hpp"
@@ -197,7 +196,7 @@ class Adaptive final : public Follower {
     if (!fit_ || recording_.rows() >= forecasts_due_) return refit_all();
     const auto fit = std::make_shared<Fit>(*fit_);
     // The training set is not saved, so it must stay what a replay of the whole recording would give.
-    if (std::exchange(corrections_, recording_.corrections()) != recording_.corrections()) restart_training();
+    if (corrections_ != recording_.corrections()) restart_training();
     training_.rows.reserve(std::min(forecasts_due_, 2 * recording_.rows()));
     extend(training_, *fit, setup_, recording_);
     schedule_refit(training_.rows.size());
