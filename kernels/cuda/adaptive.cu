@@ -229,7 +229,7 @@ std::vector<Outcome> roll_out_adaptive(Device& device, const Rollouts& rollouts)
   copy.billed = billed.data();
   copy.paths = rows.view();
 
-  const bool simple = std::ranges::all_of(views, is_simple, &Player::model);
+  const bool simple = std::ranges::all_of(views, [](const Player& one) { return is_simple(one.model); });
   const auto simulate = simple ? simulate_paths<true> : simulate_paths<false>;
   const Ring ring = ring_for(rollouts);
   const std::size_t bytes = (floats + ring.size) * sizeof(float) + sizeof(PathProgress);
