@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the seven-policy table of Lu et al. for five wind sites, as Markdown. See docs/baselines.md."""
+"""Prints the seven-policy table of Lu et al. for five wind sites. See docs/validation/lu.md."""
 
 import argparse
 import json

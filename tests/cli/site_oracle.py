@@ -1,4 +1,4 @@
-"""The site problem, written from its definition in docs/site.md. It shares no code with windkeel."""
+"""The site problem, written from docs/reference/site.md. It shares no code with windkeel."""
 
 from dataclasses import dataclass
 

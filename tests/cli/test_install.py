@@ -42,7 +42,7 @@ def test_a_moved_prefix_serves_the_command_and_the_documented_program(windkeel, 
     if windkeel.path.with_name("libwindkeel_cuda.so").exists():
         assert str(prefix / "lib/windkeel") in output(prefix / "bin/windkeel", "doctor", "--json")
 
-    code = dict(blocks("docs/install.md"))
+    code = dict(blocks("docs/reference/install.md"))
     (tmp_path / "main.cpp").write_text(code["cpp"])
     (tmp_path / "CMakeLists.txt").write_text(code["cmake"])
     output("cmake", "-G", "Ninja", "-S", ".", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}")

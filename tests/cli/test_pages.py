@@ -45,7 +45,7 @@ def test_the_readme(windkeel, root, sample, tmp_path, monkeypatch):
 def test_the_tutorial_reaches_one_decision_by_every_way(windkeel, root, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(root / "data/tutorial", tmp_path / "tutorial"))
     printed, quoted = "", []
-    for language, text in blocks("docs/tutorial.md"):
+    for language, text in blocks("docs/guides/wind-farm.md"):
         if language == "toml":
             (tmp_path / "tutorial/site.toml").write_text(text)
         if language == "sh":
@@ -53,7 +53,7 @@ def test_the_tutorial_reaches_one_decision_by_every_way(windkeel, root, tmp_path
         if language == "text":
             assert text in printed
             quoted.append(text)
-    names = run_python("docs/tutorial.md")
+    names = run_python("docs/guides/wind-farm.md")
     xr.testing.assert_equal(names["run"], xr.load_dataset("run.h5"))
     xr.testing.assert_equal(names["sizes"], xr.load_dataset("size.h5"))
     xr.testing.assert_allclose(names["from_frames"], names["sizes"], rtol=1e-9)
@@ -63,7 +63,7 @@ def test_the_tutorial_reaches_one_decision_by_every_way(windkeel, root, tmp_path
 def test_the_python_page(sample, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(sample, "farm.csv")
-    names = run_python("docs/python.md")
+    names = run_python("docs/reference/python.md")
     assert names["grid"].cost.shape == (2, 2, 1, 1)
     assert names["step"]["discharge_mw"] == pytest.approx(50 - 41.5)
     assert names["returns"] == pytest.approx(-names["scored"].cost.sel(policy="patient").values)
@@ -75,9 +75,9 @@ def test_every_link_leads_somewhere_and_every_page_is_listed(root):
         headings = re.findall(r"^#+ (.*)$", page.read_text(), re.MULTILINE)
         return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
-    pages = sorted((root / "docs").glob("*.md"))
+    pages = sorted((root / "docs").rglob("*.md"))
     for page in [root / "README.md", *pages]:
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / file if file else page
             assert target.exists() and (not anchor or anchor in anchors(target)), (page.name, file, anchor)
-    assert all(f"(docs/{page.name})" in (root / "README.md").read_text() for page in pages)
+    assert all(f"({page.relative_to(root)})" in (root / "README.md").read_text() for page in pages)

@@ -268,7 +268,7 @@ def test_a_newer_format_is_refused_by_name(windkeel, sample, tmp_path):
 
 
 def test_the_page_of_options_is_current(windkeel, root):
-    assert (root / "docs" / "options.md").read_text() == windkeel.ok("options").stdout
+    assert (root / "docs/reference/options.md").read_text() == windkeel.ok("options").stdout
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A site's markets as a MILP, written from docs/trading.md. It shares no code with windkeel."""
+"""A site's markets as a MILP, written from docs/reference/trading.md. It shares no code with windkeel."""
 
 import highspy
 import numpy as np

@@ -21,7 +21,9 @@ try:
     from . import _core
 except ImportError as error:
     if "cannot open shared object" in str(error):
-        error.add_note("windkeel needs the system libraries that it was built with; see its docs/install.md.")
+        error.add_note(
+            "windkeel needs the system libraries that it was built with; see its docs/reference/install.md."
+        )
     raise
 from ._calls import call
 from ._core import InputError
