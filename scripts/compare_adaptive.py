@@ -19,7 +19,6 @@ class Case:
     file: str
     flags: str
     measure: Literal["saving", "gap", "daily bill"] = "saving"
-    target: str = ""
     group: str = ""  # the cases of a group also get a row for their mean
 
 
@@ -47,20 +46,20 @@ FARMS = [
 ]
 
 IN_VIEW = [
-    Case("NYISO NYC", "market/nyiso_nyc_2017_2019.csv", NYISO, target="9,825"),
-    Case("NYISO NORTH", "market/nyiso_north_2017_2019.csv", NYISO, target="9,845"),
-    Case("Belgium", "market/belgium_2024_2025.csv", MARKET, target="225,018"),
-    Case("Germany", "market/germany_2024.csv", MARKET, target="163,263"),
-    Case("Denmark 2023-24", "wind/denmark_dk1_2023_2024.csv", MARKET, target="108,300"),
-    Case("Eber", "wind/turkey_eber_2024.csv", EBER, target="11,500,000"),
-    Case("Solar home bench", "household/solar_home_bench.csv", BENCH, "daily bill", "0.5086"),
+    Case("NYISO NYC", "market/nyiso_nyc_2017_2019.csv", NYISO),
+    Case("NYISO NORTH", "market/nyiso_north_2017_2019.csv", NYISO),
+    Case("Belgium", "market/belgium_2024_2025.csv", MARKET),
+    Case("Germany", "market/germany_2024.csv", MARKET),
+    Case("Denmark 2023-24", "wind/denmark_dk1_2023_2024.csv", MARKET),
+    Case("Eber", "wind/turkey_eber_2024.csv", EBER),
+    Case("Solar home bench", "household/solar_home_bench.csv", BENCH, "daily bill"),
     *(
         Case(f"CityLearn {n}", f"household/citylearn_home_{n}.csv", HOME, "gap", group="three homes")
         for n in (2, 4, 8)
     ),
     *FARMS,
 ]
-GROUP_TARGETS = {"three homes": "85%", "five wind farms": "40%"}
+GROUPS = ["three homes", "five wind farms"]
 
 HELD_OUT = [
     Case("GB hybrid", "wind/gb_hybrid_2023.csv", MARKET.replace("Berlin", "London")),
@@ -104,13 +103,13 @@ def main() -> None:
         )
     formats = {"saving": "{:,.0f}", "gap": "{:.1f}%", "daily bill": "{:.4f}"}
     rows = {
-        case.name: [case.measure, formats[case.measure].format(found), case.target]
+        case.name: [case.measure, formats[case.measure].format(found)]
         for case, found in zip(cases, figures, strict=True)
     }
-    for group, target in GROUP_TARGETS.items():
+    for group in GROUPS:
         if members := [found for case, found in zip(cases, figures, strict=True) if case.group == group]:
-            rows[f"Mean of the {group}"] = ["gap", formats["gap"].format(fmean(members)), target]
-    print_table("The policy adaptive", ["measure", "adaptive", "target"], rows)
+            rows[f"Mean of the {group}"] = ["gap", formats["gap"].format(fmean(members))]
+    print_table("The policy adaptive", ["measure", "adaptive"], rows)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <set>
 
@@ -14,6 +15,11 @@ namespace {
 constexpr double kMinSquare = 1e-3;
 /// A group must lower the error by this share. Chance alone seldom does.
 constexpr double kMinGain = 1e-3;
+/// Forward selection takes at most this many inputs. A regression that needs more keeps them all.
+constexpr Eigen::Index kMaxSelected = 24;
+/// The least of many validation errors is partly luck. So a smaller fit is preferred if it is worse by at
+/// most this share of that error, and still gains half of what the best one gains over the full fit.
+constexpr double kMaxLoss = 0.05;
 
 /// A regression on a few of a matrix's columns, with the target last.
 struct Regression {
@@ -21,10 +27,14 @@ struct Regression {
   Eigen::MatrixXd total;
   Eigen::VectorXd penalties;
 
+  Eigen::MatrixXd normal(const Eigen::MatrixXd& products, std::span<const int> taken) const {
+    Eigen::MatrixXd matrix = products(taken, taken);
+    matrix.diagonal() += penalties(taken);
+    return matrix;
+  }
+
   Eigen::VectorXd weights(const Eigen::MatrixXd& products, std::span<const int> taken) const {
-    Eigen::MatrixXd normal = products(taken, taken);
-    normal.diagonal() += penalties(taken);
-    return normal.llt().solve(products(taken, products.cols() - 1));
+    return normal(products, taken).llt().solve(products(taken, products.cols() - 1));
   }
 
   /// For each fold, its squared error under the weights of the others.
@@ -37,6 +47,63 @@ struct Regression {
       each[k] = own(target, target) + w.dot(own(taken, taken) * w - 2 * own(taken, target));
     }
     return each;
+  }
+
+  /// Forward selection: each input in turn is the one that lowers the error most. It is a Cholesky
+  /// factorisation that pivots on that gain.
+  std::vector<int> best_first(const Eigen::MatrixXd& products, std::span<const int> taken) const {
+    const Eigen::MatrixXd matrix = normal(products, taken);
+    // Of the part of each input that those chosen do not explain.
+    Eigen::ArrayXd squares = matrix.diagonal();
+    Eigen::ArrayXd with_target = products(taken, products.cols() - 1);
+    Eigen::MatrixXd factor(matrix.rows(), std::min(matrix.rows(), kMaxSelected));
+    std::vector<int> order;
+    for (Eigen::Index k = 0; k < factor.cols(); ++k) {
+      Eigen::Index best = 0;
+      (squares > 0).select(with_target.square() / squares, -1).maxCoeff(&best);
+      order.push_back(taken[best]);
+      const double root = std::sqrt(squares[best]);
+      factor.col(k) = (matrix.col(best) - factor.leftCols(k) * factor.row(best).head(k).transpose()) / root;
+      with_target -= factor.col(k).array() * (with_target[best] / root);
+      squares -= factor.col(k).array().square();
+      squares[best] = 0;
+    }
+    return order;
+  }
+
+  /// The validation error of forward selection with 0, 1, 2, ... inputs. Each fold's inputs are chosen
+  /// without it.
+  Eigen::ArrayXd errors_by_count(std::span<const int> taken) const {
+    const Eigen::Index target = total.cols() - 1;
+    const Eigen::Index most = std::min<Eigen::Index>(std::ssize(taken), kMaxSelected);
+    Eigen::ArrayXd sums = Eigen::ArrayXd::Constant(most + 1, total(target, target));
+    for (const Eigen::MatrixXd& own : folds) {
+      const Eigen::MatrixXd others = total - own;
+      const std::vector<int> order = best_first(others, taken);
+      const Eigen::LLT<Eigen::MatrixXd> factors(normal(others, order));
+      const Eigen::VectorXd scores = factors.matrixL().solve(others(order, target));
+      // Column k has the weights of the first k + 1 inputs.
+      Eigen::MatrixXd w = scores.replicate(1, most).triangularView<Eigen::Upper>();
+      factors.matrixU().solveInPlace(w);
+      const Eigen::MatrixXd products = own(order, order);
+      const Eigen::VectorXd with_target = own(order, target);
+      for (Eigen::Index k = 0; k < most; ++k)
+        sums[k + 1] += w.col(k).dot(products * w.col(k) - 2 * with_target);
+    }
+    return sums;
+  }
+
+  /// The few of these inputs that forecast unseen spans better than all of them do, or else all.
+  std::vector<int> selected(std::vector<int> taken) const {
+    const double with_all = errors(taken).sum();
+    const Eigen::ArrayXd by_count = errors_by_count(taken);
+    const double least = by_count.minCoeff();
+    if (!(least < with_all)) return taken;
+    const double limit = least + std::min((with_all - least) / 2, kMaxLoss * std::abs(least));
+    taken = best_first(total, taken);
+    taken.resize(std::ranges::find_if(by_count, [&](double error) { return error <= limit; }) -
+                 by_count.begin());
+    return taken;
   }
 };
 
@@ -119,6 +186,8 @@ std::vector<double> validated_ridge(const Folds& folds, std::span<const RidgeInp
     taken = std::move(tried);
     errors = found;
   }
+  if (!taken.empty()) taken = regression.selected(std::move(taken));
+  if (taken.empty()) return weights;
   const Eigen::VectorXd best = regression.weights(regression.total, taken);
   for (int i = 0; i < std::ssize(taken); ++i) weights[taken[i]] = best[i];
   return weights;

@@ -36,8 +36,10 @@ struct RidgeInput {
 };
 
 /// The weights of `inputs` for one target, each drawn toward 0 as if by `prior` rows that showed no effect.
-/// The inputs should be near 1 in size. A group gets weights of 0 unless it lowers the error on spans that
-/// are left out of the fit, which needs more than one span.
+/// The inputs should be near 1 in size. It is judged by its error on spans that are left out of the fit, so
+/// there must be at least two. A group gets weights of 0 unless it lowers that error. If a few of the
+/// remaining inputs do better than all of them, as they do on a short history, the others get weights of 0
+/// too.
 std::vector<double> validated_ridge(const Folds& folds, std::span<const RidgeInput> inputs, int target,
                                     double prior);
 

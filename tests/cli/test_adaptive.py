@@ -28,6 +28,14 @@ def test_what_it_earns_on_real_sites(windkeel, root, real_data):
     assert found["Solar home bench"] < 0.5633  # the bench's plain rule
 
 
+@pytest.mark.parametrize("scoring", [[], ["--paths", "200", "--horizon", "14d"]])
+def test_a_month_of_training_is_enough_to_beat_greedy(windkeel, root, scoring):
+    """Commitments that are known ahead give its forecasts many inputs, none of which helps on this farm."""
+    study = root / "data/studies/commitment/demo.toml"
+    found = windkeel.json("run", study, "--policies", "greedy,adaptive,optimal", *scoring)["policies"]
+    assert found["adaptive"]["gap_closed"] > (0.05 if scoring else 0.2)
+
+
 @pytest.mark.parametrize("sight", [[], ["--known-ahead", "2h", "--price-delay", "1h"]])
 def test_paths_give_the_same_bits_on_any_threads(windkeel, sample, sight):
     flags = ["--train", "10d", "--paths", "21", "--horizon", "200", "--policies", "none,adaptive,optimal"]

@@ -1,5 +1,6 @@
-// The regressions behind the profiles and the forecasts of `adaptive`. A column that the bill does not need
-// is an input to a forecast only if it helps on steps that the regression has not seen.
+// The regressions behind the profiles and the forecasts of `adaptive`. Their inputs are chosen by the error
+// on steps that the regression has not seen, because the value function trusts a forecast as far as it held
+// in training.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -49,18 +50,17 @@ class Samples {
   std::span<float> row(std::size_t i) { return {&numbers_[i * width_], static_cast<std::size_t>(width_)}; }
   std::size_t size() const { return numbers_.size() / width_; }
 
-  /// Leaves out the rows that have a gap. With `validated`, keeps some spans of time apart.
-  Folds folds(Backend& backend, bool validated) {
+  /// Leaves out the rows that have a gap. The spans of time are kept apart, for validation.
+  Folds folds(Backend& backend) {
     Folds made{.width = width_};
     for (std::size_t i = 0; i < size(); ++i) {
       const bool known = std::ranges::all_of(row(i), [](float x) { return is_number(x); });
       if (!known) std::ranges::fill(row(i), 0);
       made.rows += known ? 1 : 0;
     }
-    const std::size_t count = validated ? kFolds : 1;
-    for (std::size_t k = 0; k < count; ++k) {
-      const std::size_t first = size() * k / count;
-      const std::size_t rows = size() * (k + 1) / count - first;
+    for (std::size_t k = 0; k < kFolds; ++k) {
+      const std::size_t first = size() * k / kFolds;
+      const std::size_t rows = size() * (k + 1) / kFolds - first;
       made.products.push_back(
           backend.cross_products(std::span(numbers_).subspan(first * width_, rows * width_), width_));
     }
@@ -79,13 +79,6 @@ double rows_in(double hours, std::int64_t step) {
 /// The group of a channel's inputs: 0 if the bill needs it, so that they are never left out.
 int group_of(const Setup& setup, const Fit& fit, int c) {
   return c < kFixedChannels || setup.layout->columns[fit.channels[c].plus].billed ? 0 : c;
-}
-
-bool has_optional_channels(const Setup& setup, const Fit& fit) {
-  for (int c = 0; c < std::ssize(fit.channels); ++c) {
-    if (group_of(setup, fit, c) > 0) return true;
-  }
-  return false;
 }
 
 /// Calls `visit(now, state)` after each step that is a sample. The first day is left out, as the memory is
@@ -163,8 +156,8 @@ void fit_profiles(Fit& fit, const Setup& setup, const Recording& recording) {
         inputs.push_back({static_cast<int>(inputs.size()), group_of(setup, fit, c)});
     }
     const std::vector<double> weights =
-        validated_ridge(samples[target].folds(*setup.backend, has_optional_channels(setup, fit)), inputs,
-                        static_cast<int>(inputs.size()), rows_in(kProfilePriorHours, setup.step));
+        validated_ridge(samples[target].folds(*setup.backend), inputs, static_cast<int>(inputs.size()),
+                        rows_in(kProfilePriorHours, setup.step));
     auto next = weights.begin();
     const auto take = [&] { return static_cast<float>(*next++); };
     float(&own)[kOwnTerms] = fit.channels[target].own;
@@ -298,7 +291,7 @@ void fit_windows(Fit& fit, const Setup& setup, const Recording& recording) {
     }
   }
 
-  const Folds folds = samples.folds(*setup.backend, has_optional_channels(setup, fit));
+  const Folds folds = samples.folds(*setup.backend);
   for (std::size_t f = 0; f < forecasts.size(); ++f) {
     const Forecast& forecast = forecasts[f];
     const double prior =

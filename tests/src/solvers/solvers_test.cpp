@@ -124,6 +124,39 @@ TEST(RidgeRegression, AReducedRankKeepsTheStrongestPatterns) {
   }
 }
 
+/// The weights for a target that is `truth` x some uniform inputs, plus uniform noise.
+std::vector<double> validated_weights(const std::vector<double>& truth, int rows, double noise) {
+  cases::Random random(5);
+  const int count = static_cast<int>(truth.size());
+  Folds folds{.products = {4, std::vector<double>(1UL * (count + 1) * (count + 1))},
+              .width = count + 1,
+              .rows = 1.0 * rows};
+  for (int i = 0; i < rows; ++i) {
+    std::vector<double> row(count + 1, noise * random.real(-1, 1));
+    for (int k = 0; k < count; ++k) row[count] += truth[k] * (row[k] = random.real(-1, 1));
+    for (std::size_t k = 0; k < row.size() * row.size(); ++k)
+      folds.products[i % 4][k] += row[k / row.size()] * row[k % row.size()];
+  }
+  std::vector<RidgeInput> inputs(count);
+  for (int k = 0; k < count; ++k) inputs[k].column = k;
+  return validated_ridge(folds, inputs, count, 1);
+}
+
+TEST(RidgeRegression, FewRowsKeepOnlyTheInputsThatMatter) {
+  std::vector<double> truth(60);
+  truth[7] = 2;
+  truth[31] = -1;
+  const std::vector<double> weights = validated_weights(truth, 160, 1);
+  EXPECT_NEAR(weights[7], 2, 0.2);
+  EXPECT_NEAR(weights[31], -1, 0.2);
+  EXPECT_EQ(std::ranges::count(weights, 0.0), 58);
+}
+
+TEST(RidgeRegression, ManyInputsThatMatterAreAllKept) {
+  for (const double weight : validated_weights(std::vector(60, 0.5), 1000, 0.1))
+    EXPECT_NEAR(weight, 0.5, 0.02);
+}
+
 TEST(Foresight, ThinningStaysWithinItsBound) {
   cases::Random random(3);
   const Site site{.battery = {{200}, 0.9, 0.9, 2, 2}};
