@@ -26,9 +26,10 @@ struct LaneBits<Doubles> {
 };
 
 /// Philox4x32-10 in every lane; Random123 has no vector form. The high half of a lane holds rubbish until the
-/// end, since the multiplication ignores it.
+/// end, since the multiplication ignores it. `draw` is one number, or one for each lane.
+template <class Draw = std::uint32_t>
 WINDKEEL_STEP LaneWords<Doubles> lane_words(std::uint64_t seed, Purpose purpose, BitsOf<Doubles> path,
-                                            std::uint32_t step, std::uint32_t draw = 0) {
+                                            std::uint32_t step, Draw draw = 0) {
   using Bits = BitsOf<Doubles>;
   Bits a = path;
   Bits b = Bits{} + step;

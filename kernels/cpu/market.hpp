@@ -12,6 +12,10 @@ struct PlanBatch;
 
 std::vector<double> plan_contracts(const Cpu& cpu, const PlanBatch& batch);
 
+/// `draw_normals` for all the scenarios of a plan.
+template <Isa>
+void draw_plan_normals(const PlanBatch& batch, std::ptrdiff_t plan, double* quotes, double* wind_normals);
+
 /// `scratch` has scratch_size x width_of numbers, aligned to 64 bytes.
 template <Isa>
 void back_up_tails(const PlanBatch& batch, std::ptrdiff_t plan, double* scratch);

@@ -1,8 +1,12 @@
-// The market's MPC: a block for each plan and a thread for each scenario, with every cut in one launch.
+// The market's MPC: a block for each plan and a thread for each scenario. One launch draws the scenarios, and
+// another makes every cut.
+#include <optional>
+
 #include "cuda/buffer.hpp"
 #include "cuda/launch.hpp"
 #include "cuda/market.hpp"
 #include "step/market_cuts.hpp"
+#include "step/market_draws.hpp"
 
 namespace windkeel::cuda {
 namespace {
@@ -17,6 +21,72 @@ __host__ __device__ std::size_t work_size(const PlanBatch& batch) {
   return (scratch_size(batch) + batch.offered + 2) * width_of(batch) + 2L * (batch.offered + 2) +
          CuttingPlanes::memory_size(batch);
 }
+
+/// How many of a stage's normals come before that of scenario `own`, with ties in the order of the scenarios.
+__device__ int rank_among(const double* normals, int count, int own) {
+  int rank = 0;
+  for (int i = 0; i < count; ++i)
+    rank += normals[i] < normals[own] || (normals[i] == normals[own] && i < own) ? 1 : 0;
+  return rank;
+}
+
+/// The wind's normals are kept in the plan's scratch, which the solver has no use for yet.
+__global__ void __launch_bounds__(kMaxThreads, 1)
+    draw_plan_scenarios(PlanBatch batch, double* work, double* all_quotes) {
+  const std::ptrdiff_t plan = blockIdx.x;
+  const int thread = static_cast<int>(threadIdx.x);
+  const int threads = static_cast<int>(blockDim.x);
+  const market::ScenarioModel& model = batch.model;
+  double* const quotes = all_quotes + plan * quotes_size(batch);
+  double* const winds = work + plan * work_size(batch);
+  const auto words = [&](std::uint32_t draw) {
+    return lane_words(model.seed, Purpose::smpc, model.paths[plan], model.clock, draw);
+  };
+  for (int i = thread; i < batch.scenarios; i += threads)
+    market::draw_normals<double>(batch, i, quotes, winds, words);
+  __syncthreads();
+  for (int i = thread; i < batch.scenarios; i += threads) {
+    finish_scenario(batch, plan, i, quotes, [&](int stage) {
+      const double* const normals = winds + stage * width_of(batch);
+      return model.strata ? model.strata[rank_among(normals, batch.scenarios, i)] : normals[i];
+    });
+  }
+}
+
+/// A batch's scenario model in device memory, with room for `most` plans at a time.
+class DeviceModel {
+ public:
+  DeviceModel(const PlanBatch& batch, std::size_t most)
+      : model_(batch.model),
+        stages_(batch.stages),
+        shapes_(std::span(model_.shapes, stages_)),
+        winds_(std::span(model_.winds.values, stages_ * model_.winds.count)),
+        strata_(std::span(model_.strata, model_.strata ? batch.scenarios : 0)),
+        steps_(most * stages_),
+        paths_(most) {}
+
+  /// Sends the plans from `first` on, and gives the view of them.
+  market::ScenarioModel send(std::size_t first, std::size_t count) {
+    steps_.upload({model_.steps + first * stages_, count * stages_});
+    paths_.upload({model_.paths + first, count});
+    market::ScenarioModel there = model_;
+    there.steps = steps_.data();
+    there.shapes = shapes_.data();
+    there.winds.values = winds_.data();
+    there.strata = strata_.data();
+    there.paths = paths_.data();
+    return there;
+  }
+
+ private:
+  market::ScenarioModel model_;
+  std::size_t stages_;
+  Constants<market::StageShape> shapes_;
+  Buffer<double> winds_;
+  Constants<double> strata_;
+  Buffer<market::StepDistribution> steps_;
+  Buffer<std::int64_t> paths_;
+};
 
 /// The first thread also runs the simplex, which is small beside the scenarios for one contract.
 __global__ void __launch_bounds__(kMaxThreads, 1)
@@ -57,8 +127,12 @@ std::vector<double> plan_contracts(Device& device, const PlanBatch& batch) {
   std::vector<double> results(plans * found);
   if (plans == 0) return results;
   const Constants<double> discounts(std::span(batch.discounts, batch.stages));
-  const std::size_t most =
-      device.batch_size(plans, sizeof(double) * (work_size(batch) + quoted + made + 1 + found), "a plan");
+  const std::size_t most = device.batch_size(plans,
+                                             sizeof(double) * (work_size(batch) + quoted + made + 2 + found) +
+                                                 batch.stages * sizeof(market::StepDistribution),
+                                             "a plan");
+  std::optional<DeviceModel> model;
+  if (!batch.quotes) model.emplace(batch, most);
   Buffer<double> quotes(most * quoted);
   Buffer<double> stored(most);
   Buffer<double> contracts(most * made);
@@ -73,7 +147,12 @@ std::vector<double> plan_contracts(Device& device, const PlanBatch& batch) {
       static_cast<int>(std::min<std::size_t>(kMaxThreads, groups_of(kWarp, batch.scenarios) * kWarp));
   for (std::size_t first = 0; first < plans; first += most) {
     const std::size_t count = std::min(most, plans - first);
-    quotes.upload({batch.quotes + first * quoted, count * quoted});
+    if (model) {
+      there.model = model->send(first, count);
+      launch("drawing scenarios", draw_plan_scenarios, {count, threads}, there, work.data(), quotes.data());
+    } else {
+      quotes.upload({batch.quotes + first * quoted, count * quoted});
+    }
     stored.upload({batch.stored + first, count});
     contracts.upload({batch.contracts + first * made, count * made});
     launch("planning contracts", solve_plans, {count, threads}, there, work.data(), rows.data());

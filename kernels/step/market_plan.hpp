@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "step/market_scenarios.hpp"
 #include "step/market_values.hpp"
 
 namespace windkeel::market {
@@ -13,12 +14,15 @@ struct PlanBatch {
   Producer producer;
   int plans = 0;
   int scenarios = 0;
-  int stages = 0;   ///< at least covered + offered
-  int covered = 0;  ///< the first stages, whose contracts are made already; at least 1
-  int offered = 0;  ///< the next, whose contracts are decided now. The rest are free in each scenario
+  int stages = 0;      ///< at least covered + offered
+  int covered = 0;     ///< the first stages, whose contracts are made already; at least 1
+  int offered = 0;     ///< the next, whose contracts are decided now. The rest are free in each scenario
+  int paid_ahead = 0;  ///< stages from the forward price that a contract is paid at to its delivery
   /// plans x stages x (wind, forward, buy, sell) x `width_of`, as a Delivery has them. Stage 0 is read from
-  /// scenario 0. If the battery has losses, no real-time price is negative.
+  /// scenario 0. If the battery has losses, no real-time price is negative. If it is null, the back end draws
+  /// the scenarios from `model`.
   const double* quotes = nullptr;
+  ScenarioModel model = {};
   const double* discounts = nullptr;  ///< of each stage
   const double* stored = nullptr;     ///< for each plan, after self-discharge
   const double* contracts = nullptr;  ///< plans x (covered + offered); those offered are first guesses
@@ -46,6 +50,23 @@ WINDKEEL_STEP std::ptrdiff_t list_size(const PlanBatch& batch) {
 /// worth.
 WINDKEEL_STEP std::ptrdiff_t scratch_size(const PlanBatch& batch) {
   return 2 * (list_size(batch) + batch.stages) + 1;
+}
+
+/// Puts what a stage reveals in one scenario among a plan's quotes. With losses, a negative real-time price
+/// would pay the battery to waste energy, which is not convex, so such a price is planned on as 0.
+WINDKEEL_STEP void write_quote(const PlanBatch& batch, double* quotes, int stage, int scenario,
+                               const MarketStep<double>& quote) {
+  const double floor = is_lossless(batch.producer.battery) ? -kInfinity : 0;
+  const double discount = batch.discounts[stage];
+  const std::ptrdiff_t width = width_of(batch);
+  double* const to = quotes + 4 * width * stage + scenario;
+  to[0] = quote.wind;
+  to[2 * width] = discount * max(quote.buy, floor);
+  to[3 * width] = discount * max(quote.sell, floor);
+  if (stage < batch.covered) to[width] = 0;
+  const int delivery = stage + batch.paid_ahead;
+  if (delivery >= batch.covered && delivery < batch.stages)
+    to[width * (4 * batch.paid_ahead + 1)] = discount * quote.forward;
 }
 
 /// The scenarios of one plan from `first` on, as many as R has lanes.

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <numbers>
 
-namespace windkeel {
+#include "step/normal_cdf.hpp"
 
-inline double normal_cdf(double score) { return std::erfc(-score / std::numbers::sqrt2) / 2; }
+namespace windkeel {
 
 /// The inverse of `normal_cdf`, by Newton's method on the logarithm of the lower tail, which is concave.
 inline double normal_quantile(double probability) {

@@ -15,10 +15,11 @@ Work plan(Backend& backend, const Sample& sample) {
                              Block,
                              0.99,
                              {{market::uniform_phase(20, 400, 0, {0, 40, 80, 20}, {0, 3, 4, 1})}}};
-  const std::vector states(sample.size * (1L + sample.size / 4), market::opening_state(rules, 0, 100, true));
+  std::vector states(sample.size * (1L + sample.size / 4), market::opening_state(rules, 0, 100, true));
+  for (std::int64_t path = 0; path < std::ssize(states); ++path) states[path].path = path;
   market::Plans plans(rules, 0, states, kScenarios, kStages);
-  for (int i = 0; i < plans.batch.plans * kScenarios; ++i)
-    plans.set_scenario(i / kScenarios, i % kScenarios, market::draw_path(rules.process, 1, i, kStages));
+  const std::vector<double> strata = market::middle_scores(kScenarios);
+  plans.set_model(states, market::draw_path(rules.process, 1, 0, plans.batch.plans), 1, strata);
   return {backend.plan_contracts(plans.batch), static_cast<double>(plans.batch.plans)};
 }
 

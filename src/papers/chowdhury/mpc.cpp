@@ -1,12 +1,10 @@
 #include "papers/chowdhury/mpc.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "backend/backend.hpp"
 #include "backend/parallel.hpp"
 #include "core/memory.hpp"
-#include "step/draws.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -35,7 +33,7 @@ class Mpc final : public Policy {
     if (!stochastic) settings_.scenarios = 1;
     require_memory(2.0 * sizeof(double) * setup_.threads * scratch_size(shape()) * width_of(shape()),
                    "plans of this size", {Setting::scenarios, Setting::lookahead});
-    scores_ = middle_scores(settings_.scenarios);
+    if (settings_.stratified) strata_ = middle_scores(settings_.scenarios);
   }
 
   std::int64_t batch_size() const override {
@@ -61,12 +59,13 @@ class Mpc final : public Policy {
     Plans plans(market_, clock, guessed, settings_.scenarios, settings_.stages,
                 terminal(clock + settings_.stages));
     if (plans.batch.offered > 1) plans.batch.tolerance = kBlockTolerance;
-    parallel_for(setup_.threads, std::ssize(states), [&](std::int64_t plan) {
-      const Path scenarios = scenarios_of(clock, states[plan], seen[plan]);
-      const std::size_t stages = settings_.stages;
-      for (int i = 0; i < settings_.scenarios; ++i)
-        plans.set_scenario(plan, i, std::span(scenarios).subspan(i * stages, stages));
-    });
+    if (stochastic_) {
+      plans.set_model(states, seen, setup_.settings.seed, strata_);
+    } else {
+      parallel_for(setup_.threads, std::ssize(states), [&](std::int64_t plan) {
+        plans.set_scenario(plan, 0, mean_path(clock, states[plan], seen[plan]));
+      });
+    }
     const std::vector<double> results = setup_.backend->plan_contracts(plans.batch);
     for (std::size_t plan = 0; plan < states.size(); ++plan) {
       const double* const result = &results[plan * result_size(plans.batch)];
@@ -85,52 +84,22 @@ class Mpc final : public Policy {
     return settings_.lq_terminal ? mean_contract_worth(market_, clock) : 0;
   }
 
-  /// Gives the scenario with the k-th least wind the middle of the k-th bin. Keeping their order keeps each
-  /// scenario's calms and gales, and is a shuffle where steps are independent.
-  void stratify(std::vector<Shocks<double>>& shocks, std::vector<int>& order) const {
-    std::ranges::sort(order, {}, [&](int i) { return std::pair(shocks[i].normal[0], i); });
-    for (std::size_t rank = 0; rank < order.size(); ++rank) shocks[order[rank]].normal[0] = scores_[rank];
-  }
-
-  /// Scenarios x stages.
-  Path scenarios_of(std::int64_t clock, const State& state, const MarketStep<double>& seen) const {
-    const MarketProcess& process = market_.process;
+  Path mean_path(std::int64_t clock, const State& state, const MarketStep<double>& seen) const {
     const Signals signals = signals_of(state);
-    const std::size_t count = settings_.scenarios;
-    const std::size_t stages = settings_.stages;
-    Path scenarios(count * stages, seen);
-    std::vector<Shocks<double>> shocks(count);
-    std::vector<double> wind_scores(count);
-    std::vector<int> order(count);
-    std::iota(order.begin(), order.end(), 0);
-    const double memory = process.memory.empty() ? 0 : process.memory[0].wind;
-    for (std::size_t stage = 1; stage < stages; ++stage) {
-      const StepForecast forecast = forecast_of(process, signals, clock, static_cast<int>(stage));
-      if (!stochastic_) {
-        scenarios[stage] = forecast.mean;
-        scenarios[stage].wind = mean_wind(forecast);
-        continue;
-      }
-      // An autoregression from a known start, scaled to unit variance at every stage.
-      const double fresh = std::sqrt((1 - memory * memory) / (1 - std::pow(memory, 2.0 * stage)));
-      const double kept = std::sqrt(positive_part(1 - fresh * fresh));
-      for (std::size_t i = 0; i < count; ++i) {
-        shocks[i] =
-            shocks_of(lane_words(setup_.settings.seed, Purpose::smpc, state.path, clock, stage * count + i));
-        shocks[i].normal[0] = wind_scores[i] = kept * wind_scores[i] + fresh * shocks[i].normal[0];
-      }
-      if (settings_.stratified) stratify(shocks, order);
-      for (std::size_t i = 0; i < count; ++i)
-        scenarios[i * stages + stage] = draw_quote(forecast, shocks[i].normal);
+    Path path(settings_.stages, seen);
+    for (int stage = 1; stage < settings_.stages; ++stage) {
+      const StepForecast forecast = forecast_of(market_.process, signals, clock, stage);
+      path[stage] = forecast.mean;
+      path[stage].wind = mean_wind(forecast);
     }
-    return scenarios;
+    return path;
   }
 
   Setup setup_;
   Preset settings_;
   const Market& market_;
   bool stochastic_;
-  std::vector<double> scores_;
+  std::vector<double> strata_;
 };
 
 template <bool Stochastic>
@@ -151,10 +120,15 @@ double decision_seconds(const Setup& setup) {
 
 Plans::Plans(const Market& market, std::int64_t clock, std::span<const State> states, int scenarios,
              int stages, double terminal_worth)
-    : batch{market.producer, static_cast<int>(states.size()), scenarios,
-            stages,          market.covered(clock),           market.offered(clock)},
+    : batch{market.producer,
+            static_cast<int>(states.size()),
+            scenarios,
+            stages,
+            market.covered(clock),
+            market.offered(clock),
+            market.is_auction() ? 0 : market.lead},
       market_(market),
-      quotes_(batch.plans * quotes_size(batch)),
+      clock_(clock),
       discounts_(stages + 1, 1) {
   for (int stage = 0; stage < stages; ++stage) discounts_[stage + 1] = discounts_[stage] * market.discount;
   for (const State& state : states) {
@@ -162,7 +136,6 @@ Plans::Plans(const Market& market, std::int64_t clock, std::span<const State> st
     contracts_.insert(contracts_.end(), state.positions.begin(),
                       state.positions.begin() + batch.covered + batch.offered);
   }
-  batch.quotes = quotes_.data();
   batch.discounts = discounts_.data();
   batch.stored = stored_.data();
   batch.contracts = contracts_.data();
@@ -171,17 +144,38 @@ Plans::Plans(const Market& market, std::int64_t clock, std::span<const State> st
 }
 
 void Plans::set_scenario(std::int64_t plan, int scenario, std::span<const MarketStep<double>> future) {
-  const double floor = is_lossless(market_.producer.battery) ? -kInfinity : 0;
-  const std::ptrdiff_t width = width_of(batch);
-  double* const first = &quotes_[plan * quotes_size(batch) + scenario];
+  std::call_once(has_quotes_, [&] {
+    quotes_.resize(batch.plans * quotes_size(batch));
+    batch.quotes = quotes_.data();
+  });
+  for (int stage = 0; stage < batch.stages; ++stage)
+    write_quote(batch, &quotes_[plan * quotes_size(batch)], stage, scenario, future[stage]);
+}
+
+void Plans::set_model(std::span<const State> states, std::span<const MarketStep<double>> seen,
+                      std::uint64_t seed, std::span<const double> strata) {
+  const MarketProcess& process = market_.process;
+  const double memory = process.memory.empty() ? 0 : process.memory[0].wind;
   for (int stage = 0; stage < batch.stages; ++stage) {
-    double* const to = first + 4 * width * stage;
-    const int paid = market_.is_auction() ? stage : stage - market_.lead;
-    to[0] = future[stage].wind;
-    to[width] = stage < batch.covered ? 0 : discounts_[paid] * future[paid].forward;
-    to[2 * width] = discounts_[stage] * std::max(floor, future[stage].buy);
-    to[3 * width] = discounts_[stage] * std::max(floor, future[stage].sell);
+    // An autoregression from a known start, scaled to unit variance at every stage.
+    const double fresh =
+        stage == 0 ? 1 : std::sqrt((1 - memory * memory) / (1 - std::pow(memory, 2.0 * stage)));
+    shapes_.push_back({std::sqrt(positive_part(1 - fresh * fresh)), fresh});
+    const std::vector<double>& wind = process.at(clock_ + stage).wind;
+    winds_.insert(winds_.end(), wind.begin(), wind.end());
   }
+  steps_.reserve(states.size() * batch.stages);
+  for (std::size_t plan = 0; plan < states.size(); ++plan) {
+    paths_.push_back(states[plan].path);
+    steps_.push_back({seen[plan], {}});
+    const Signals signals = signals_of(states[plan]);
+    for (int stage = 1; stage < batch.stages; ++stage)
+      steps_.push_back(distribution_of(forecast_of(process, signals, clock_, stage)));
+  }
+  WindQuantiles winds = process.at(clock_).wind_quantiles();
+  winds.values = winds_.data();
+  batch.model = {steps_.data(), shapes_.data(), winds, strata.empty() ? nullptr : strata.data(),
+                 paths_.data(), seed,           clock_};
 }
 
 }  // namespace windkeel::market

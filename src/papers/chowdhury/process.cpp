@@ -29,6 +29,12 @@ WindChance chance_in_phase(const Phase& phase, double wind) {
   return {chance, chance};
 }
 
+/// The wind that is `score` deviations from its centre.
+double wind_at_score(const StepForecast& forecast, double score) {
+  return wind_quantile(forecast.phase->wind_quantiles(),
+                       normal_cdf(forecast.centre + forecast.spread * score));
+}
+
 template <class T>
 using Numbers = std::array<double, sizeof(T) / sizeof(double)>;
 
@@ -58,15 +64,6 @@ Phase uniform_phase(double low, double high, int points, MarketStep<double> mean
   phase.mean.wind = (low + high) / 2;
   phase.deviation.wind = (high - low) * std::sqrt((phase.discrete ? (count + 1.0) / (count - 1) : 1) / 12);
   return phase;
-}
-
-double wind_quantile(const Phase& phase, double probability) {
-  const int last = static_cast<int>(phase.wind.size()) - 1;
-  if (phase.discrete)
-    return phase.wind[std::clamp(static_cast<int>(std::ceil(probability * (last + 1))) - 1, 0, last)];
-  const double position = probability * last;
-  const int below = std::min(static_cast<int>(position), last - 1);
-  return phase.wind[below] + (position - below) * (phase.wind[below + 1] - phase.wind[below]);
 }
 
 void observe(const MarketProcess& process, std::int64_t clock, const MarketStep<double>& seen,
@@ -105,12 +102,15 @@ StepForecast forecast_of(const MarketProcess& process, const Signals& signals, s
           std::sqrt(1 - memory.wind * memory.wind)};
 }
 
-double wind_at_score(const StepForecast& forecast, double score) {
-  return wind_quantile(*forecast.phase, normal_cdf(forecast.centre + forecast.spread * score));
+StepDistribution distribution_of(const StepForecast& forecast) {
+  StepDistribution step{forecast.mean, forecast.phase->deviation};
+  step.mean.wind = forecast.centre;
+  step.deviation.wind = forecast.spread;
+  return step;
 }
 
 double wind_quantile(const StepForecast& forecast, double probability) {
-  if (forecast.spread == 1) return wind_quantile(*forecast.phase, probability);
+  if (forecast.spread == 1) return wind_quantile(forecast.phase->wind_quantiles(), probability);
   return wind_at_score(forecast, normal_quantile(probability));
 }
 
@@ -138,19 +138,13 @@ std::vector<double> middle_scores(int count) {
   return scores;
 }
 
-MarketStep<double> draw_quote(const StepForecast& forecast, const double* normals) {
-  const MarketStep<double>& deviation = forecast.phase->deviation;
-  const double buy = forecast.mean.buy + deviation.buy * normals[2];
-  return {wind_at_score(forecast, normals[0]), forecast.mean.forward + deviation.forward * normals[1], buy,
-          std::min(buy, forecast.mean.sell + deviation.sell * normals[3])};
-}
-
 Path draw_path(const MarketProcess& process, std::uint64_t seed, std::int64_t path, int steps) {
   Path drawn(steps);
   for (int t = 0; t < steps; ++t) {
     const Phase& phase = process.at(t);
-    drawn[t] = draw_quote({&phase, phase.mean},
-                          shocks_of(lane_words(seed, Purpose::scenario_model, path, t)).normal);
+    const auto [normal, chance] = shocks_of(lane_words(seed, Purpose::scenario_model, path, t));
+    drawn[t] = draw_quote(distribution_of({&phase, phase.mean}), phase.wind_quantiles(),
+                          {normal[0], normal[1], normal[2], normal[3]});
   }
   return drawn;
 }

@@ -8,7 +8,7 @@
 
 #include "core/arrays.hpp"
 #include "data/clock.hpp"
-#include "step/market.hpp"
+#include "step/market_scenarios.hpp"
 
 namespace windkeel::market {
 
@@ -20,16 +20,15 @@ bool is_gap(const MarketStep<double>& quote);
 struct Phase {
   MarketStep<double> mean{};
   MarketStep<double> deviation{};  ///< prices are Gaussian
-  /// Evenly spaced quantiles from the least wind to the greatest, or the equally likely values if `discrete`.
-  std::vector<double> wind;
+  std::vector<double> wind;        ///< as WindQuantiles has them; all phases have equally many
   bool discrete = false;
+
+  WindQuantiles wind_quantiles() const { return {wind.data(), static_cast<int>(wind.size()), discrete}; }
 };
 
 /// Uniform wind, or `points` evenly spaced values if that is above 0. Only the prices of the quotes are read.
 Phase uniform_phase(double low, double high, int points, MarketStep<double> mean,
                     MarketStep<double> deviation);
-
-double wind_quantile(const Phase& phase, double probability);
 
 inline constexpr int kPrices = 3;  ///< forward, buy, sell
 using Prices = std::array<double, kPrices>;
@@ -70,8 +69,8 @@ struct StepForecast {
 
 StepForecast forecast_of(const MarketProcess& process, const Signals& signals, std::int64_t clock, int ahead);
 
-/// The wind that is `score` deviations from its centre.
-double wind_at_score(const StepForecast& forecast, double score);
+StepDistribution distribution_of(const StepForecast& forecast);
+
 double wind_quantile(const StepForecast& forecast, double probability);
 double mean_wind(const StepForecast& forecast);
 
@@ -86,9 +85,6 @@ WindChance chance_of_wind(const StepForecast& forecast, double wind);
 
 /// The standard normal's quantiles at the middles of `count` equally likely bins.
 std::vector<double> middle_scores(int count);
-
-/// A step of an independent process, from four standard normals.
-MarketStep<double> draw_quote(const StepForecast& forecast, const double* normals);
 
 /// A path of an independent process, from clock 0.
 Path draw_path(const MarketProcess& process, std::uint64_t seed, std::int64_t path, int steps);

@@ -1,9 +1,10 @@
 // The market's MPC against trying every whole-numbered decision. With whole-numbered energies and no losses,
 // one of those is the optimum.
+#include <algorithm>
 #include <random>
 
 #include "conformance.hpp"
-#include "step/market_plan.hpp"
+#include "step/market_draws.hpp"
 
 namespace windkeel::market {
 namespace {
@@ -98,6 +99,92 @@ TEST_P(Conformance, MarketPlansAreOptimal) {
     for (int plan = 0; plan < 2; ++plan) {
       EXPECT_NEAR(results[plan * result_size(batch) + kPlanCost], least_cost(batch, plan), 1e-8);
       EXPECT_LT(results[plan * result_size(batch) + kPlanGap], 1e-8);
+    }
+  }
+}
+
+namespace {
+
+/// The quotes of a batch's model, by its definition. Wind is uniform on [stage, stage + 40].
+std::vector<double> drawn_plainly(const PlanBatch& batch) {
+  const ScenarioModel& model = batch.model;
+  const int count = batch.scenarios;
+  std::vector<double> quotes(batch.plans * quotes_size(batch));
+  for (int plan = 0; plan < batch.plans; ++plan) {
+    const auto at = [&](int stage, int series, int i) -> double& {
+      return quotes[plan * quotes_size(batch) + (4 * stage + series) * width_of(batch) + i];
+    };
+    std::vector<double> wind(count);
+    for (int stage = 0; stage < batch.stages; ++stage) {
+      const auto& [mean, deviation] = model.steps[plan * batch.stages + stage];
+      std::vector<Shocks<double>> shocks(count);
+      for (int i = 0; stage > 0 && i < count; ++i) {
+        shocks[i] = shocks_of(
+            lane_words(model.seed, Purpose::smpc, model.paths[plan], model.clock, stage * count + i));
+        wind[i] = model.shapes[stage].kept * wind[i] + model.shapes[stage].fresh * shocks[i].normal[0];
+      }
+      for (int i = 0; i < count; ++i) {
+        const double normal =
+            model.strata ? model.strata[std::ranges::count_if(wind, [&](double x) { return x < wind[i]; })]
+                         : wind[i];
+        const double chance = (1 + std::erf((mean.wind + deviation.wind * normal) / std::sqrt(2))) / 2;
+        const double discount = batch.discounts[stage];
+        const double buy = mean.buy + deviation.buy * shocks[i].normal[2];
+        at(stage, 0, i) = stage == 0 ? mean.wind : stage + 40 * chance;
+        at(stage, 2, i) = discount * buy;
+        at(stage, 3, i) = discount * std::min(buy, mean.sell + deviation.sell * shocks[i].normal[3]);
+        if (const int due = stage + batch.paid_ahead; due >= batch.covered && due < batch.stages)
+          at(due, 1, i) = discount * (mean.forward + deviation.forward * shocks[i].normal[1]);
+      }
+    }
+  }
+  return quotes;
+}
+
+}  // namespace
+
+TEST_P(Conformance, MarketScenariosAreDrawnFromTheirModel) {
+  constexpr int kStages = 6;
+  std::vector<StepDistribution> steps;
+  std::vector<double> winds;
+  for (int i = 0; i < 2 * kStages; ++i)
+    steps.push_back({{i % kStages == 0 ? 17 : 0.1 * i - 0.5, 40.0 + i, 60.0 - i, 25}, {0.8, 3, 12, 10}});
+  for (int stage = 0; stage < kStages; ++stage)
+    winds.insert(winds.end(), {stage + 0.0, stage + 20.0, stage + 40.0});
+  const std::vector<StageShape> shapes(kStages, {0.6, 0.8});
+  const std::array<std::int64_t, 2> paths{7, 3};
+  const std::array<double, kStages> discounts{1, 0.9, 0.8, 0.7, 0.6, 0.5};
+  const std::array<double, 2> stored{4, 9};
+  const std::array<double, 6> contracts{20, 15, 22, 9, 30, 18};
+  for (const int scenarios : {5, 131}) {
+    for (const bool stratified : {false, true}) {
+      std::vector<double> strata(scenarios);
+      for (int i = 0; i < scenarios; ++i) strata[i] = 4.0 * i / scenarios - 2;
+      PlanBatch batch{.producer = {{.store = {10}}, 6, 6, 50},
+                      .plans = scenarios < 100 ? 2 : 1,
+                      .scenarios = scenarios,
+                      .stages = kStages,
+                      .covered = 2,
+                      .offered = 1,
+                      .paid_ahead = stratified ? 2 : 0,
+                      .model = {steps.data(),
+                                shapes.data(),
+                                {winds.data(), 3},
+                                stratified ? strata.data() : nullptr,
+                                paths.data(),
+                                11,
+                                1234},
+                      .discounts = discounts.data(),
+                      .stored = stored.data(),
+                      .contracts = contracts.data()};
+      const std::vector<double> found = backend->plan_contracts(batch);
+      const std::vector<double> quotes = drawn_plainly(batch);
+      batch.quotes = quotes.data();
+      const std::vector<double> expected = backend->plan_contracts(batch);
+      for (int plan = 0; plan < batch.plans; ++plan) {
+        const std::ptrdiff_t cost = plan * result_size(batch) + kPlanCost;
+        EXPECT_NEAR(found[cost], expected[cost], 1e-7) << scenarios << " " << stratified;
+      }
     }
   }
 }
