@@ -2,15 +2,20 @@
 // warp, and each thread owns one path. On the CPU one thread owns them all, in the lanes of its vectors. The
 // paths' floats are interleaved in memory, so that a load serves the whole group. A group has these members:
 //
-//   Floats, Doubles     a float for each of a thread's kOwn paths, and a double for each path in a part of
-//   them Cell                how a Floats is kept in memory Team                the same threads as a team
-//   (team.hpp), for work on one path at a time kPaths, kOwn        paths in the group, and those of one
-//   thread kParts              how many Doubles cover a thread's paths first_path()        the thread's first
-//   path within the group floats(f)           f(0) to f(kOwn - 1) doubles(part, f)    the same for one part
-//   part_of(x, part)    a part of some Floats, as Doubles
-//   scatter(rows, k, b) writes each path's numbers of a block of Floats to its row from place k, unless it is
-//   null gather(b, rows, k)  reads such a block store(p, x)         writes Doubles to the thread's places
-//   among the kPaths / kParts numbers at p places()            those places
+//   Floats               a float for each of a thread's kOwn paths
+//   Doubles              a double for each path in a part of those
+//   Cell                 how a Floats is kept in memory
+//   Team                 the same threads as a team (team.hpp), for work on one path at a time
+//   kPaths, kOwn         the number of paths in the group, and of those of one thread
+//   kParts               how many Doubles cover a thread's paths
+//   first_path()         the thread's first path within the group
+//   floats(f)            f(0) to f(kOwn - 1)
+//   doubles(part, f)     the same for one part
+//   part_of(x, part)     a part of some Floats, as Doubles
+//   scatter(rows, k, b)  writes each path's numbers in a block of Floats to its row, if any, from place k
+//   gather(b, rows, k)   reads such a block
+//   store(p, x)          writes Doubles to the thread's places among the kPaths / kParts numbers at p
+//   places()             those places
 #pragma once
 
 #include "step/lanes.hpp"
