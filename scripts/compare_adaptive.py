@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints what adaptive earns on real sites, as Markdown. See docs/methods/adaptive.md."""
+"""Prints what adaptive earns on real sites, as Markdown. See docs/validation/savings.md."""
 
 import argparse
 import json

@@ -95,7 +95,7 @@ def parse_arguments(parser: argparse.ArgumentParser) -> argparse.Namespace:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--lstm", action="store_true", help="commit the LSTM's forecast, as the paper does")
+    parser.add_argument("--lstm", action="store_true", help="commit the LSTM's forecast, as Lu et al. do")
     args = parse_arguments(parser)
     runs = {site.name: [run(site, seed + 1, args) for seed in range(args.seeds)] for site in SITES}
     print_table("Cost with seed 1", POLICIES, {name: costs(results[0]) for name, results in runs.items()})
