@@ -7,11 +7,10 @@ tutorial/ gets the same farm as its operator might export it: a turbine log and 
 """
 
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
+from synthetic import Series, autoregression, daily_peak, power_curve, write
 
 STEPS = 120 * 48
 GAPS = {*range(700, 712), *range(3000, 3006), 4500}
@@ -21,24 +20,12 @@ def start_of(step: int) -> datetime:
     return datetime(2025, 1, 1, tzinfo=UTC) + timedelta(minutes=30 * step)
 
 
-def write(name: str, lines: list[str]) -> None:
-    (Path(__file__).parent / name).write_text("\n".join(lines) + "\n")
+def power(speed: Series) -> Series:
+    """MW from m/s."""
+    return 100 * power_curve(speed)
 
 
-def autoregression(rng: np.random.Generator, correlation: float) -> NDArray[np.float64]:
-    """A series of unit variance."""
-    series = rng.standard_normal(STEPS)
-    for t in range(1, STEPS):
-        series[t] = correlation * series[t - 1] + (1 - correlation**2) ** 0.5 * series[t]
-    return series
-
-
-def power(speed: NDArray[np.float64]) -> NDArray[np.float64]:
-    """MW from m/s: cut-in at 3, rated at 12."""
-    return 100 * np.clip((speed - 3) / 9, 0, 1) ** 2
-
-
-def write_scada(speed: NDArray[np.float64], committed: NDArray[np.float64]) -> None:
+def write_scada(speed: Series, committed: Series) -> None:
     """In kW, with decimal commas, on Berlin's clock, and stamped at the end of each step."""
     lines = [
         "Synthetic wind farm (generated, not measured)",
@@ -52,7 +39,7 @@ def write_scada(speed: NDArray[np.float64], committed: NDArray[np.float64]) -> N
     write("tutorial/scada.csv", lines)
 
 
-def write_prices(shortage: NDArray[np.float64], surplus: NDArray[np.float64]) -> None:
+def write_prices(shortage: Series, surplus: Series) -> None:
     lines = ["Hour,Shortage price [EUR/MWh],Surplus price [EUR/MWh]"]
     for t in range(0, STEPS, 2):
         hour = slice(t, t + 2)
@@ -63,13 +50,13 @@ def write_prices(shortage: NDArray[np.float64], surplus: NDArray[np.float64]) ->
 def main() -> None:
     rng = np.random.default_rng(2026)
     hour = np.arange(STEPS) / 2 % 24
-    expected = 8 + 2.6 * autoregression(rng, 0.985) + 0.6 * np.cos(2 * np.pi * (hour - 2) / 24)
-    speed = expected + 0.9 * autoregression(rng, 0.92)
+    expected = 8 + 2.6 * autoregression(rng, 0.985, STEPS) + 0.6 * np.cos(2 * np.pi * (hour - 2) / 24)
+    speed = expected + 0.9 * autoregression(rng, 0.92, STEPS)
     actual = power(speed)
-    daily = 45 + 22 * np.exp(-(((hour - 19) / 2.5) ** 2)) - 20 * np.exp(-(((hour - 13) / 3) ** 2))
-    spikes = 300 * np.maximum(autoregression(rng, 0.7) - 2, 0)
-    shortage = daily + 15 * autoregression(rng, 0.95) + spikes
-    surplus = np.maximum(12 + 7 * autoregression(rng, 0.9), 0)
+    daily = 45 + 22 * daily_peak(hour, 19, 2.5) - 20 * daily_peak(hour, 13, 3)
+    spikes = 300 * np.maximum(autoregression(rng, 0.7, STEPS) - 2, 0)
+    shortage = daily + 15 * autoregression(rng, 0.95, STEPS) + spikes
+    surplus = np.maximum(12 + 7 * autoregression(rng, 0.9, STEPS), 0)
     lines = ["time,actual,committed,price_shortage,price_surplus"]
     for t, committed in enumerate(power(expected)):
         time = start_of(t)
