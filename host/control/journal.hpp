@@ -6,14 +6,14 @@
 #include <string>
 #include <vector>
 
-#include "core/stopwatch.hpp"
 #include "store/dataset.hpp"
+#include "store/journal_file.hpp"
 
 namespace windkeel {
 
 class Journal {
  public:
-  /// Takes the model's lock, and refuses if another process holds it.
+  /// Takes the model's lock, and refuses if another process holds it or the journal is a sweep's.
   explicit Journal(const std::filesystem::path& model);
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
@@ -30,7 +30,7 @@ class Journal {
   void append(const std::string& line);
 
   /// Makes the lines survive a power cut too, unless that was done within the last second.
-  void settle();
+  void settle() { file_.sync_if_due(); }
 
   std::size_t lines() const { return lines_; }
 
@@ -39,11 +39,9 @@ class Journal {
   std::string heading() const;
 
   std::filesystem::path model_;
-  std::filesystem::path path_;
-  int descriptor_ = -1;
-  bool needed_ = false;
+  JournalFile file_;
+  bool needed_;  ///< whether the file may hold lines that the model lacks
   std::size_t lines_ = 0;
-  Stopwatch since_sync_;
 };
 
 /// Writes a model that has just been fitted, and drops the journal of the one that it replaces. Refuses a

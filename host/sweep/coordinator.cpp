@@ -70,7 +70,7 @@ void score_all(Scheduler& scheduler, WorkerPool& pool, Journal* journal, Inputs&
       ++effort.tasks;
       effort.reply_bytes += std::ssize(message->bytes);
     }
-    if (journal != nullptr) journal->sync(false);
+    if (journal != nullptr) journal->sync_if_due();
     effort.seconds_recording += busy.seconds();
   }
   if (!scheduler.finished()) throw std::logic_error("a sweep has work left and no worker took it");
