@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "jobs/settings.hpp"
+#include "jobs/supplied.hpp"
 
 namespace windkeel {
 namespace {
@@ -93,7 +94,8 @@ PathSource history_paths(const Options& options, const History& history, const S
 PathSource file_paths(const Options& options, const ScenarioFile& file, const Recipes& usual,
                       const History& history, std::size_t first_row, const SiteColumns* columns) {
   const Recipes recipes = recipes_for(usual, file);
-  const std::string name = options.text("scenario_file");
+  const std::string alias = temporary_input_name(options, options.text("scenario_file"));
+  const std::string name = alias.empty() ? options.text("scenario_file") : alias;
   const Clock& clock = history.frame.clock;
   const ScenarioSettings settings = scenario_settings_of(options, clock.step);
   for (const Column& column : history.frame.columns) {

@@ -73,7 +73,8 @@ Source source_of(const Options& options, const std::string& series, const std::s
           .cumulative = cumulative ? std::optional(*cumulative != 0) : std::nullopt,
           .fill = text("fill"),
           .scale = of_meter("scale"),
-          .issued = options.text(table + "issued")};
+          .issued = options.text(table + "issued"),
+          .alias = temporary_input_name(options, text("data"))};
 }
 
 std::string wind_series(const Options& options) {
@@ -189,7 +190,8 @@ Attributes provenance(const Options& options, std::string_view command) {
                         {"study", resolved_study(options, command)},
                         {"seed", static_cast<std::int64_t>(options.number("seed"))},
                         {"input_sha256", hashes}};
-  if (command != "fit") keep_frames(attributes, options, inputs);  // a live model is written again and again
+  // A model keeps no frames, because live control writes it again and again.
+  replace_temporary_inputs(attributes, options, inputs, command != "fit");
   return attributes;
 }
 

@@ -47,17 +47,28 @@ Supplied& own_supplied(Options& options) {
   return *own;
 }
 
-void keep_frames(Attributes& attributes, const Options& options, std::span<const fs::path> inputs) {
-  if (!options.supplied) return;
+std::string temporary_input_name(const Options& options, const fs::path& file) {
+  const auto holds = [&](const auto& folder) { return !folder->empty() && file.parent_path() == *folder; };
+  if (!options.supplied || std::ranges::none_of(options.supplied->folders, holds)) return {};
+  for (const auto& [key, setting] : options.settings()) {
+    if (setting.text == file.string()) return "<" + key + ">";
+  }
+  return "<frame>";  // a value of an axis
+}
+
+void replace_temporary_inputs(Attributes& attributes, const Options& options,
+                              std::span<const fs::path> inputs, bool keep_frames) {
   int number = 0;
   for (const fs::path& file : inputs) {
-    const auto holds = [&](const auto& folder) { return file.parent_path() == *folder; };
-    if (file.extension() != ".csv" || std::ranges::none_of(options.supplied->folders, holds)) continue;
+    std::string name = temporary_input_name(options, file);
+    if (name.empty()) continue;
+    if (keep_frames && file.extension() == ".csv") {
+      name = placeholder(number);
+      attributes[frame_name(number++)] = read_bytes(file);
+    }
     const std::string path = fs::absolute(file).lexically_normal().string();
-    replace_all(std::get<std::string>(attributes.at("study")), toml_string(path),
-                toml_string(placeholder(number)));
-    replace_all(std::get<std::string>(attributes.at("input_sha256")), path, placeholder(number));
-    attributes[frame_name(number++)] = read_bytes(file);
+    replace_all(std::get<std::string>(attributes.at("study")), toml_string(path), toml_string(name));
+    replace_all(std::get<std::string>(attributes.at("input_sha256")), path, name);
   }
 }
 

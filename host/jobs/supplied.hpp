@@ -26,9 +26,13 @@ struct Supplied {
 /// Makes the job's `Supplied` a copy that can be added to.
 Supplied& own_supplied(Options& options);
 
-/// Puts the text of the job's frames into the attributes of `provenance`, which then name no temporary file.
-void keep_frames(Attributes& attributes, const Options& options,
-                 std::span<const std::filesystem::path> inputs);
+/// What to call a temporary input: the option that gave it, such as "<data>". It is empty for any other file.
+std::string temporary_input_name(const Options& options, const std::filesystem::path& file);
+
+/// Takes the paths of temporary files out of the attributes of `provenance`. With `keep_frames`, it adds the
+/// text of each frame, so that the result can be made again.
+void replace_temporary_inputs(Attributes& attributes, const Options& options,
+                              std::span<const std::filesystem::path> inputs, bool keep_frames);
 
 /// The options of a result's study, with the frames that it keeps in temporary files that last as long as the
 /// options do. `file` is the result's.

@@ -269,7 +269,7 @@ Clock place_rows(Timestamps& timestamps, const Table& table, const std::vector<s
   const auto local = std::ranges::find_if(rows, is_local);
   if (!zone && local != rows.end() && !std::ranges::all_of(rows, is_local)) {
     refuse("{}, row {}: this time has no offset from UTC, though others do; add it, or give --timezone",
-           source.file.string(), local->row);
+           source.file_name(), local->row);
   }
   std::size_t forward = 0, backward = 0;
   for (std::size_t i = 1; i < rows.size(); ++i) {

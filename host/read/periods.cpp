@@ -56,7 +56,7 @@ std::map<std::int64_t, Day> survey_days(const std::vector<Timestamp>& rows) {
 
 int resolve_periods(Timestamps& timestamps, const std::string& heading, const Source& source, Zone* zone,
                     Remarks& remarks) {
-  const std::string file = source.file.string();
+  const std::string file = source.file_name();
   const std::map<std::int64_t, Day> days = survey_days(timestamps.rows);
   const int first = std::ranges::min(timestamps.rows, {}, &Timestamp::period).period == 0 ? 0 : 1;
   std::vector<int> counts;

@@ -34,6 +34,10 @@ struct Source {
   std::string fill;                  ///< "hold" if a value lasts until the next one
   std::optional<double> scale;       ///< a factor for every number
   std::string issued = {};           ///< the column of issue times, named as `time` is
+  std::string alias = {};            ///< what messages call a temporary file, such as "<data>"
+
+  /// The file as messages and notes name it.
+  std::string file_name() const { return alias.empty() ? file.string() : alias; }
 };
 
 /// A series that a problem asks for, by its name in a clean file: actual, committed, price_shortage, ...

@@ -62,7 +62,7 @@ std::string code_page_with_names(std::string_view bytes, const Source& source) {
   for (const char* page :
        {"windows-1252", "macintosh", "cp850", "windows-1250", "windows-1251", "windows-1253", "windows-1254",
         "windows-1257", "cp932", "gb18030", "big5", "cp949"}) {
-    if (decode(head, source.file.string(), page).text.find(name) != std::string::npos) return page;
+    if (decode(head, source.file_name(), page).text.find(name) != std::string::npos) return page;
   }
   return {};
 }
@@ -106,7 +106,7 @@ void take_sample(Table& table) {
 
 Table open_sheet(Workbook& book, const Workbook::Sheet& sheet, const Source& source) {
   Table table;
-  table.file = source.file.string();
+  table.file = source.file_name();
   if (book.sheets().size() > 1) table.file += ", sheet " + shown(sheet.name);
   table.format = fmt::format("xlsx workbook, sheet {} of {}", shown(sheet.name), book.sheets().size());
   table.typed = true;
@@ -119,7 +119,7 @@ Table open_sheet(Workbook& book, const Workbook::Sheet& sheet, const Source& sou
 
 /// The sheet that was named, or else the only visible one that has times and the column asked for.
 Table open_workbook(Archive& archive, const Source& source) {
-  Workbook book(archive, source.file.string());
+  Workbook book(archive, source.file_name());
   std::vector<std::string> names, suitable;
   for (const Workbook::Sheet& sheet : book.sheets()) {
     names.push_back(shown(sheet.name));
@@ -128,7 +128,7 @@ Table open_workbook(Archive& archive, const Source& source) {
     if (source.sheet.empty() ? book.sheets().size() == 1 : named) return open_sheet(book, sheet, source);
   }
   if (!source.sheet.empty()) {
-    refuse("{} has no sheet {} for --sheet; its sheets are {}", source.file.string(), shown(source.sheet),
+    refuse("{} has no sheet {} for --sheet; its sheets are {}", source.file_name(), shown(source.sheet),
            listed(names));
   }
   std::optional<Table> chosen;
@@ -146,14 +146,14 @@ Table open_workbook(Archive& archive, const Source& source) {
     }
   }
   if (suitable.size() == 1) return std::move(*chosen);
-  refuse("{}: {}; choose one of {} with --sheet", source.file.string(),
+  refuse("{}: {}; choose one of {} with --sheet", source.file_name(),
          chosen ? "several sheets hold series" : "no sheet holds a series" + fault,
          listed(chosen ? suitable : names));
 }
 
 Table open_unpacked(std::string bytes, const Source& source) {
   Table table;
-  table.file = source.file.string();
+  table.file = source.file_name();
   if (is_netcdf(bytes)) {
     const bool classic = bytes.starts_with("CDF");
     table.format = classic ? "classic netCDF" : "netCDF-4 or HDF5";
@@ -178,14 +178,14 @@ Table open_unpacked(std::string bytes, const Source& source) {
 template <class Open>
 Table open_parts(const std::vector<std::string>& names, const Source& source, Open open) {
   const std::vector<std::string> read = data_file_names(names);
-  if (read.empty()) refuse("{} holds no CSV, text, xlsx or netCDF file", source.file.string());
+  if (read.empty()) refuse("{} holds no CSV, text, xlsx or netCDF file", source.file_name());
   Table whole;
   for (const std::string& name : read) {
     Source part = source;
     part.file /= name;
     append_table(whole, open(name, part));
   }
-  whole.file = source.file.string();
+  whole.file = source.file_name();
   std::vector<std::string> left;
   for (const std::string& name : names) {
     if (!std::ranges::binary_search(read, name)) left.push_back(shown(name));
@@ -201,7 +201,7 @@ Table open_archive(Archive& archive, const Source& source) {
   std::vector<std::string> names = archive.names();
   if (std::ranges::count(names, "xl/workbook.xml") > 0) return open_workbook(archive, source);
   if (std::ranges::count(names, "mimetype") + std::ranges::count(names, "[Content_Types].xml") > 0)
-    refuse("{} is an office document, and no xlsx workbook; save it as xlsx or CSV", source.file.string());
+    refuse("{} is an office document, and no xlsx workbook; save it as xlsx or CSV", source.file_name());
   std::erase_if(names,
                 [](const std::string& name) { return name.ends_with('/') || name.starts_with("__MACOSX"); });
   const auto open = [&](const std::string& name, const Source& part) {
@@ -230,9 +230,9 @@ bool is_netcdf(std::string_view bytes) {
 }
 
 Table open_table(std::string bytes, const Source& source) {
-  if (is_gzip(bytes)) bytes = gunzip(bytes, source.file.string());
+  if (is_gzip(bytes)) bytes = gunzip(bytes, source.file_name());
   if (!bytes.starts_with("PK\x03\x04")) return open_unpacked(std::move(bytes), source);
-  Archive archive(bytes, source.file.string());
+  Archive archive(bytes, source.file_name());
   return open_archive(archive, source);
 }
 

@@ -116,7 +116,7 @@ void decode_times(const Variable& variable, const Source& source, Field& field) 
     refuse(
         "{}: the times of {} are in {}{}; they must be days to nanoseconds since a date of the Gregorian "
         "calendar",
-        source.file.string(), shown(variable.name), shown(units),
+        source.file_name(), shown(variable.name), shown(units),
         calendar.empty() ? "" : ", calendar " + shown(calendar));
   }
   for (double& value : field.numbers) value = value * seconds + static_cast<double>(origin->seconds);
@@ -148,7 +148,7 @@ const Variable& find_time(const std::vector<Variable>& variables, const Source& 
   std::vector<std::string> names;
   names.reserve(variables.size());
   for (const Variable& variable : variables) names.push_back(shown(variable.name));
-  refuse("{} has no list of times; name it with --time (its variables are {})", source.file.string(),
+  refuse("{} has no list of times; name it with --time (its variables are {})", source.file_name(),
          listed(names));
 }
 

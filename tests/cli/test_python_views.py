@@ -133,6 +133,36 @@ def test_a_result_of_frames_is_made_again(windkeel, farm, tmp_path, monkeypatch,
     assert list(scratch.iterdir()) == [] and len(first._repr_html_()) < len(first.encoding["frame_0"])
 
 
+@pytest.mark.parametrize("job", JOBS)
+def test_a_result_names_its_frames_and_no_temporary_file(windkeel, farm, tmp_path, monkeypatch, job):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    verb, options = JOBS[job]
+    series = {"price_surplus": {"data": farm.price_surplus}}
+    first = getattr(wk, verb)(
+        farm.drop(columns="price_surplus"), series=series, **options, output=tmp_path / "a.h5"
+    )
+    done = windkeel.ok("run", tmp_path / "a.h5", "-o", tmp_path / "b.h5")
+    assert "scratch" not in done.stdout + done.stderr
+    for result in (first, wk.run(first), wk.open(tmp_path / "a.h5"), wk.open(tmp_path / "b.h5")):
+        assert (
+            "<data>: actual" in result.notes and "<series.price_surplus.data>: price_surplus" in result.notes
+        )
+        assert "scratch" not in str(result.attrs)
+
+
+def test_paths_models_and_environments_name_no_temporary_file(farm, tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    drawn = wk.paths(farm, train="4d", **PATHS)
+    scored = wk.run(farm, **BATTERY, scenario_file=drawn, policies="greedy")
+    model = wk.fit(farm, **BATTERY, policy="greedy").to_dataset()
+    assert "<scenario_file>" in scored.notes and 'data = "<data>"' in model.study
+    for described in (drawn.attrs, scored.attrs, model.attrs, wk.Env(farm, **BATTERY).notes):
+        assert "<data>" in str(described) and "scratch" not in str(described)
+
+
 def test_options_override_a_result_and_a_lost_frame_is_named(farm):
     first = wk.run(farm, **BATTERY, policies="greedy")
     smaller = wk.run(farm, **BATTERY | {"capacity": "9MWh"}, policies="greedy")
