@@ -22,6 +22,22 @@ std::map<std::string, std::string> lines_of(const std::string& identity) {
   return lines;
 }
 
+/// The hash of a file, or of the hashes of a folder's data files.
+std::string hash_of(const fs::path& path) {
+  std::string hashes;
+  for (const fs::path& file : data_files(path)) hashes += sha256(read_bytes(file));
+  std::error_code missing;
+  return fs::is_directory(path, missing) ? sha256(hashes) : hashes;
+}
+
+/// A folder's own time would not do: it changes with any new file, and not when a file is edited.
+WriteTimes write_times(const fs::path& path) {
+  WriteTimes times;
+  std::error_code missing;
+  for (const fs::path& file : data_files(path)) times.push_back(fs::last_write_time(file, missing));
+  return times;
+}
+
 }  // namespace
 
 std::string Inputs::value_of(const std::string& key, const std::string& text) {
@@ -34,10 +50,8 @@ std::string Inputs::value_of(const std::string& key, const std::string& text) {
     std::error_code missing;
     if (fs::is_other(text, missing))
       refuse("{} is a pipe or a device, and a sweep reads its data many times; save it to a file", text);
-    const fs::file_time_type written = fs::last_write_time(text, missing);
-    std::string hashes;  // of one file, or of each in a folder
-    for (const fs::path& file : data_files(text)) hashes += sha256(read_bytes(file));
-    files_[text] = {fs::is_directory(text, missing) ? sha256(hashes) : hashes, written};
+    const WriteTimes written = write_times(text);
+    files_[text] = {hash_of(text), written};
   }
   return files_.at(text).hash;
 }
@@ -83,12 +97,10 @@ std::string Inputs::change_from(const std::string& earlier) const {
 
 void Inputs::check_unchanged() {
   for (auto& [name, file] : files_) {
-    std::error_code missing;
-    const fs::file_time_type written = fs::last_write_time(name, missing);
+    WriteTimes written = write_times(name);
     if (written == file.written) continue;
-    if (sha256(read_bytes(name)) != file.hash)
-      refuse("{} changed while the sweep was reading it; put it back", name);
-    file.written = written;
+    if (hash_of(name) != file.hash) refuse("{} changed while the sweep was reading it; put it back", name);
+    file.written = std::move(written);
   }
 }
 

@@ -1,4 +1,4 @@
-// What a sweep is of: its options and the contents of its files. Work may be resumed only for the same.
+// A sweep's options and the contents of its files. A sweep can be resumed only if none of them has changed.
 #pragma once
 
 #include <filesystem>
@@ -6,6 +6,9 @@
 #include "options/options.hpp"
 
 namespace windkeel::sweep {
+
+/// When a file, or each data file of a folder, was last written.
+using WriteTimes = std::vector<std::filesystem::file_time_type>;
 
 class Inputs {
  public:
@@ -18,13 +21,13 @@ class Inputs {
   /// What differs from an earlier identity, in words; empty if nothing does.
   std::string change_from(const std::string& earlier) const;
 
-  /// Refuses a file whose contents have changed since, as workers read it again and again.
+  /// Refuses a file whose contents have changed since it was hashed, because workers read it many times.
   void check_unchanged();
 
  private:
   struct File {
     std::string hash;
-    std::filesystem::file_time_type written;
+    WriteTimes written;
   };
   std::string value_of(const std::string& key, const std::string& text);
 

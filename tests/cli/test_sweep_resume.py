@@ -234,14 +234,33 @@ def test_only_the_same_study_and_data_are_resumed(windkeel, sweep, expected):
     assert "another study" in windkeel.refuses(*sweep.args, "--resume", "--horizon", 97)
 
 
-def test_data_that_changes_under_a_sweep_stops_it(sweep):
-    sweep.study.write_text(STUDY.replace("[1, 2, 3, 4, 5]", str(list(range(100)))))
+@pytest.mark.parametrize("data", ["farm.csv", "exports"], ids=["file", "folder"])
+def test_data_that_changes_under_a_sweep_stops_it(sweep, data):
+    if data == "exports":
+        (sweep.folder / data).mkdir()
+        sweep.data = sweep.data.rename(sweep.folder / data / "farm.csv")
+    sweep.study.write_text(STUDY.replace("[1, 2, 3, 4, 5]", str(list(range(100)))).replace("farm.csv", data))
     job = sweep.start()
     sweep.wait_for(job, 0)
     with sweep.data.open("a") as file:
         file.write("\n")
-    assert "farm.csv changed" in job.communicate(timeout=60)[1]
+    assert f"{data} changed" in job.communicate(timeout=60)[1]
     assert job.returncode == 2
+
+
+def test_the_output_may_lie_in_the_folder_of_the_data(windkeel, sweep):
+    (exports := sweep.folder / "exports").mkdir()
+    sweep.data.rename(exports / "farm.csv")
+    sweep.study.write_text(STUDY.replace("farm.csv", "exports").replace("paths = 6000", "paths = 8"))
+    assert len(windkeel.json("sweep", sweep.study, "-o", exports / "out.h5")["cells"]) == 15
+
+
+def test_a_fit_does_not_take_the_name_of_an_unfinished_sweep(windkeel, sweep):
+    sweep.fill_disk(200_000)
+    work = sweep.journal.read_bytes()
+    fit = ("fit", sweep.data, "--capacity", "5MWh", "--policy", "greedy", "-o", sweep.output)
+    assert "unfinished sweep" in windkeel.refuses(*fit)
+    assert sweep.journal.read_bytes() == work and not sweep.output.exists()
 
 
 def test_a_file_in_the_journals_place_is_left_alone(windkeel, sweep):
