@@ -116,8 +116,8 @@ Controller::Controller(Dataset model, const std::filesystem::path& file, const M
 }
 
 Line Controller::read(const Json& json) const {
-  Line line = read_line(json, recipes_, earlier_, fitted_.setup().step);
-  if (problem_of(instance_->context.options).name == "site") read_limits(line, json, fitted_.setup().step);
+  const bool is_site = problem_of(instance_->context.options).name == "site";
+  Line line = read_line(json, recipes_, earlier_, fitted_.setup().step, is_site);
   if (!state_.devices.empty() && is_number(line.soc)) line.device_soc = {std::exchange(line.soc, kMissing)};
   if (!line.device_soc.empty()) {
     if (state_.devices.empty()) refuse("soc_mwh needs a number below 1e12, or null for a gap");

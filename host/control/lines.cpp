@@ -10,7 +10,7 @@ namespace windkeel {
 namespace {
 
 constexpr int kMaxDepth = 16;
-/// Each new key is compared with all before it.
+/// The parser compares each key with all before it, so many keys would take quadratic time.
 constexpr int kMaxKeys = 1000;
 
 void check_size(const std::string& text) {
@@ -40,8 +40,9 @@ double number_of(const Json& value, const std::string& key) {
   return value.get<double>();
 }
 
-std::vector<std::string> keys_of(const Recipes& recipes) {
+std::vector<std::string> keys_of(const Recipes& recipes, bool is_site) {
   std::vector<std::string> keys{"time", "soc_mwh", "ahead"};
+  if (is_site) keys.insert(keys.end(), {"max_charge_mw", "max_discharge_mw", "peak_mw"});
   for (const Recipe& recipe : recipes) {
     if (recipe.direct) keys.push_back(recipe.column.name);
     if (recipe.column.name == "committed") keys.emplace_back("committed_ahead");
@@ -56,7 +57,8 @@ std::vector<std::string> keys_of(const Recipes& recipes) {
 void check_keys(const Json& line, const std::vector<std::string>& known) {
   for (const auto& item : line.items()) {
     const std::string& key = item.key();
-    if (std::ranges::count(known, key) > 0) continue;
+    // A sender may echo discharge_mw from an answer, and that is no misspelling of max_discharge_mw.
+    if (std::ranges::count(known, key) > 0 || key == "discharge_mw") continue;
     for (const std::string& name : known) {
       const bool near = (key.size() <= 2 * name.size() && edit_distance(key, name) <= name.size() / 4) ||
                         (key.size() > 2 && name.starts_with(key + "_"));
@@ -65,8 +67,8 @@ void check_keys(const Json& line, const std::vector<std::string>& known) {
   }
 }
 
-/// A series in the line stands in place of a constant, and the column itself will do where the recipe allows
-/// it.
+/// The value of a column, as the sum of its recipe's terms. A series in the line overrides a term's constant.
+/// If the recipe allows it, the line may give the column itself in place of the terms.
 double value_in(const Json& line, const Recipe& recipe, bool required) {
   const auto has = [&](const std::string& name) { return line.contains(name); };
   const std::string& name = recipe.column.name;
@@ -169,21 +171,6 @@ Line line_of(const Json& line, const Recipes& recipes, const Earlier& earlier, s
   return made;
 }
 
-}  // namespace
-
-Json parse_line(const std::string& text) {
-  check_size(text);
-  Json line = Json::parse(text, nullptr, false);
-  if (!line.is_object()) refuse("the line is not one JSON object");
-  return line;
-}
-
-Line read_line(const Json& line, const Recipes& recipes, const Earlier& earlier, std::int64_t step) {
-  check_keys(line, keys_of(recipes));
-  check_ahead(line, recipes);
-  return line_of(line, recipes, earlier, step, true);
-}
-
 void read_limits(Line& line, const Json& json, std::int64_t step) {
   for (const auto& [key, limit] :
        {std::pair{"max_charge_mw", &line.max_charge}, {"max_discharge_mw", &line.max_discharge}}) {
@@ -193,6 +180,24 @@ void read_limits(Line& line, const Json& json, std::int64_t step) {
   }
   if (json.contains("peak_mw")) line.peak = number_of(json["peak_mw"], "peak_mw");
   if (line.peak < 0) refuse("peak_mw needs to be 0 or more");
+}
+
+}  // namespace
+
+Json parse_line(const std::string& text) {
+  check_size(text);
+  Json line = Json::parse(text, nullptr, false);
+  if (!line.is_object()) refuse("the line is not one JSON object");
+  return line;
+}
+
+Line read_line(const Json& json, const Recipes& recipes, const Earlier& earlier, std::int64_t step,
+               bool is_site) {
+  check_keys(json, keys_of(recipes, is_site));
+  check_ahead(json, recipes);
+  Line line = line_of(json, recipes, earlier, step, true);
+  if (is_site) read_limits(line, json, step);
+  return line;
 }
 
 Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step) {

@@ -31,12 +31,11 @@ struct Earlier {
   std::vector<std::vector<double>> published;  ///< for each recipe, its values from the next line's step on
 };
 
-/// Refuses a line that lacks a series which the bill needs and which was not published before, and a key that
-/// is spelt much like a known one. Others are the sender's own business.
-Line read_line(const Json& line, const Recipes& recipes, const Earlier& earlier, std::int64_t step);
-
-/// Adds what only a site's line may have: the battery's limits in that step, and the month's peak.
-void read_limits(Line& line, const Json& json, std::int64_t step);
+/// Refuses a line that lacks a series which the bill needs and which was not published before. Unknown keys
+/// are ignored, unless they look like a misspelling of a known one. A site's line may also have the battery's
+/// limits in that step, and the month's peak.
+Line read_line(const Json& json, const Recipes& recipes, const Earlier& earlier, std::int64_t step,
+               bool is_site);
 
 /// What is known of a step for which no line came.
 Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step);

@@ -124,6 +124,22 @@ def test_bad_lines_get_errors_and_change_nothing(windkeel, farm):
     assert_same([answers[0], *answers[-2:]], backtest.isel(time=slice(3)))
 
 
+def test_a_sites_limits_are_known_keys_and_their_misspellings_are_refused(windkeel, tmp_path):
+    rows = np.tile([[5.0, 50, 4], [5, 90, 4]], (48, 1))
+    data = write_farm(tmp_path / "site.csv", rows, columns=["demand", "price", "limit"])
+    flags = ["--problem", "site", "--capacity", "20MWh", "--discharge-power", "limit", "--policy", "greedy"]
+    windkeel.ok("fit", data, *flags, "--price-sell", 0, "-o", model := tmp_path / "model.h5")
+    line = {"time": "2024-01-05T00:00:00Z", "demand": 5, "price": 50}
+    extras = [{"max_dischrage_mw": 1}, {"peak_kw": 900}, {"max_discharge_mw": 1, "charge_mw": 0}]
+    extras.append({"time": "2024-01-05T01:00:00Z", "max_discharge": 4, "discharge_mw": 1})
+    lines = [line | extra for extra in extras]
+    misspelt, other_unit, limited, echoed = control(windkeel, model, lines)
+    assert "did you mean 'max_discharge_mw'" in misspelt["error"]
+    assert "did you mean 'peak_mw'" in other_unit["error"]
+    assert limited["discharge_mw"] == pytest.approx(1)
+    assert echoed["discharge_mw"] == pytest.approx(4)
+
+
 def test_a_long_outage_is_accepted_on_the_second_line(windkeel, farm):
     model, _ = fit_and_backtest(windkeel, farm, "adaptive", [])
     line = lines_of(farm)[0]
