@@ -1,3 +1,5 @@
+#include "read/archive.hpp"
+
 #include <zip.h>
 #include <zlib.h>
 
@@ -5,18 +7,13 @@
 
 #include "core/error.hpp"
 #include "read/limits.hpp"
-#include "read/workbook.hpp"
 
 namespace windkeel::reading {
 
-namespace {
-
-[[noreturn]] void refuse_unpacked_size(const std::string& file) {
+void refuse_unpacked_size(const std::string& file) {
   refuse("{} unpacks to more than the limit of {} MiB; save the table as plain CSV", file,
          max_unpacked_bytes >> 20);
 }
-
-}  // namespace
 
 std::string gunzip(std::string_view bytes, const std::string& file) {
   z_stream stream{};

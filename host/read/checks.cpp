@@ -95,11 +95,13 @@ void clear_fill_values(Column& column, bool price, const std::string& label,
   }
   for (const double extreme : {low, high}) {
     if (!is_fill_value(extreme)) continue;
-    double reach = 0;  // of the real values on this side of zero
+    double reach = 0;  // the largest real value on this side of zero, as a share of the extreme
     for (const double value : column.values) {
       if (value / extreme > reach && !is_fill_value(value)) reach = value / extreme;
     }
-    // A power is seldom negative at all. One that is only ever 0 or 999 may well be so.
+    // The extreme is real if other values come near it. A negative one needs them less near, since powers are
+    // seldom negative. A positive one is also real if all other values are 0, as for a load that is on or
+    // off.
     if (extreme > 0 && (reach == 0 || reach > 0.7)) continue;
     if (extreme < 0 && reach > 0.3) continue;
     const bool gap = !price && reach <= 0.3;

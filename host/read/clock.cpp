@@ -31,7 +31,7 @@ Faults faults_in(const Times& times) {
   return {std::ranges::unique(sorted).size(), skipped};
 }
 
-struct Placing {
+struct Placement {
   Times starts;
   bool by_order = false;  ///< only the order of rows told the passes of a repeated hour apart
 };
@@ -39,7 +39,7 @@ struct Placing {
 /// Gives each row in a repeated hour its pass: by its mark, by its twin's mark, or by the order of rows.
 /// `repeated` is in the order of time.
 void place_repeated(const std::vector<Timestamp>& rows, const std::vector<std::size_t>& repeated,
-                    std::int64_t shift, bool dst_is_summer, Zone& zone, Placing& placing) {
+                    std::int64_t shift, bool dst_is_summer, Zone& zone, Placement& placement) {
   const auto mark = [&](const Timestamp& row) {
     return row.pass != Pass::dst ? row.pass : dst_is_summer ? Pass::first : Pass::second;
   };
@@ -53,52 +53,52 @@ void place_repeated(const std::vector<Timestamp>& rows, const std::vector<std::s
     Pass pass = mark(rows[i]);
     if (pass == Pass::unmarked && same.size() > 1) {
       const Pass twin = mark(rows[same[same[0] == i ? 1 : 0]]);
-      placing.by_order = placing.by_order || twin == Pass::unmarked;
+      placement.by_order = placement.by_order || twin == Pass::unmarked;
       pass = twin == Pass::second || (twin == Pass::unmarked && same[0] == i) ? Pass::first : Pass::second;
     } else if (pass == Pass::unmarked && wall < reached) {
       pass = Pass::second;
     }
     reached = std::max(reached, wall);
     const Zone::Offsets offsets = zone.offsets(wall);
-    placing.starts[i] = wall - (pass == Pass::second ? offsets.after : offsets.before);
+    placement.starts[i] = wall - (pass == Pass::second ? offsets.after : offsets.before);
   }
 }
 
 /// Steps start `on_clock` seconds before their labels on the wall clock, and then `elapsed` real seconds
 /// earlier.
-Placing place(const std::vector<Timestamp>& rows, Zone* zone, std::int64_t on_clock, std::int64_t elapsed,
-              bool newest_first) {
-  Placing placing;
-  placing.starts.resize(rows.size());
+Placement place(const std::vector<Timestamp>& rows, Zone* zone, std::int64_t on_clock, std::int64_t elapsed,
+                bool newest_first) {
+  Placement placement;
+  placement.starts.resize(rows.size());
   std::vector<std::size_t> repeated;
   bool dst_is_summer = false;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const Timestamp& row = rows[i];
     const std::int64_t wall = row.wall - on_clock;
     if (row.basis != Timestamp::local || zone == nullptr) {
-      placing.starts[i] = wall - (row.basis != Timestamp::local ? row.offset : 0);
+      placement.starts[i] = wall - (row.basis != Timestamp::local ? row.offset : 0);
       continue;
     }
     const Zone::Offsets offsets = zone->offsets(wall);
-    placing.starts[i] = offsets.skipped() ? nonexistent : wall - offsets.before;
+    placement.starts[i] = offsets.skipped() ? nonexistent : wall - offsets.before;
     if (offsets.repeated()) repeated.push_back(i);
     dst_is_summer = dst_is_summer || (row.pass == Pass::dst && !offsets.repeated());
   }
   if (newest_first) std::ranges::reverse(repeated);
-  if (!repeated.empty()) place_repeated(rows, repeated, on_clock, dst_is_summer, *zone, placing);
-  for (std::int64_t& start : placing.starts) start -= start == nonexistent ? 0 : elapsed;
-  return placing;
+  if (!repeated.empty()) place_repeated(rows, repeated, on_clock, dst_is_summer, *zone, placement);
+  for (std::int64_t& start : placement.starts) start -= start == nonexistent ? 0 : elapsed;
+  return placement;
 }
 
 /// Publishers label the end of the hour before a change by the old clock or by the new one. Only one of
 /// the two readings leaves no time twice and none that does not exist.
-Placing place_best(const std::vector<Timestamp>& rows, Zone* zone, std::int64_t shift, bool newest_first) {
-  Placing placing = place(rows, zone, shift, 0, newest_first);
-  if (shift == 0 || zone == nullptr) return placing;
-  const Faults faults = faults_in(placing.starts);
-  if (faults == Faults{}) return placing;
-  Placing other = place(rows, zone, 0, shift, newest_first);
-  return faults_in(other.starts) < faults ? other : placing;
+Placement place_best(const std::vector<Timestamp>& rows, Zone* zone, std::int64_t shift, bool newest_first) {
+  Placement placement = place(rows, zone, shift, 0, newest_first);
+  if (shift == 0 || zone == nullptr) return placement;
+  const Faults faults = faults_in(placement.starts);
+  if (faults == Faults{}) return placement;
+  Placement other = place(rows, zone, 0, shift, newest_first);
+  return faults_in(other.starts) < faults ? other : placement;
 }
 
 /// --timezone is the zone of times that have none, so a zone that the file states comes first. But "GMT",
@@ -135,7 +135,7 @@ std::optional<Zone> choose_zone(const Timestamps& timestamps, StatedZone stated,
 }
 
 /// Meters close a day with 00:00 under that day's date, where 24:00 is meant.
-void mend_midnights(Timestamps& timestamps) {
+void fix_midnights(Timestamps& timestamps) {
   std::vector<Timestamp>& rows = timestamps.rows;
   std::vector<std::size_t> closing;
   std::size_t midnights = 0;
@@ -246,20 +246,18 @@ std::int64_t commonest_distance(std::span<const std::int64_t> sorted) {
   return best == counts.end() ? 0 : best->first;
 }
 
-Clock place_rows(Timestamps& timestamps, const Table& table, const std::vector<std::size_t>& time,
-                 const Source& source, Times& starts, Remarks& remarks) {
+FileClock place_rows(Timestamps& timestamps, const Table& table, const std::vector<std::size_t>& time,
+                     const Source& source, Times& starts, Remarks& remarks) {
   if (!source.label.empty() && !is_one_of(folded(source.label), "start end")) {
     refuse("--label is start or end, not {}", shown(source.label));
   }
   std::vector<Timestamp>& rows = timestamps.rows;
-  std::string heading;
-  for (const std::size_t c : time) heading += table.names[c] + " " + table.units[c] + " ";
-  heading = std::string(trimmed(heading));
+  const std::string heading = time_heading(table, time);
   std::optional<Zone> zone = choose_zone(timestamps, stated_zone(table, time), heading, source, remarks);
   std::int64_t shift = 0;
   const bool periods = rows[0].period >= 0;
   const bool from_zero = periods && std::ranges::min(rows, {}, &Timestamp::period).period == 0;
-  if (!periods && rows[0].length == 0) mend_midnights(timestamps);
+  if (!periods && rows[0].length == 0) fix_midnights(timestamps);
   if (periods) shift = resolve_periods(timestamps, heading, source, zone ? &*zone : nullptr, remarks);
   if (!periods || (from_zero && !source.label.empty()))
     shift = label_shift(timestamps, table, heading, source, remarks);
@@ -281,24 +279,24 @@ Clock place_rows(Timestamps& timestamps, const Table& table, const std::vector<s
   if (shuffled || newest_first)
     remarks.notes.emplace_back(shuffled ? "rows are in no order" : "rows are newest first");
 
-  Clock clock;
+  FileClock clock;
   clock.utc = zone || local == rows.end();
   clock.shift = shift;
-  Placing placing = place_best(rows, zone ? &*zone : nullptr, shift, newest_first);
-  if (!clock.utc && faults_in(placing.starts).repeated > 0) zone = zone_that_fits(rows, shift, newest_first);
+  Placement placement = place_best(rows, zone ? &*zone : nullptr, shift, newest_first);
+  if (!clock.utc && faults_in(placement.starts).repeated > 0)
+    zone = zone_that_fits(rows, shift, newest_first);
   if (!clock.utc && zone) {
     clock.guessed = true;
-    placing = place_best(rows, &*zone, shift, newest_first);
+    placement = place_best(rows, &*zone, shift, newest_first);
     remarks.warnings.emplace_back(
         "an hour repeats where clocks go back, so all times are put on the winter clock; give --timezone to "
-        "have "
-        "them in UTC");
+        "have them in UTC");
   }
-  if (placing.by_order && shuffled) {
+  if (placement.by_order && shuffled) {
     remarks.warnings.emplace_back(
         "rows are in no order, so the two passes of a repeated hour may be swapped");
   }
-  starts = std::move(placing.starts);
+  starts = std::move(placement.starts);
   if (!zone) return clock;
 
   std::int64_t first = std::numeric_limits<std::int64_t>::max(), last = nonexistent;

@@ -12,7 +12,7 @@
 
 namespace windkeel::reading {
 
-/// What reading found worth saying. Warnings are likely mistakes.
+/// What the user is told about a file. Notes say how it was read, and warnings point to likely mistakes.
 struct Remarks {
   std::vector<std::string> notes, warnings;
 };
@@ -22,18 +22,19 @@ inline bool holds_values(const Source& source) { return source.fill == "hold"; }
 /// The start of a row whose time the clock skipped.
 inline constexpr std::int64_t nonexistent = std::numeric_limits<std::int64_t>::min();
 
-struct Clock {
+/// What is known of the clock that a file's times are on.
+struct FileClock {
   bool utc = false;
-  std::int64_t shift =
-      0;             ///< seconds from the start of a step to its time in the file, where that marks its end
-  std::string zone;  ///< empty where each row has an offset, or nothing is known
+  /// Seconds from the start of a step to its time in the file. It is 0 unless times mark the ends of steps.
+  std::int64_t shift = 0;
+  std::string zone;      ///< empty where each row has an offset, or nothing is known
   bool guessed = false;  ///< `zone` only fits the repeated hours, and times are on its winter clock
   std::vector<std::string> changes;
 };
 
 /// Sets the start of each row, in the file's order. `timestamps` come from the `time` columns of the table.
-Clock place_rows(Timestamps& timestamps, const Table& table, const std::vector<std::size_t>& time,
-                 const Source& source, std::vector<std::int64_t>& starts, Remarks& remarks);
+FileClock place_rows(Timestamps& timestamps, const Table& table, const std::vector<std::size_t>& time,
+                     const Source& source, std::vector<std::int64_t>& starts, Remarks& remarks);
 
 /// The commonest distance between sorted times, the shorter of equals; 0 if there is none.
 std::int64_t commonest_distance(std::span<const std::int64_t> sorted);

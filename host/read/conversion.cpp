@@ -107,8 +107,7 @@ Unit choose_unit(const Table& table, const Readings& rows, const Column& column,
            label);
   if (unit.kind == Unit::energy && !column.differenced && is_coarser_than_rows(column)) {
     refuse(
-        "{} has an energy only in every few rows, so its own step is longer than theirs; keep only its "
-        "rows, "
+        "{} has an energy only in every few rows, so its own step is longer than theirs; keep only its rows, "
         "as with --where, or choose another column",
         label);
   }

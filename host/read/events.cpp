@@ -60,11 +60,11 @@ void repeat_unchanged(std::vector<double>& values) {
 /// A file may hold powers and prices beside its totals. True if this column was one of totals.
 bool take_differences(const Table& table, Readings& readings, Column& column) {
   if (names_price(table, column.index) || !movement_of(column.values).fits_totals()) return false;
-  std::vector<std::string> said;
-  column.values = amounts_per_step(readings.starts, column.values, readings.step, said);
+  std::vector<std::string> notes;
+  column.values = amounts_per_step(readings.starts, column.values, readings.step, notes);
   readings.remarks.notes.push_back(
       fmt::format("column {} is a running total, and each step gets its rise{}{}",
-                  column_label(table, column.index), said.empty() ? "" : ": ", listed(said)));
+                  column_label(table, column.index), notes.empty() ? "" : ": ", listed(notes)));
   return true;
 }
 

@@ -22,7 +22,7 @@ constexpr std::int64_t max_span = max_span_years * 366 * day_seconds;
 class Grid {
  public:
   Grid(const Table& table, const std::vector<Timestamp>& timestamps, Readings& readings)
-      : table_(table), moments_(timestamps), readings_(readings), starts_(readings.starts) {}
+      : table_(table), timestamps_(timestamps), readings_(readings), starts_(readings.starts) {}
 
   void build() {
     if (is_regular()) return;
@@ -46,7 +46,7 @@ class Grid {
 
  private:
   void order_columns() {
-    if (order_.size() == moments_.size() && std::ranges::is_sorted(order_)) return;
+    if (order_.size() == timestamps_.size() && std::ranges::is_sorted(order_)) return;
     for (Column& column : readings_.columns) column.values = in_order(column.values);
   }
   template <class T>
@@ -55,7 +55,7 @@ class Grid {
     std::ranges::transform(order_, out.begin(), [&](std::uint32_t i) { return values[i]; });
     return out;
   }
-  std::uint32_t row(std::size_t i) const { return moments_[order_[i]].row; }
+  std::uint32_t row(std::size_t i) const { return timestamps_[order_[i]].row; }
   std::string when(std::size_t i) const { return format_instant(starts_[i], readings_.clock.utc); }
   std::int64_t distance(std::size_t i) const { return starts_[i + 1] - starts_[i]; }
   void warn(std::string text) { readings_.remarks.warnings.push_back(std::move(text)); }
@@ -80,8 +80,7 @@ class Grid {
   [[noreturn]] void refuse_span() const {
     refuse(
         "{}: the times run from {} (row {}) to {} (row {}), beyond the limit of {} years or {} million "
-        "steps; "
-        "check these rows",
+        "steps; check these rows",
         table_.file, when(0), row(0), when(starts_.size() - 1), row(starts_.size() - 1), max_span_years,
         max_steps / 1'000'000);
   }
@@ -97,7 +96,7 @@ class Grid {
         refuse("{}: the clock skipped the time of every row; check --timezone", table_.file);
       warn(
           fmt::format("dropped {} for a time that does not exist because the clock went forward, from row {}",
-                      counted(count, "row"), moments_[first].row));
+                      counted(count, "row"), timestamps_[first].row));
     } else if (std::ranges::is_sorted(starts_)) {
       return;
     }
@@ -122,7 +121,7 @@ class Grid {
     std::int64_t& step = readings_.step;
     step = commonest_distance(starts_);
     if (step == 0) {
-      step = moments_[0].length > 0 ? moments_[0].length : hour_seconds;
+      step = timestamps_[0].length > 0 ? timestamps_[0].length : hour_seconds;
       warn(fmt::format("a single time does not tell the step, which is taken as {}", format_duration(step)));
       return false;
     }
@@ -147,8 +146,8 @@ class Grid {
     if (fits(step)) return false;
     if (shorter * 10 >= starts_.size() && shortest * 60 >= step && step % shortest == 0 && fits(shortest)) {
       step = shortest;
-      if (std::int64_t& shift = readings_.clock.shift;
-          shift > 0) {  // a step starts one step before its label
+      // Where times mark the ends of steps, each row now starts one of the shorter steps before its time.
+      if (std::int64_t& shift = readings_.clock.shift; shift > 0) {
         for (std::int64_t& start : starts_) start += shift - step;
         shift = step;
       }
@@ -288,7 +287,8 @@ class Grid {
     for (std::size_t i = 0, end = 0; i < last; i = end) {
       end = end_of_run(i);
       const std::int64_t length = distance(i);
-      if (length == step || length > hour_seconds || (end - i < 24 && moments_[order_[i]].length != length))
+      if (length == step || length > hour_seconds ||
+          (end - i < 24 && timestamps_[order_[i]].length != length))
         continue;
       // A row reaches forward to the next, or back to the one before if its time marks its end.
       const bool ends = readings_.clock.shift > 0;
@@ -331,7 +331,7 @@ class Grid {
   }
 
   const Table& table_;
-  const std::vector<Timestamp>& moments_;
+  const std::vector<Timestamp>& timestamps_;
   Readings& readings_;
   std::vector<std::int64_t>& starts_;
   std::vector<std::uint32_t> order_;

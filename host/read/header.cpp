@@ -152,8 +152,8 @@ void find_separator(Table& table) {
       return;
     }
   }
-  // The right separator sets dates and numbers free. A comma may be a decimal mark, and a space may be
-  // part of a time, so they come last and must do better.
+  // The right separator gives the most lines with cells that parse as dates and numbers. A comma may be a
+  // decimal mark, and a space may be part of a time, so they are tried last and need a clearly higher score.
   std::size_t best = 0;
   for (const char separator : {'\t', ';', '|', ',', ' '}) {
     std::size_t score = 0;

@@ -15,8 +15,9 @@ namespace windkeel::reading {
 namespace {
 
 /// Times repeat from issue to issue, so the different ones are placed as if they were a file of their own.
-Clock place_repeated(const Timestamps& timestamps, const Table& table, const std::vector<std::size_t>& time,
-                     const Source& source, std::vector<std::int64_t>& instants, Remarks& remarks) {
+FileClock place_distinct_times(const Timestamps& timestamps, const Table& table,
+                               const std::vector<std::size_t>& time, const Source& source,
+                               std::vector<std::int64_t>& instants, Remarks& remarks) {
   const auto key = [](const Timestamp& t) {
     return std::tuple(t.wall - t.offset, t.period, t.pass, t.offset);
   };
@@ -25,7 +26,7 @@ Clock place_repeated(const Timestamps& timestamps, const Table& table, const std
   different.rows.erase(std::ranges::unique(different.rows, {}, key).begin(), different.rows.end());
   const std::vector<Timestamp> written = different.rows;
   std::vector<std::int64_t> starts;
-  Clock clock = place_rows(different, table, time, source, starts, remarks);
+  FileClock clock = place_rows(different, table, time, source, starts, remarks);
   for (const Timestamp& row : timestamps.rows)
     instants.push_back(starts[std::ranges::lower_bound(written, key(row), {}, key) - written.begin()]);
   return clock;
@@ -60,11 +61,11 @@ void put_issues_in_order(const Table& table, const Source& source, const std::ve
                          const Timestamps& issued, Readings& readings) {
   std::vector<std::int64_t> starts;
   std::vector<std::int64_t> instants;
-  readings.clock = place_repeated(valid, table, time, source, starts, readings.remarks);
+  readings.clock = place_distinct_times(valid, table, time, source, starts, readings.remarks);
   Source of_issues = source;
   of_issues.label = "start";
   Remarks ignored;
-  if (place_repeated(issued, table, issue_time, of_issues, instants, ignored).utc != readings.clock.utc)
+  if (place_distinct_times(issued, table, issue_time, of_issues, instants, ignored).utc != readings.clock.utc)
     refuse("{}: only one of its two times says which zone it is in; give it a timezone", table.file);
 
   std::vector<std::size_t> order(starts.size());
@@ -110,9 +111,8 @@ void put_issues_in_order(const Table& table, const Source& source, const std::ve
 void join_issues(const Track& track, std::size_t count, Joined& joined) {
   const Readings& rows = *track.rows;
   const std::int64_t step = joined.step;
-  const auto steps_to = [&](std::int64_t time) {
-    return (time - joined.start + step - 1) / step;
-  };  // rounded up
+  // The steps from the start to a time, rounded up.
+  const auto steps_to = [&](std::int64_t time) { return (time - joined.start + step - 1) / step; };
   std::vector<double>& last = joined.series[track.name] = std::vector(count, std::nan(""));
   std::vector<IssuedValue>& all = joined.issues[track.name];
   for (std::size_t from = 0, to = 0; from < rows.starts.size(); from = to) {

@@ -15,9 +15,9 @@ namespace windkeel::reading {
 namespace {
 
 void check_clocks(const std::vector<Track>& tracks) {
-  const Clock& first = tracks[0].rows->clock;
+  const FileClock& first = tracks[0].rows->clock;
   for (const Track& track : tracks) {
-    const Clock& clock = track.rows->clock;
+    const FileClock& clock = track.rows->clock;
     if (clock.utc != first.utc) {
       refuse(
           "{} does not say which zone its times are in, so it cannot be joined with {}; give it a timezone",

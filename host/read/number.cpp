@@ -19,12 +19,10 @@ bool is_missing(std::string_view cell) {
   if (cell.empty() || is_digit(cell[0])) return cell.empty();
   constexpr std::string_view marks =
       "- -- --- – — . .. ? * na n/a n.a. n.a n/e n/d nd n.v. k.a. nan -nan <na> nat null \\n none nil "
-      "missing "
-      "nodata bad invalid error #n/a #na #nv #n/d #value! #div/0! #ref! #num! #name? #null! #wert! #zahl! "
-      "#bezug! #valeur! unavailable notavailable unknown undefined offline novalue noreading nosignal absent "
-      "gap "
-      "err fault failed badinput commfail timeout ---- n.d. n/v k.a void empty blank unbekannt fehlt "
-      "indisponible";
+      "missing nodata bad invalid error #n/a #na #nv #n/d #value! #div/0! #ref! #num! #name? #null! #wert! "
+      "#zahl! #bezug! #valeur! unavailable notavailable unknown undefined offline novalue noreading nosignal "
+      "absent gap err fault failed badinput commfail timeout ---- n.d. n/v k.a void empty blank unbekannt "
+      "fehlt indisponible";
   std::string word = folded(cell);
   std::erase(word, ' ');
   return word.empty() || is_one_of(word, marks);

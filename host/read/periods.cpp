@@ -22,7 +22,7 @@ struct Day {
 
 /// How many periods make a day, given the highest number that days usually reach.
 int periods_a_day(int usual, const std::string& heading, const std::string& file) {
-  for (const int count : {24, 48, 96, 144, 288}) {
+  for (const int count : period_counts) {
     if (std::abs(usual - count) <= count / 24) return count;
   }
   if (usual < 24 && mentions(heading, "hour hours hr he hourending stunde heure hora ora uur time"))
@@ -30,8 +30,7 @@ int periods_a_day(int usual, const std::string& heading, const std::string& file
   if (usual < 48 && mentions(heading, "settlement settlementperiod sp")) return 48;
   refuse(
       "{}: the periods in {} reach {}, which does not tell their length; the file needs a whole day of 24, "
-      "48, "
-      "96, 144 or 288",
+      "48, 96, 144 or 288",
       file, shown(heading), usual);
 }
 

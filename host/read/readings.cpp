@@ -1,10 +1,10 @@
 #include "read/readings.hpp"
 
 #include <algorithm>
-#include <set>
 
 #include "core/error.hpp"
 #include "read/columns.hpp"
+#include "read/filters.hpp"
 #include "read/issues.hpp"
 #include "read/statements.hpp"
 #include "read/values.hpp"
@@ -12,58 +12,6 @@
 
 namespace windkeel::reading {
 namespace {
-
-struct Filter {
-  std::size_t column;
-  std::string value;
-  std::vector<std::string> accepted;
-  std::set<std::string_view> matched = {};
-  std::set<std::string_view> others = {};  ///< a few of the values that did not match, for the message
-
-  bool passes(const Cells& cells) {
-    const std::string_view cell = cell_at(cells, column);
-    if (matched.contains(cell)) return true;
-    const bool same = !others.contains(cell) && std::ranges::count(accepted, folded(unquoted(cell))) > 0;
-    if (same) matched.insert(cell);
-    if (!same && others.size() < 50) others.insert(cell);
-    return same;
-  }
-
-  /// A mistyped alternative would lose its rows without a sign.
-  void warn_of_unmatched(const Table& table, Remarks& remarks) const {
-    std::set<std::string> found;
-    for (const std::string_view cell : matched) found.insert(folded(unquoted(cell)));
-    for (std::size_t i = 1; i < accepted.size() && !found.contains(accepted[0]); ++i) {
-      if (found.contains(accepted[i])) continue;
-      remarks.warnings.push_back(fmt::format("no row has {} in column {}, which --where allows",
-                                             shown(accepted[i]), column_label(table, column)));
-    }
-  }
-};
-
-std::vector<Filter> make_filters(const Table& table, const Source& source) {
-  std::vector<Filter> filters;
-
-  for (const auto& [name, value] : parse_where(source.where)) {
-    if (std::ranges::count(table.applied, name) > 0) continue;
-    filters.push_back({find_column(table, name, "--where"), value, alternatives(value)});
-  }
-  return filters;
-}
-
-[[noreturn]] void refuse_no_rows(const Table& table, const std::vector<Filter>& filters) {
-  for (const Filter& filter : filters) {
-    if (!filter.matched.empty()) continue;
-    std::vector<std::string> values;
-    values.reserve(filter.others.size());
-    for (const std::string_view value : filter.others) values.push_back(shown(value));
-    refuse("{}: no row has {} in column {}, as --where asks; it holds {}", table.file, shown(filter.value),
-           column_label(table, filter.column), listed(values));
-  }
-  refuse("{}: no row {}", table.file,
-         filters.empty() ? "holds a time"
-                         : "passes every --where at once; for either of two values, write COLUMN=A|B");
-}
 
 /// Rows without a time are totals and remarks if they come last or hold no number, and faults otherwise.
 class StrayRows {
@@ -85,7 +33,7 @@ class StrayRows {
     }
     if (!time.empty() && is_digit(time[0])) throw InputError(fault_);
   }
-  void before_data() const {
+  void refuse_if_faulty() const {
     if (!fault_.empty()) throw InputError(fault_);
   }
   void set_example(const std::string& time) { example_ = "the first row's " + shown(time); }
@@ -97,7 +45,8 @@ class StrayRows {
 
  private:
   const Table& table_;
-  const std::vector<std::size_t>&time_, &columns_;
+  const std::vector<std::size_t>& time_;
+  const std::vector<std::size_t>& columns_;
   std::size_t count_ = 0;
   std::string first_, fault_, example_ = "2024-01-31 13:00";
 };
@@ -119,31 +68,6 @@ void check_width(const Table& table, const Cells& cells, std::size_t row) {
         table.file, row, cells.size(), table.names.size());
   }
 }
-
-}  // namespace
-
-std::vector<std::pair<std::string, std::string>> parse_where(const std::vector<std::string>& where) {
-  std::vector<std::pair<std::string, std::string>> pairs;
-  for (const std::string& option : where) {
-    Cells parts = split(option, ';');
-    if (!std::ranges::all_of(parts, [](auto part) { return part.find('=') != part.npos; })) parts = {option};
-    for (const std::string_view part : parts) {
-      const std::size_t equals = part.find('=');
-      if (equals == part.npos) refuse("--where takes COLUMN=VALUE, not {}", shown(part));
-      pairs.emplace_back(trimmed(part.substr(0, equals)), trimmed(part.substr(equals + 1)));
-    }
-  }
-  return pairs;
-}
-
-std::vector<std::string> alternatives(std::string_view value) {
-  std::vector<std::string> accepted{folded(value)};
-  if (value.find('|') == value.npos) return accepted;
-  for (const std::string_view part : split(value, '|')) accepted.push_back(folded(part));
-  return accepted;
-}
-
-namespace {
 
 Readings read_table(const Table& table, const Source& source, const std::vector<std::size_t>& time,
                     const std::vector<std::size_t>& columns) {
@@ -181,7 +105,7 @@ Readings read_table(const Table& table, const Source& source, const std::vector<
       strays.add(cells, rows.row(), times.text(cells));
       continue;
     }
-    strays.before_data();
+    strays.refuse_if_faulty();
     if (issue_times && !issue_times->read(cells, rows.row(), issued)) {
       refuse("{}, row {}, column {}: {} is not the date and time of an issue", table.file, rows.row(),
              column_labels(table, issue_time), shown(issue_times->text(cells)));
@@ -195,7 +119,7 @@ Readings read_table(const Table& table, const Source& source, const std::vector<
     for (ValueReader& reader : values) reader.read(cells, rows.row());
   }
   if (timestamps.rows.empty()) {
-    strays.before_data();
+    strays.refuse_if_faulty();
     refuse_no_rows(table, filters);
   }
   strays.report(remarks);

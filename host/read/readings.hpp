@@ -32,7 +32,7 @@ struct Readings {
   std::int64_t step = 0;
   std::int64_t longest_hold = 0;  ///< seconds for which a value lasted, in a log of changes
   bool resampled = false;         ///< the file's own times were on no regular step
-  Clock clock;
+  FileClock clock;
   std::vector<Column> columns;
   Remarks remarks;
   /// Each row's issue time, if the file has them. The rows are then in order only within an issue.

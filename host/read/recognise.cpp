@@ -8,7 +8,7 @@
 namespace windkeel::reading {
 namespace {
 
-constexpr std::string_view clean_names =
+constexpr std::string_view series_names =
     "actual committed wind demand pv price priceshortage pricesurplus priceimbalance pricebuy pricesell "
     "priceforward";
 
@@ -86,7 +86,7 @@ bool may_be_generation(const Hints& is) {
   return !is.price && !is.other && !is.planned && !is.forecast && !is.schedule && !is.demand && !is.flow;
 }
 
-/// A site takes what is known to have happened or to be agreed, and so never a forecast.
+/// A site's series are measured values or agreed schedules, so a forecast's column is never taken for one.
 bool suggests_to_site(const Hints& is, std::string_view series) {
   if (series == "generation")
     return may_be_generation(is) && (is.measured || is.output || is.wind || is.solar);
@@ -126,7 +126,7 @@ std::vector<std::size_t> columns_named_like(const Table& table, const std::vecto
     const std::string bare = squeezed(without_unit(table.names[c]));
     const bool synonym = (bare == "wind" && series == "actual") || (bare == "actual" && series == "wind");
     if (bare == squeezed(series)) exact.push_back(c);
-    if (synonym || (!is_one_of(bare, clean_names) && suggests(Hints(table, c), series))) alike.push_back(c);
+    if (synonym || (!is_one_of(bare, series_names) && suggests(Hints(table, c), series))) alike.push_back(c);
   }
   if (!exact.empty()) return exact;
   // Beside one column that says wind, those that say solar or only "generation" are not the farm's; and

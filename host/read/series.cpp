@@ -3,21 +3,23 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
 #include <set>
 #include <tuple>
 #include <utility>
 
 #include "core/error.hpp"
+#include "read/archive.hpp"
 #include "read/checks.hpp"
 #include "read/columns.hpp"
 #include "read/conversion.hpp"
+#include "read/filters.hpp"
 #include "read/issues.hpp"
 #include "read/join.hpp"
 #include "read/number.hpp"
 #include "read/text.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"
-#include "read/workbook.hpp"
 
 namespace windkeel {
 
@@ -49,7 +51,7 @@ std::string how_to_name(const std::string& series) {
 }
 
 /// Whether a column is a forecast that the series takes only if the user names it.
-bool shuns(const Table& table, std::size_t column, const Wanted& want) {
+bool is_unwanted_forecast(const Table& table, std::size_t column, const Wanted& want) {
   const bool factual = want.exact_name_only || want.name == "generation" || want.name == "price_day_ahead";
   return factual && names_forecast(table, column);
 }
@@ -60,7 +62,7 @@ class SeriesReader {
 
   Joined read(std::int64_t step) {
     Group all(wanted_.size());
-    for (std::size_t i = 0; i < all.size(); ++i) all[i] = i;
+    std::iota(all.begin(), all.end(), 0);
     for (const Group& file : grouped(wanted_, all, [](const Source& s) { return s.file; })) {
       read_file(file);
     }
@@ -122,11 +124,12 @@ class SeriesReader {
       const Wanted& want = wanted_[group[k]];
       if (!want.source.column.empty()) take(k, find_columns(table, want.source.column, want.name));
     }
-    for (std::size_t k = 0; k < group.size(); ++k) {  // clean names, even over cells that are not numbers
+    for (std::size_t k = 0; k < group.size(); ++k) {  // by the series' own name, whatever the cells hold
       const Wanted& want = wanted_[group[k]];
       const Columns named = matching_columns(table, want.name);
       if (is_settled(k) || named.size() != 1) continue;
-      if (want.plain_number || (std::ranges::count(taken, named[0]) == 0 && !shuns(table, named[0], want)))
+      if (want.plain_number ||
+          (std::ranges::count(taken, named[0]) == 0 && !is_unwanted_forecast(table, named[0], want)))
         take(k, named);
     }
     for (std::size_t k = 0; k < group.size(); ++k) {
@@ -140,9 +143,9 @@ class SeriesReader {
     Columns alike = columns_named_like(table, free, want.name, want.exact_name_only || want.plain_number);
     if (alike.size() == 1) return alike;
     if (want.name == "generation" && are_wind_and_solar(table, alike)) return alike;
-    const bool alone =
-        numbers.size() == 1 && free.size() == 1 &&
-        (want.plain_number || (could_be(table, free[0], want.name) && !shuns(table, free[0], want)));
+    const bool alone = numbers.size() == 1 && free.size() == 1 &&
+                       (want.plain_number ||
+                        (could_be(table, free[0], want.name) && !is_unwanted_forecast(table, free[0], want)));
     if (want.required && alone) return free;
     if (!alike.empty()) {
       const std::string doubt = fmt::format("{}: {} could be any of {}; choose with {}", table.file,
@@ -170,8 +173,8 @@ class SeriesReader {
     for (const auto& filter : parse_where(source.where)) {
       for (const std::size_t c : matching_columns(table, filter.first)) used_[c] = true;
     }
-    // Columns are chosen together, so that none serves twice, and read apart where their rows are treated
-    // apart.
+    // All columns are chosen at once, so that none serves two series. Series that differ in --missing,
+    // --cumulative or --fill are then read in separate passes.
     std::map<std::size_t, Columns> by_place;
     Group found;
     for (std::size_t k = 0; k < group.size(); ++k) {

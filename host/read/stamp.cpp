@@ -236,7 +236,7 @@ void take_suffixes(Tokens& t, Stamp& stamp) {
   }
 }
 
-bool take_moment(Tokens& t, Stamp& stamp) {
+bool take_date_and_time(Tokens& t, Stamp& stamp) {
   const bool clock_first = t.is_number(1, 2) && t.is(':', 1);
   if (!clock_first && take_date(t, stamp)) {
     if (t.done() || (t.is('-') && t.is_number(1, 4, 1) && !t.is(':', 2))) return true;
@@ -255,7 +255,7 @@ bool take_moment(Tokens& t, Stamp& stamp) {
 bool take_interval_end(Tokens& t, Stamp& stamp) {
   if (!t.take_sign("-/~") && !t.take_word("to bis")) return false;
   Stamp end;
-  if (!take_moment(t, end)) return false;
+  if (!take_date_and_time(t, end)) return false;
   if (!end.offset) end.offset = take_offset(t);
   if (!t.done() || end.has_clock != stamp.has_clock) return false;
   stamp.length = (end.second - stamp.second + 2 * day_seconds - 1) % day_seconds + 1;
@@ -276,7 +276,7 @@ std::optional<Stamp> parse_spelled(std::string_view cell) {
   t.take('\'');  // a spreadsheet's mark for text
   const bool one_number = t.is(Tokens::end, 1) || ((t.is('.', 1) || t.is(',', 1)) && t.is(Tokens::end, 3));
   if (t.is(Tokens::number) && one_number) return parse_numeric(t);
-  if (!take_moment(t, stamp)) return std::nullopt;
+  if (!take_date_and_time(t, stamp)) return std::nullopt;
   if (t.done()) return stamp;
 
   Stamp interval = stamp;

@@ -50,6 +50,9 @@ std::optional<Stamp> parse_stamp(std::string_view cell);
 /// A cell with a day and month but no year, such as "01/31 13:00" or "31 Jan 13:00", read as in `year`.
 std::optional<Stamp> parse_stamp_in_year(std::string_view cell, int year);
 
+/// How many numbered periods a day may have.
+inline constexpr std::array period_counts{24, 48, 96, 144, 288};
+
 /// A numbered hour or settlement period, such as 7, HE07 or 3B.
 struct Period {
   int number = 0;

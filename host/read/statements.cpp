@@ -111,9 +111,14 @@ bool holds_units(const Table& table, std::size_t column) {
 
 }  // namespace
 
-StatedZone stated_zone(const Table& table, const std::vector<std::size_t>& time) {
+std::string time_heading(const Table& table, const std::vector<std::size_t>& time) {
   std::string heading;
   for (const std::size_t c : time) heading += table.names[c] + " " + table.units[c] + " ";
+  return std::string(trimmed(heading));
+}
+
+StatedZone stated_zone(const Table& table, const std::vector<std::size_t>& time) {
+  const std::string heading = time_heading(table, time);
   if (StatedZone zone = zone_in_heading(heading); !zone.name.empty()) return zone;
   // Abbreviations and offsets in such a column are read row by row.
   for (std::size_t c = 0; c < table.names.size(); ++c) {

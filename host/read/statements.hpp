@@ -13,9 +13,12 @@ namespace windkeel::reading {
 
 struct StatedZone {
   std::string name;  ///< as Zone takes it; empty if the file names none
-  bool exact =
-      false;  ///< UTC or a place's zone; an offset or abbreviation may stand for a clock that changes
+  /// True for UTC or a place's zone. An offset or an abbreviation may stand for a clock that changes.
+  bool exact = false;
 };
+
+/// The names and units of the `time` columns, as one text.
+std::string time_heading(const Table& table, const std::vector<std::size_t>& time);
 
 /// The zone of the `time` columns, from their names, a column of zones or the title.
 StatedZone stated_zone(const Table& table, const std::vector<std::size_t>& time);

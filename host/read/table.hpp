@@ -19,7 +19,7 @@ struct Table {
   std::string text;
   char separator = ',';              ///< a space stands for any run of blanks
   bool typed = false;                ///< numbers were stored as numbers, so a point in one is a decimal point
-  bool guessed = false;              ///< the code page was
+  bool guessed = false;              ///< the encoding is a guess
   std::vector<std::string> applied;  ///< the `where` keys that chose a place on an axis, and not rows
 
   std::string title;                             ///< the rows above the header, a line for each
@@ -97,12 +97,6 @@ class Rows {
   char separator_;
   std::size_t at_, lines_, row_ = 0, start_ = 0;
 };
-
-/// The columns and values of `where` options. One option may hold several, as in "A=1;B=2".
-std::vector<std::pair<std::string, std::string>> parse_where(const std::vector<std::string>& where);
-
-/// The folded values that a filter's "A|B" accepts. The first is the whole, since a value may hold a bar.
-std::vector<std::string> alternatives(std::string_view value);
 
 /// Appends a cell to delimited text, on one line.
 void append_cell(std::string& text, std::string_view cell, char separator = ',');

@@ -93,9 +93,9 @@ void TimestampReader::survey_sample() {
   dash_is_interval_ = intervals > offsets || ends.size() > 2;  // a clock has two offsets at most
   if (!separate) return;
   if (fractions > spelled) {
-    clock_ = Clock::fractions;
+    time_of_day_ = TimeOfDay::fractions;
   } else if (periods > spelled) {
-    clock_ = largest > 300 ? Clock::hhmm : Clock::periods;
+    time_of_day_ = largest > 300 ? TimeOfDay::hhmm : TimeOfDay::periods;
   }
   if (columns_.size() == date_columns_ + 2 && !parts.empty() && *parts.begin() == 1 &&
       *parts.rbegin() <= 12) {
@@ -177,12 +177,12 @@ std::optional<Stamp> TimestampReader::read_date_across_years(const Cells& cells)
 
 bool TimestampReader::read_time_of_day(const Cells& cells, Stamp& stamp, Timestamp& timestamp) const {
   const std::string_view cell = cell_at(cells, columns_[date_columns_]);
-  if (clock_ == Clock::fractions) {
+  if (time_of_day_ == TimeOfDay::fractions) {
     const auto fraction = day_fraction(cell);
     stamp.second = static_cast<int>(std::lround(fraction.value_or(0) * day_seconds));
     return fraction.has_value();
   }
-  if (clock_ == Clock::spelled) {
+  if (time_of_day_ == TimeOfDay::spelled) {
     auto clock = parse_stamp(cell);
     if (!clock || (!clock->has_clock && !clock->has_date())) return false;
     clock->layout = stamp.layout;  // a spreadsheet may put its day zero before a time
@@ -194,7 +194,7 @@ bool TimestampReader::read_time_of_day(const Cells& cells, Stamp& stamp, Timesta
   if (!period) return false;
   stamp.pass = period->pass;
   stamp.second = 0;
-  if (clock_ == Clock::hhmm) {
+  if (time_of_day_ == TimeOfDay::hhmm) {
     stamp.second = period->number / 100 * hour_seconds + period->number % 100 * 60;
     return period->number % 100 < 60 && stamp.second <= day_seconds;
   }

@@ -57,7 +57,7 @@ class TimestampReader {
   std::optional<std::size_t> repeat_flag_;  ///< a column that says Y in the second pass of an hour
   std::optional<std::size_t> zone_column_;  ///< one that gives each row's zone, as EDT or EST
   DateOrder order_ = DateOrder::dmy;
-  enum class Clock { spelled, periods, hhmm, fractions } clock_ = Clock::spelled;
+  enum class TimeOfDay { spelled, periods, hhmm, fractions } time_of_day_ = TimeOfDay::spelled;
   bool dash_is_interval_ = false;
   int parts_per_hour_ = 0;  ///< where a last column numbers the parts of an hour, not its minutes
   std::optional<Stamp> last_date_;

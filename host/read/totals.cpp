@@ -73,7 +73,7 @@ Movement movement_of(const std::vector<double>& values) {
 
 std::vector<double> amounts_per_step(const std::vector<std::int64_t>& times,
                                      const std::vector<double>& totals, std::int64_t step,
-                                     std::vector<std::string>& said) {
+                                     std::vector<std::string>& notes) {
   const std::vector<std::size_t> read = rows_with_numbers(totals), rows = without_dropouts(read, totals);
   const auto seconds = [&](std::size_t k) { return times[rows[k + 1]] - times[rows[k]]; };
   const auto per_step = [&](double amount, std::size_t k) {
@@ -106,11 +106,11 @@ std::vector<double> amounts_per_step(const std::vector<std::int64_t>& times,
     spread += known && amount > 0 && seconds(k) >= 2 * step ? 1 : 0;
     for (std::size_t i = rows[k]; known && i < rows[k + 1]; ++i) amounts[i] = amount;
   }
-  if (resets > 0) said.push_back(counted(resets, "reset"));
+  if (resets > 0) notes.push_back(counted(resets, "reset"));
   if (read.size() > rows.size())
-    said.push_back(counted(read.size() - rows.size(), "stray reading") + " left out");
-  if (spread > 0) said.push_back(counted(spread, "rise") + " spread evenly over steps without a reading");
-  if (unknown > 0) said.push_back(counted(unknown, "gap") + " where the amount is not known");
+    notes.push_back(counted(read.size() - rows.size(), "stray reading") + " left out");
+  if (spread > 0) notes.push_back(counted(spread, "rise") + " spread evenly over steps without a reading");
+  if (unknown > 0) notes.push_back(counted(unknown, "gap") + " where the amount is not known");
   return amounts;
 }
 

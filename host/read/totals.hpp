@@ -21,10 +21,10 @@ struct Movement {
 
 Movement movement_of(const std::vector<double>& values);
 
-/// The amount per `step` seconds from each reading until the next, or NaN where that is not known. `said` is
-/// told of resets and of readings that were left out.
+/// The amount per `step` seconds from each reading until the next, or NaN where that is not known. Resets and
+/// readings that were left out are added to `notes`.
 std::vector<double> amounts_per_step(const std::vector<std::int64_t>& times,
                                      const std::vector<double>& totals, std::int64_t step,
-                                     std::vector<std::string>& said);
+                                     std::vector<std::string>& notes);
 
 }  // namespace windkeel::reading

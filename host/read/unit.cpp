@@ -30,8 +30,7 @@ constexpr std::string_view currencies =
     "eur usd gbp dkk sek nok chf pln czk huf ron bgn aud nzd cad jpy cny rmb inr brl mxn zar krw";
 constexpr std::string_view hundredths =
     "c ct cts cent cents centime centimes centavos céntimos centesimi eurocent eurocents ceur eurct p pence "
-    "gbx øre öre "
-    "ore rp rappen snt senttiä gr grosz groszy paise fen";
+    "gbx øre öre ore rp rappen snt senttiä gr grosz groszy paise fen";
 /// Currencies that have no code here, since they are short words or serve several countries.
 constexpr std::string_view other_money =
     "us au nz ca r rs kr tl zł zl kč ft lei fr try rub uah ils hkd sgd twd thb isk yuan dollars pounds";

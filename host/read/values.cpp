@@ -49,8 +49,8 @@ void ValueReader::read(const Cells& cells, std::size_t row) {
   const bool percent = cell.size() > 1 && cell.back() == '%';
   const Number number = parse_number(percent ? trimmed(cell.substr(0, cell.size() - 1)) : cell);
   if (percent) note_unit("%", {row, cell});
-  const double value =
-      hold_ && cell.empty() ? unchanged : number.value;  // copies, so that `number` can stay in registers
+  // push_back takes a reference, so it is given copies, and `number` can stay in registers.
+  const double value = hold_ && cell.empty() ? unchanged : number.value;
   const Number::Form form = number.form;
   column_.values.push_back(value);
   forms_.push_back(form);
@@ -109,7 +109,7 @@ Column ValueReader::finish(const std::string& decimal, Remarks& remarks) {
   const bool comma = decimal_mark(decimal) == Number::comma;
   const std::string note = "numbers have a decimal comma";
   if (comma && std::ranges::find(remarks.notes, note) == remarks.notes.end()) remarks.notes.push_back(note);
-  // A whole number over 1000 rounds just as the decimal would have.
+  // A number such as 1.234 was read as 1234. Dividing that by 1000 rounds just as parsing the decimal would.
   constexpr std::array<double, 2> divisors{1, 1000};
   const Number::Form thousandths = comma ? Number::maybe_comma : Number::maybe_point;
   for (std::size_t i = 0; i < forms_.size(); ++i) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "read/filters.hpp"
 #include "read/limits.hpp"
 #include "read/time.hpp"
 #include "read/words.hpp"

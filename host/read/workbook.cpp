@@ -186,10 +186,7 @@ std::string Workbook::text_of(const Sheet& sheet) {
         append_cell(text, content);
       }
       ++column;
-      if (text.size() > max_unpacked_bytes) {
-        refuse("{} unpacks to more than the limit of {} MiB; save the table as plain CSV", file_,
-               max_unpacked_bytes >> 20);
-      }
+      if (text.size() > max_unpacked_bytes) refuse_unpacked_size(file_);
     }
     text += '\n';
   });
