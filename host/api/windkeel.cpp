@@ -6,6 +6,7 @@
 #include "commands/answer.hpp"
 #include "core/error.hpp"
 #include "options/advice.hpp"
+#include "store/slicing.hpp"
 
 namespace windkeel {
 inline namespace v1 {
@@ -16,7 +17,7 @@ Result result_of(Answer answer) {
   for (const Variable& variable : answer.dataset.variables) {
     Array& array = result.arrays[variable.name] = {variable.dimensions};
     for (const std::string& dimension : variable.dimensions)
-      array.shape.push_back(size_of(*find_variable(answer.dataset, dimension)));
+      array.shape.push_back(slicing::length_of(answer.dataset, dimension));
   }
   for (Variable& variable : answer.dataset.variables) {
     Array& array = result.arrays[variable.name];
@@ -33,7 +34,8 @@ Result result_of(Answer answer) {
 
 Result call(std::string_view command, const std::filesystem::path& file, const Settings& settings,
             const Listener& listener) {
-  std::exception_ptr stop;  // goes back to the caller as it was thrown, where a sweep would reword it
+  // A sweep rewords the exceptions that pass through it, so the listener's own is kept and thrown again.
+  std::exception_ptr stop;
   Monitor monitor;
   if (listener.warn) monitor.warn = listener.warn;
   monitor.progress = [&](std::string_view task, double done) {

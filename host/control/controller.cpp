@@ -15,7 +15,7 @@ namespace windkeel {
 namespace {
 
 constexpr std::string_view kPublished = "published_";
-/// A share of the capacity that is put down to rounding.
+/// A charge may pass a limit by this share of the capacity, to allow for rounding.
 constexpr double kSlack = 1e-9;
 
 const PolicySpec& online_spec(const Options& options) {
@@ -38,12 +38,12 @@ std::vector<std::string> sources_in(const Dataset& model, const std::filesystem:
 
 }  // namespace
 
-void Controller::equip(Context context) {
+void Controller::set_up(Context context) {
   const PolicySpec& spec = online_spec(context.options);
   const History& history = *context.history;
   const Problem& problem = problem_of(context.options);
   recipes_ = problem.recipes(context.options, history.sources, history.frame.clock.step);
-  earlier_.published.resize(recipes_.size());
+  past_.published.resize(recipes_.size());
   battery_ = problem.battery(context.options);
   battery_.fade = 0;
   context.policies = {&spec};
@@ -59,7 +59,7 @@ Controller::Controller(const Options& given, const Machine& machine) {
   online_spec(options);  // which refuses before any file is read
   const auto history =
       std::make_shared<const History>(problem_of(options).read_history(options, machine.monitor, true));
-  equip({options, machine, history});
+  set_up({options, machine, history});
   FittedPolicy* const fitted = &fitted_;
   fit_policies(*history, {&fitted, 1});
 
@@ -67,7 +67,7 @@ Controller::Controller(const Options& given, const Machine& machine) {
   const std::size_t rows = history->train_rows;
   for (const KnownValues& known : observation_before(frame, rows).series) latest_.push_back(known.latest);
   for (std::size_t ago = lag_of(recipes_); ago > 0; --ago)
-    earlier_.recent.push_back(ago <= rows ? frame.columns[0].values[rows - ago] : kMissing);
+    past_.recent.push_back(ago <= rows ? frame.columns[0].values[rows - ago] : kMissing);
   std::vector<std::string> prices = history->sources;
   std::erase_if(prices, [](const std::string& name) { return !name.starts_with("price"); });
   attributes_ = {{"policy", options.text("policy")},
@@ -89,11 +89,11 @@ Controller::Controller(Dataset model, const std::filesystem::path& file, const M
   if (problem.local_time) set_local_time(clock, options);
   const std::vector<std::string> sources = sources_in(model, file);
   const auto saved_model = std::make_shared<const Dataset>(std::move(model));
-  equip({.options = options,
-         .machine = machine,
-         .history = std::make_shared<const History>(
-             History{compose(problem.recipes(options, sources, clock.step), clock, 0, {}), 0, sources}),
-         .model = saved_model});
+  set_up({.options = options,
+          .machine = machine,
+          .history = std::make_shared<const History>(
+              History{compose(problem.recipes(options, sources, clock.step), clock, 0, {}), 0, sources}),
+          .model = saved_model});
   fitted_.policy = load_policy(*fitted_.spec, fitted_.setup(), arrays_of(*saved_model, kLearnedPrefix));
   instance_->restore(state_);
 
@@ -109,15 +109,14 @@ Controller::Controller(Dataset model, const std::filesystem::path& file, const M
     latest_.push_back(attributes_.contains(name) ? finite(name) : 0);
   }
   Arrays published = arrays_of(*saved_model, kPublished);
-  for (std::size_t c = 0; c < recipes_.size(); ++c)
-    earlier_.published[c] = published[recipes_[c].column.name];
+  for (std::size_t c = 0; c < recipes_.size(); ++c) past_.published[c] = published[recipes_[c].column.name];
   if (const std::size_t lag = lag_of(recipes_); lag > 0)
-    earlier_.recent = saved(arrays_of(*saved_model), "recent_actual", static_cast<std::ptrdiff_t>(lag));
+    past_.recent = saved(arrays_of(*saved_model), "recent_actual", static_cast<std::ptrdiff_t>(lag));
 }
 
 Line Controller::read(const Json& json) const {
   const bool is_site = problem_of(instance_->context.options).name == "site";
-  Line line = read_line(json, recipes_, earlier_, fitted_.setup().step, is_site);
+  Line line = read_line(json, recipes_, past_, fitted_.setup().step, is_site);
   if (!state_.devices.empty() && is_number(line.soc)) line.device_soc = {std::exchange(line.soc, kMissing)};
   if (!line.device_soc.empty()) {
     if (state_.devices.empty()) refuse("soc_mwh needs a number below 1e12, or null for a gap");
@@ -147,26 +146,27 @@ Simulation Controller::advance(const Line& line, std::int64_t time, bool answere
     if (known.delay() > 0) billed[c] = latest_[c];  // in place of the true value, which is still to come
     const std::size_t ahead = std::min(line.ahead[c].size(), steps_known_ahead(known, clock, time));
     now.series.push_back({line.values[c], latest_[c], std::span(line.ahead[c]).first(ahead)});
-    earlier_.published[c] = line.published[c];
-    earlier_.published[c].resize(std::min(line.published[c].size(), ahead));
+    past_.published[c] = line.published[c];
+    past_.published[c].resize(std::min(line.published[c].size(), ahead));
   }
   simulation.outturns[0] = {
       .values = billed, .max_charge = line.max_charge, .max_discharge = line.max_discharge};
 
-  // A battery that is outside its band moves toward it as fast as the limits allow, as one with no band
-  // would.
+  // A battery whose measured charge is outside its band moves toward the band as fast as its limits allow.
+  // That step uses the dynamics of a battery with no band, whose stored energy counts from 0 and not from the
+  // floor.
   const Dynamics& usual = *fitted_.setup().dynamics;
-  const std::unique_ptr<Dynamics> whole = is_outside_band() ? usual.without_band() : nullptr;
-  const Dynamics& dynamics = whole ? *whole : usual;
-  const double floor = whole ? usual.battery.floor : 0;
+  const std::unique_ptr<Dynamics> no_band = is_outside_band() ? usual.without_band() : nullptr;
+  const Dynamics& dynamics = no_band ? *no_band : usual;
+  const double floor = no_band ? usual.battery.floor : 0;
   double& stored = simulation.states[0].stored;
   stored += floor;
-  if (whole) simulation.states[0].bids.clear();
+  if (no_band) simulation.states[0].bids.clear();
   if (simulation.begin_step(dynamics, *fitted_.policy) && answered) {
     const double measured = stored;
-    if (whole) stored = std::clamp(measured - floor, 0.0, usual.battery.store.capacity);
+    if (no_band) stored = std::clamp(measured - floor, 0.0, usual.battery.store.capacity);
     simulation.decide(*fitted_.policy);
-    if (whole) simulation.decisions[0].move = stored + floor - measured;
+    if (no_band) simulation.decisions[0].move = stored + floor - measured;
     stored = measured;
   }
   simulation.end_step(dynamics);
@@ -175,9 +175,8 @@ Simulation Controller::advance(const Line& line, std::int64_t time, bool answere
   fitted_.policy->bid(simulation.observations, simulation.states);
   state_ = std::move(simulation.states[0]);
   state_.stored = outside;
-  if (!answered) state_.bids.clear();  // nobody has seen them
-  if (!earlier_.recent.empty())
-    *std::shift_left(earlier_.recent.begin(), earlier_.recent.end(), 1) = line.values[0];
+  if (!answered) state_.bids.clear();  // no answer gave them to the market
+  if (!past_.recent.empty()) *std::shift_left(past_.recent.begin(), past_.recent.end(), 1) = line.values[0];
   return simulation;
 }
 
@@ -234,7 +233,7 @@ Json Controller::answer(const Line& line, std::int64_t time) {
 }
 
 void Controller::skip(std::int64_t time) {
-  advance(with_tariff(missing_line(recipes_, earlier_, fitted_.setup().step), time), time, false);
+  advance(with_tariff(missing_line(recipes_, past_, fitted_.setup().step), time), time, false);
 }
 
 Valuation Controller::skip_and_value(std::int64_t time, std::optional<double> soc) {
@@ -246,7 +245,7 @@ Valuation Controller::skip_and_value(std::int64_t time, std::optional<double> so
     refuse("soc_mwh is {}, and needs to be from {} to {}", *soc, battery.floor, top);
   const double stored = std::clamp(soc ? *soc - battery.floor : state_.stored, 0.0, battery.store.capacity);
   const std::vector<Bid> handed_in = state_.bids;
-  const Line line = with_tariff(missing_line(recipes_, earlier_, setup.step), time);
+  const Line line = with_tariff(missing_line(recipes_, past_, setup.step), time);
   const Simulation done = advance(line, time, false);
   Valuation valuation =
       valuation_of(*fitted_.policy, setup, done.observations[0], after_self_discharge(battery.store, stored));
@@ -270,10 +269,10 @@ Dataset Controller::dataset() const {
   for (std::size_t c = 0; c < recipes_.size(); ++c) {
     const std::string& name = recipes_[c].column.name;
     model.attributes["latest_" + name] = latest_[c];
-    if (!earlier_.published[c].empty())
-      add_array(model, std::string(kPublished) + name, earlier_.published[c], "1");
+    if (!past_.published[c].empty())
+      add_array(model, std::string(kPublished) + name, past_.published[c], "1");
   }
-  add_array(model, "recent_actual", earlier_.recent, "MWh");
+  add_array(model, "recent_actual", past_.recent, "MWh");
   for (auto& [name, values] : fitted_.policy->save())
     add_array(model, std::string(kLearnedPrefix) + name, std::move(values), "1");
   instance_->save(state_, model);

@@ -1,5 +1,5 @@
 // A fitted policy of any problem with all that it needs to carry on live, and its file. It takes the same
-// steps as a backtest. The order of lines, the journal and errors are not its concern.
+// steps as a backtest. LiveModel checks the order of lines and reports errors, and Journal records them.
 #pragma once
 
 #include "control/lines.hpp"
@@ -41,8 +41,8 @@ class Controller {
   const BatterySpec& battery() const { return battery_; }
 
  private:
-  /// Makes all but the policy. The state is that of the dynamics' first step.
-  void equip(Context context);
+  /// Sets up the problem, the battery and its initial state. The policy is still to be fitted or loaded.
+  void set_up(Context context);
   bool is_outside_band() const;
   /// Fills in the prices that follow from the clock, and the coming values of those that are constant.
   Line with_tariff(Line line, std::int64_t time) const;
@@ -56,7 +56,7 @@ class Controller {
   FittedPolicy fitted_;
   State state_;                 ///< its stored energy, if measured, may be outside the charge band
   std::vector<double> latest_;  ///< the last number of each column
-  Earlier earlier_;
+  LineHistory past_;
 };
 
 }  // namespace windkeel

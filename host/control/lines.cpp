@@ -134,12 +134,12 @@ void check_ahead(const Json& line, const Recipes& recipes) {
   }
 }
 
-Line line_of(const Json& line, const Recipes& recipes, const Earlier& earlier, std::int64_t step,
+Line line_of(const Json& line, const Recipes& recipes, const LineHistory& past, std::int64_t step,
              bool required) {
-  const std::vector<double>& recent = earlier.recent;
+  const std::vector<double>& recent = past.recent;
   Line made;
   for (const Recipe& recipe : recipes) {
-    const std::vector<double>& published = earlier.published[made.values.size()];
+    const std::vector<double>& published = past.published[made.values.size()];
     const double known = published.empty() ? kMissing : published[0];
     const double unit = recipe.column.quantity == Quantity::energy ? hours_of(step) : 1;
     const bool repeated = recipe.lag > 0 && !line.contains(recipe.column.name);
@@ -191,17 +191,17 @@ Json parse_line(const std::string& text) {
   return line;
 }
 
-Line read_line(const Json& json, const Recipes& recipes, const Earlier& earlier, std::int64_t step,
+Line read_line(const Json& json, const Recipes& recipes, const LineHistory& past, std::int64_t step,
                bool is_site) {
   check_keys(json, keys_of(recipes, is_site));
   check_ahead(json, recipes);
-  Line line = line_of(json, recipes, earlier, step, true);
+  Line line = line_of(json, recipes, past, step, true);
   if (is_site) read_limits(line, json, step);
   return line;
 }
 
-Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step) {
-  return line_of(Json::object(), recipes, earlier, step, false);
+Line missing_line(const Recipes& recipes, const LineHistory& past, std::int64_t step) {
+  return line_of(Json::object(), recipes, past, step, false);
 }
 
 }  // namespace windkeel

@@ -26,7 +26,7 @@ struct Line {
 };
 
 /// What earlier lines have said that bears on the next one.
-struct Earlier {
+struct LineHistory {
   std::vector<double> recent;  ///< the first column's last values, oldest first, if a column repeats them
   std::vector<std::vector<double>> published;  ///< for each recipe, its values from the next line's step on
 };
@@ -34,10 +34,10 @@ struct Earlier {
 /// Refuses a line that lacks a series which the bill needs and which was not published before. Unknown keys
 /// are ignored, unless they look like a misspelling of a known one. A site's line may also have the battery's
 /// limits in that step, and the month's peak.
-Line read_line(const Json& json, const Recipes& recipes, const Earlier& earlier, std::int64_t step,
+Line read_line(const Json& json, const Recipes& recipes, const LineHistory& past, std::int64_t step,
                bool is_site);
 
 /// What is known of a step for which no line came.
-Line missing_line(const Recipes& recipes, const Earlier& earlier, std::int64_t step);
+Line missing_line(const Recipes& recipes, const LineHistory& past, std::int64_t step);
 
 }  // namespace windkeel

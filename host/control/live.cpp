@@ -8,12 +8,12 @@
 namespace windkeel {
 namespace {
 
-/// A longer leap needs a second line to confirm it.
-constexpr std::int64_t kLongestLeap = 31 * kDay;
-/// A line that is less far behind the last one is taken to be late, and not to show that the last had a wrong
-/// date.
-constexpr std::int64_t kShortestLeap = 6 * kHour;
-/// A leap can be undone until at least this many lines have followed it.
+/// A line that jumps further ahead than this is refused, until the next line confirms its date.
+constexpr std::int64_t kLongestJump = 31 * kDay;
+/// A line that is further behind an earlier one than this shows that the earlier one had a wrong date. A line
+/// that is less far behind is merely late.
+constexpr std::int64_t kShortestJump = 6 * kHour;
+/// A jump can be undone until at least this many lines have followed it.
 constexpr std::size_t kUndoLines = 32;
 /// No time of a model lies further from 1970, so sums of times cannot overflow.
 constexpr std::int64_t kFurthestTime = 10000 * kYear;
@@ -50,7 +50,7 @@ std::int64_t LiveModel::time_of(const Json& line) const {
   return instant->seconds;
 }
 
-bool LiveModel::is_leap(std::int64_t seconds) const { return seconds > std::max(kShortestLeap, step_); }
+bool LiveModel::is_jump(std::int64_t seconds) const { return seconds > std::max(kShortestJump, step_); }
 
 std::vector<std::int64_t> LiveModel::times_from(std::int64_t time) const {
   std::vector<std::int64_t> times;
@@ -65,19 +65,19 @@ void LiveModel::check_order(std::int64_t time, bool trusted) {
   const std::string next = format_instant(next_time_, utc_);
   const std::int64_t ahead = time - next_time_;
   const std::vector<std::int64_t> later = ahead < 0 ? times_from(time) : std::vector<std::int64_t>();
-  if (ahead < 0 && (later.empty() || !is_leap(later[0] - time)))
+  if (ahead < 0 && (later.empty() || !is_jump(later[0] - time)))
     refuse("the line is late or repeated; the next step is {}", next);
   if (ahead % step_ != 0)
     refuse("the time is between steps; they are {} long, and the next is {}", format_duration(step_), next);
-  if (std::exchange(doubted_time_, std::nullopt) == time - step_ || trusted) return;
-  // Lines for two steps in a row vouch for each other's dates, and it takes two more to overrule them.
-  const bool vouched = std::ranges::adjacent_find(later, [&](std::int64_t a, std::int64_t b) {
-                         return b == a + step_;
-                       }) != later.end();
-  if (!vouched && (ahead <= kLongestLeap || last_answer_.empty())) return;
-  doubted_time_ = time;
+  if (std::exchange(refused_time_, std::nullopt) == time - step_ || trusted) return;
+  // Lines for two steps in a row confirm each other's dates, and it takes two more in a row to undo them.
+  const bool confirmed = std::ranges::adjacent_find(later, [&](std::int64_t a, std::int64_t b) {
+                           return b == a + step_;
+                         }) != later.end();
+  if (!confirmed && (ahead <= kLongestJump || last_answer_.empty())) return;
+  refused_time_ = time;
   refuse("{} the next step, {}; if it is right, the line of the step after it will be taken",
-         vouched ? "the line is late, as it is before" : "the time is over 31 days after", next);
+         confirmed ? "the line is late, as it is before" : "the time is over 31 days after", next);
 }
 
 void LiveModel::go_back_to(std::int64_t time) {
@@ -90,14 +90,15 @@ void LiveModel::go_back_to(std::int64_t time) {
 }
 
 Json LiveModel::answer(const Json& line, std::int64_t time) {
-  if (is_leap(time - next_time_) && (!undo_ || undo_->lines.size() >= kUndoLines))
+  if (is_jump(time - next_time_) && (!undo_ || undo_->lines.size() >= kUndoLines))
     undo_ = Undo{without_undo()};
   if (undo_) undo_->lines.push_back(json_line(line));
   if (undo_ && undo_->lines.size() > 2 * kUndoLines) undo_.reset();
 
-  // Policies have forgotten the start of a very long gap by its end, so whole weeks of it are left out.
+  // No policy remembers the start of a very long gap, so that part is not stepped through. Whole weeks are
+  // left out, which keeps the time of day and the weekday.
   const std::int64_t week = std::int64_t{7} * steps_per_day(step_) * step_;
-  next_time_ += std::max<std::int64_t>(0, time - next_time_ - kLongestLeap) / week * week;
+  next_time_ += std::max<std::int64_t>(0, time - next_time_ - kLongestJump) / week * week;
   for (; next_time_ < time; next_time_ += step_) controller_->skip(next_time_);
   Json out{{"time", line["time"]}};
   out.update(controller_->answer(controller_->read(line), time));
@@ -124,13 +125,13 @@ LiveModel::Reply LiveModel::take(const std::string& text, bool trusted) {
     return {out, false};
   }
   if (time >= next_time_) return {answer(line, time), true};
-  const std::string stray = format_instant(times_from(time)[0], utc_);
+  const std::string wrong_time = format_instant(times_from(time)[0], utc_);
   go_back_to(time);
   out = answer(line, time);
   out["warning"] = fmt::format(
       "the line of {} is taken to have had a wrong date, so the steps from it on are undone; if the "
       "battery followed their answers, send soc_mwh{}",
-      stray, out.contains("warning") ? ". Also, " + out["warning"].get<std::string>() : "");
+      wrong_time, out.contains("warning") ? ". Also, " + out["warning"].get<std::string>() : "");
   return {out, true};
 }
 

@@ -30,15 +30,15 @@ class LiveModel {
  private:
   void open(Dataset dataset);
   Dataset without_undo() const;
-  /// `trusted` is for a line that was accepted once already.
+  /// `trusted` is for a line from the journal, whose date needs no second line to confirm it.
   Reply take(const std::string& text, bool trusted);
   std::int64_t time_of(const Json& line) const;
-  /// Refuses a time that cannot come next. One that is late may still come next, if it undoes a leap.
+  /// Refuses a time that cannot come next. One that is late may still come next, if it undoes a jump.
   void check_order(std::int64_t time, bool trusted);
-  bool is_leap(std::int64_t seconds) const;
-  /// The lines of `undo_` that are for steps from `time` on, by their times.
+  bool is_jump(std::int64_t seconds) const;
+  /// The times of the lines in `undo_` that are for steps from `time` on.
   std::vector<std::int64_t> times_from(std::int64_t time) const;
-  /// Forgets those lines.
+  /// Undoes the lines for the steps from `time` on.
   void go_back_to(std::int64_t time);
   Json answer(const Json& line, std::int64_t time);
 
@@ -49,8 +49,8 @@ class LiveModel {
   bool utc_ = false;
   std::int64_t next_time_ = 0;
   std::string last_answer_;                   ///< empty until a line has been answered
-  std::optional<std::int64_t> doubted_time_;  ///< of the last line, if it was refused for its time
-  std::optional<Undo> undo_;                  ///< kept for some lines after a leap
+  std::optional<std::int64_t> refused_time_;  ///< of the last line, if it was refused for its time
+  std::optional<Undo> undo_;                  ///< kept for some lines after a jump
 };
 
 }  // namespace windkeel

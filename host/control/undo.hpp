@@ -1,4 +1,4 @@
-// What a live model needs to take back a leap of its clock, in case the line that caused it had a wrong date.
+// What a live model needs to take back a jump of its clock, in case the line that caused it had a wrong date.
 #pragma once
 
 #include <optional>
@@ -8,7 +8,7 @@
 namespace windkeel {
 
 struct Undo {
-  Dataset model;                   ///< as it was before the leap
+  Dataset model;                   ///< as it was before the jump
   std::vector<std::string> lines;  ///< those answered since, each as one line of JSON
 };
 

@@ -48,7 +48,7 @@ Environment::Environment(const Invocation& invocation, bool single) : options_(r
   count = paths_ && !single ? paths_->count : 1;
   steps = paths_ ? paths_->steps : static_cast<std::int64_t>(history_->frame.rows - history_->train_rows);
   cycles_ = single || options_.given("scenario_file");
-  const double copies = 3;  // at most, of the paths and their growing past
+  const double copies = 3;  // the most that the paths and their growing history take at once
   require_memory(
       copies * sizeof(double) * setup.layout->columns.size() * count * (steps + setup.lags.furthest),
       "stepping so many paths of this horizon together", {Setting::horizon});
@@ -85,7 +85,7 @@ void Environment::step(std::span<const double> megawatts, std::span<double> rewa
     draws_[i] = megawatts[i] * hours;
   }
   episodes->step(draws_, rewards);
-  for (double& reward : rewards) reward = 0 - reward;
+  for (double& reward : rewards) reward = 0 - reward;  // unlike -reward, this never gives -0
 }
 
 Dataset drawn_paths(const Invocation& invocation) {

@@ -14,13 +14,14 @@
 
 namespace windkeel::python {
 
-struct News {
+/// The progress of the work, and the warnings that Python has not yet taken.
+struct Status {
   std::string task;
   double done = 0;
   std::vector<std::string> warnings;
 };
 
-/// For a policy that is written in Python.
+/// A call to a method of a policy that is written in Python.
 struct Question {
   const char* method;  ///< "fit", "decide" or "bid"
   std::size_t policy;  ///< its place among those that the call supplies
@@ -31,19 +32,19 @@ struct Question {
   const BatchView* view = nullptr;  ///< for the others
 };
 
-/// Keeps what the work has to say until Python asks.
-class Inbox : public std::enable_shared_from_this<Inbox> {
+/// Passes progress, warnings and questions from the work's threads to Python's thread, and answers back.
+class Channel : public std::enable_shared_from_this<Channel> {
  public:
   Monitor monitor() {
     return {[self = shared_from_this()](std::string_view task, double done) {
               const std::lock_guard lock(self->mutex_);
               if (self->stopped_) throw std::runtime_error(*self->stopped_);
-              self->news_.task = task;
-              self->news_.done = done;
+              self->status_.task = task;
+              self->status_.done = done;
             },
             [self = shared_from_this()](const std::string& message) {
               const std::lock_guard lock(self->mutex_);
-              self->news_.warnings.push_back(message);
+              self->status_.warnings.push_back(message);
             }};
   }
 
@@ -73,9 +74,9 @@ class Inbox : public std::enable_shared_from_this<Inbox> {
   }
 
   /// Each warning is given once.
-  News take() {
+  Status take() {
     const std::lock_guard lock(mutex_);
-    return {news_.task, news_.done, std::exchange(news_.warnings, {})};
+    return {status_.task, status_.done, std::exchange(status_.warnings, {})};
   }
 
   /// Null if there is none. It lasts until `answer` or `stop`.
@@ -112,14 +113,14 @@ class Inbox : public std::enable_shared_from_this<Inbox> {
   std::mutex asking_;
   std::mutex mutex_;
   std::condition_variable changed_;
-  News news_;
+  Status status_;
   const Question* question_ = nullptr;
   std::vector<double> answer_;
   std::optional<std::string> stopped_;
   bool ended_ = false;
 };
 
-struct Product {
+struct JobResult {
   Answer answer;
   std::unique_ptr<LiveModel> model;
   std::shared_ptr<Environment> environment;
@@ -127,10 +128,10 @@ struct Product {
 
 class Job {
  public:
-  explicit Job(std::function<Product(Inbox&)> work) {
-    std::thread([state = state_, own = inbox, work = std::move(work)] {
+  explicit Job(std::function<JobResult(Channel&)> work) {
+    std::thread([state = state_, own = channel, work = std::move(work)] {
       try {
-        state->product = work(*own);
+        state->result = work(*own);
       } catch (...) {
         state->failure = std::current_exception();
       }
@@ -138,19 +139,19 @@ class Job {
     }).detach();
   }
 
-  /// Once it has ended. Throws what the work threw.
-  Product& product() {
+  /// Call it once the work has ended. It throws what the work threw.
+  JobResult& result() {
     if (state_->failure) std::rethrow_exception(state_->failure);
-    return state_->product;
+    return state_->result;
   }
 
-  std::shared_ptr<Inbox> inbox = std::make_shared<Inbox>();
-  std::mutex deciding;  ///< guards the product's model
+  std::shared_ptr<Channel> channel = std::make_shared<Channel>();
+  std::mutex deciding;  ///< guards the result's model
 
  private:
   /// Shared with the thread, which outlives a job that Python has given up on.
   struct State {
-    Product product;
+    JobResult result;
     std::exception_ptr failure;
   };
   std::shared_ptr<State> state_ = std::make_shared<State>();

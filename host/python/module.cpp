@@ -61,33 +61,33 @@ struct Call {
   std::vector<PythonPolicy> policies;
 };
 
-Product call(const Call& asked, Inbox& inbox) {
+JobResult call(const Call& asked, Channel& channel) {
   const std::string& verb = asked.verb;
   const bool is_environment = verb == "environment" || verb == "single environment";
   Invocation invocation = embedded_invocation(is_environment || verb == "paths" ? "run" : verb, asked.file,
-                                              asked.given, inbox.monitor());
+                                              asked.given, channel.monitor());
   own_supplied(invocation.options).folders.push_back(std::make_shared<const fs::path>(asked.folder));
-  supply_policies(invocation.options, asked.policies, inbox);
+  supply_policies(invocation.options, asked.policies, channel);
   if (is_environment)
     return {.environment = std::make_shared<Environment>(invocation, verb != "environment")};
   if (verb == "paths") return {{.dataset = drawn_paths(invocation)}};
-  Product product{call_embedded(verb, invocation)};
+  JobResult result{call_embedded(verb, invocation)};
   if (verb == "fit") {
-    product.model = std::make_unique<LiveModel>(product.answer.dataset, "the model",
-                                                live_machine(asked.given, inbox.monitor()));
+    result.model = std::make_unique<LiveModel>(result.answer.dataset, "the model",
+                                               live_machine(asked.given, channel.monitor()));
   }
-  return product;
+  return result;
 }
 
 /// With the steps that a killed `windkeel control` left in the journal, which stays as it is.
-Product load(const fs::path& file, const Given& given, Inbox& inbox) {
-  const Monitor monitor = inbox.monitor();
+JobResult load(const fs::path& file, const Given& given, Channel& channel) {
+  const Monitor monitor = channel.monitor();
   std::optional<Journal> journal;
   if (fs::exists(file) && fs::exists(journal_of(file))) journal.emplace(file);
-  Product product{.model =
-                      std::make_unique<LiveModel>(read_dataset(file), file, live_machine(given, monitor))};
-  if (journal) product.model->replay(journal->pending(), monitor);
-  return product;
+  JobResult result{.model =
+                       std::make_unique<LiveModel>(read_dataset(file), file, live_machine(given, monitor))};
+  if (journal) result.model->replay(journal->pending(), monitor);
+  return result;
 }
 
 /// Runs `use` on a job's model, without the GIL.
@@ -95,7 +95,7 @@ template <class Use>
 auto with_model(Job& job, const Use& use) {
   const nb::gil_scoped_release release;
   const std::lock_guard lock(job.deciding);
-  return use(*job.product().model);
+  return use(*job.result().model);
 }
 
 /// Each is a label, whether it has `fit` and `bid`, and the job of a fitted policy or None.
@@ -144,10 +144,10 @@ void define(nb::module_& module) {
   nb::class_<Job> jobs(module, "Job");
   define_questions(jobs);
   jobs.def(
-          "wait", [](Job& job, double seconds) { return job.inbox->wait(seconds); },
+          "wait", [](Job& job, double seconds) { return job.channel->wait(seconds); },
           nb::call_guard<nb::gil_scoped_release>())
-      .def("stop", [](Job& job, nb::handle reason) { job.inbox->stop(from_bytes(reason)); })
-      .def("environment", [](Job& job) { return job.product().environment; })
+      .def("stop", [](Job& job, nb::handle reason) { job.channel->stop(from_bytes(reason)); })
+      .def("environment", [](Job& job) { return job.result().environment; })
       .def(
           "valuation",
           [](Job& job, std::optional<double> soc) {
@@ -157,13 +157,13 @@ void define(nb::module_& module) {
             return nb::make_tuple(to_values(found.levels), to_values(found.worths), to_values(bids));
           },
           nb::arg("soc").none())
-      .def("news",
+      .def("status",
            [](Job& job) {
-             const News news = job.inbox->take();
-             return nb::make_tuple(to_str(news.task), news.done, to_list(news.warnings));
+             const Status status = job.channel->take();
+             return nb::make_tuple(to_str(status.task), status.done, to_list(status.warnings));
            })
-      .def("text", [](Job& job) { return to_str(job.product().answer.text); })
-      .def("take_dataset", [](Job& job) { return to_parts(std::move(job.product().answer.dataset)); })
+      .def("text", [](Job& job) { return to_str(job.result().answer.text); })
+      .def("take_dataset", [](Job& job) { return to_parts(std::move(job.result().answer.dataset)); })
       .def("decide",
            [](Job& job, nb::handle line) {
              return to_str(with_model(job, [text = from_bytes(line)](LiveModel& model) {
@@ -187,7 +187,7 @@ void define(nb::module_& module) {
   });
   module.def("read", [](nb::handle name) {
     return new Job(
-        [file = fs::path(from_bytes(name))](Inbox&) { return Product{{.dataset = read_dataset(file)}}; });
+        [file = fs::path(from_bytes(name))](Channel&) { return JobResult{{.dataset = read_dataset(file)}}; });
   });
   module.def("write", write_parts);
   module.def("options", option_rows);

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "backends/choose.hpp"
-#include "control/lent_policy.hpp"
+#include "control/model_policy.hpp"
 #include "jobs/scenario_file.hpp"
 
 namespace windkeel::python {
@@ -15,7 +15,8 @@ struct Fit {
   SeenLayout layout;
 };
 
-/// Hands out the slots of fits that have been dropped, so that Python drops them too.
+/// Numbers the fits of one policy. The number of a fit that is no longer used is given out again, so that
+/// Python replaces its object and frees it.
 class Slots {
  public:
   std::shared_ptr<const Fit> take(SeenLayout layout) {
@@ -41,12 +42,12 @@ std::vector<std::vector<Bid>> curves_of(std::span<const double> numbers, std::si
   return curves;
 }
 
-FitFunction asking_fit(std::size_t policy, bool bids, const std::shared_ptr<Inbox>& inbox) {
+FitFunction asking_fit(std::size_t policy, bool bids, const std::shared_ptr<Channel>& channel) {
   return [=, slots = std::make_shared<Slots>()](const Setup& setup, const Frame& training) {
     const std::shared_ptr<const Fit> fit = slots->take(seen_layout(setup));
-    inbox->ask({"fit", policy, fit->slot, &setup, &fit->layout, &training});
+    channel->ask({"fit", policy, fit->slot, &setup, &fit->layout, &training});
     const auto ask = [=](const char* method, const BatchView& view) {
-      return inbox->ask({method, policy, fit->slot, &view.setup, &fit->layout, nullptr, &view});
+      return channel->ask({method, policy, fit->slot, &view.setup, &fit->layout, nullptr, &view});
     };
     const double hours = hours_of(setup.step);
     Agent agent{[=](const BatchView& view, std::span<double> draws) {
@@ -64,17 +65,17 @@ FitFunction asking_fit(std::size_t policy, bool bids, const std::shared_ptr<Inbo
 
 }  // namespace
 
-void supply_policies(Options& options, std::span<const PythonPolicy> policies, Inbox& inbox) {
+void supply_policies(Options& options, std::span<const PythonPolicy> policies, Channel& channel) {
   const bool backtest =
       !wants_paths(options) && std::ranges::count(options.axes, "paths", &Options::Axis::key) == 0;
   Supplied& supplied = own_supplied(options);
   for (std::size_t i = 0; i < policies.size(); ++i) {
     const PythonPolicy& one = policies[i];
     supplied.policies.push_back(
-        one.model ? lent_policy(one.label, *one.model, {choose_backend({"cpu", 0, 1}, {})}, backtest)
+        one.model ? model_policy(one.label, *one.model, {choose_backend({"cpu", 0, 1}, {})}, backtest)
                   : supplied_spec(one.label,
                                   {.needs_training = one.fits, .ignores_peaks = true, .runs_on_host = true},
-                                  asking_fit(i, one.bids, inbox.shared_from_this())));
+                                  asking_fit(i, one.bids, channel.shared_from_this())));
   }
 }
 

@@ -12,7 +12,7 @@ struct PythonPolicy {
   std::optional<Dataset> model = {};  ///< of a windkeel.Policy, which needs no call to Python
 };
 
-/// Adds them to the options. Those that are written in Python put their questions to the inbox.
-void supply_policies(Options& options, std::span<const PythonPolicy> policies, Inbox& inbox);
+/// Adds them to the options. Those that are written in Python send their questions through the channel.
+void supply_policies(Options& options, std::span<const PythonPolicy> policies, Channel& channel);
 
 }  // namespace windkeel::python

@@ -25,7 +25,8 @@ void shuffle(const unsigned char* values, std::size_t count, std::size_t room, B
   }
 }
 
-/// 512 random bytes have 221 different values, give or take 5.
+/// Whether a plane is too random to compress. A sample of 512 random bytes has 221 different values, give or
+/// take 5.
 bool is_noise(const unsigned char* plane, std::size_t size) {
   constexpr std::size_t kSamples = 512;
   std::bitset<256> seen;
@@ -70,8 +71,8 @@ std::vector<hsize_t> set_chunks(hid_t properties, std::span<const hsize_t> shape
 
 void write_chunks(hid_t array, std::span<const hsize_t> shape, std::span<const hsize_t> chunk,
                   const void* values) {
-  // A chunk is whole along its last axes, cut along one, and 1 along those before, so its values are in a
-  // row.
+  // A chunk is whole along its last axes, cut along one, and 1 along those before, so its values are
+  // contiguous.
   const std::size_t room = std::accumulate(chunk.begin(), chunk.end(), hsize_t{1}, std::multiplies());
   const auto* next = static_cast<const unsigned char*>(values);
   std::vector<hsize_t> corner(shape.size());

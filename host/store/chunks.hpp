@@ -11,8 +11,8 @@ namespace windkeel::h5 {
 /// Sets the chunks and filters of an array that is not empty, and gives the shape of a chunk.
 std::vector<hsize_t> set_chunks(hid_t properties, std::span<const hsize_t> shape);
 
-/// Writes the whole array, several times as fast as the filters would: they search the low bytes of results,
-/// which are noise, for repeats.
+/// Compresses and writes the whole array. This is several times as fast as HDF5's own filters, because it
+/// does not try to compress the low bytes of the numbers, which are noise.
 void write_chunks(hid_t array, std::span<const hsize_t> shape, std::span<const hsize_t> chunk,
                   const void* values);
 

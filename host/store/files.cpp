@@ -26,7 +26,7 @@ fs::path target_of(const fs::path& file) {
   return fs::exists(file, ignored) ? fs::canonical(file) : fs::absolute(file);
 }
 
-/// From a hash, as the target's own name may be as long as a name can be.
+/// It holds a hash of the target's name, because the name itself may be too long to add to.
 std::string draft_prefix(const fs::path& target) {
   return fmt::format(".windkeel-{:.16}-", sha256(target.filename().string()));
 }

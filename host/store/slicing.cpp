@@ -40,6 +40,8 @@ std::vector<double> numbers_of(const Variable& variable) {
   return reals == nullptr ? std::vector<double>() : *reals;
 }
 
+bool is_coordinate(const Variable& variable) { return variable.dimensions == std::vector{variable.name}; }
+
 bool is_over(const Variable& variable, const std::string& dimension) {
   return std::ranges::count(variable.dimensions, dimension) > 0;
 }

@@ -16,6 +16,9 @@ double number_of(const Attributes& attributes, const std::string& name);
 /// Empty for an array of text.
 std::vector<double> numbers_of(const Variable& variable);
 
+/// Whether the variable is named as its only dimension.
+bool is_coordinate(const Variable& variable);
+
 bool is_over(const Variable& variable, const std::string& dimension);
 
 /// Null unless there is such an array of numbers, over at least these dimensions.

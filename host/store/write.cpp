@@ -9,6 +9,7 @@
 #include "store/dataset.hpp"
 #include "store/files.hpp"
 #include "store/handle.hpp"
+#include "store/slicing.hpp"
 #include "store/versions.hpp"
 
 namespace windkeel {
@@ -16,6 +17,7 @@ namespace {
 
 using h5::check;
 using h5::Handle;
+using slicing::is_coordinate;
 
 constexpr unsigned kOrdered = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
 constexpr hsize_t kMinToCompress = 512;
@@ -73,8 +75,6 @@ Handle write_variable(hid_t file, const Dataset& dataset, const Variable& variab
     return write(H5T_NATIVE_INT64, wholes->data());
   return write(H5T_NATIVE_DOUBLE, std::get<std::vector<double>>(variable.values).data());
 }
-
-bool is_coordinate(const Variable& variable) { return variable.dimensions == std::vector{variable.name}; }
 
 void fill(hid_t file, const Dataset& dataset) {
   Attributes attributes = dataset.attributes;

@@ -13,7 +13,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr double kBytesACell = 2000;
+constexpr double kBytesPerCell = 2000;
 constexpr std::size_t kMaxAxes = 24;  // HDF5 allows 32 dimensions
 
 /// How one parser's values read as a coordinate, without and with Amount::has_unit. Null units mean whole
@@ -42,7 +42,7 @@ constexpr Scale kScales[] = {{parse_whole, nullptr},
                              {parse_discount, "1", "h"},
                              {parse_decay, "1/h"}};
 
-bool is_number(const std::string& text) { return is_price(text) && text.find('/') == std::string::npos; }
+bool has_no_unit(const std::string& text) { return is_price(text) && text.find('/') == std::string::npos; }
 
 /// Null for an axis of text.
 const Scale* scale_of(const Option& option, const std::vector<std::string>& texts) {
@@ -54,7 +54,7 @@ const Scale* scale_of(const Option& option, const std::vector<std::string>& text
   if (find(option.parse) != std::end(kScales)) return find(option.parse);
   if (option.form != Form::single) return nullptr;
   if (option.takes.starts_with("PRICE") && std::ranges::all_of(texts, is_price)) return find(parse_price);
-  return option.parse != nullptr && std::ranges::all_of(texts, is_number) ? find(parse_real) : nullptr;
+  return option.parse != nullptr && std::ranges::all_of(texts, has_no_unit) ? find(parse_real) : nullptr;
 }
 
 Variable coordinate_of(const std::string& key, const std::vector<std::string>& texts) {
@@ -71,7 +71,7 @@ Variable coordinate_of(const std::string& key, const std::vector<std::string>& t
     if (name == "h") value /= kHour;
     if (name == "1/h") value = 0 - std::expm1(-value * kHour);
     // Rounding undoes the error of a change of unit, so that 7% can be selected as 0.07.
-    numbers.push_back(is_number(text) ? value : std::stod(fmt::format("{:.14g}", value)));
+    numbers.push_back(has_no_unit(text) ? value : std::stod(fmt::format("{:.14g}", value)));
   }
   if (units.size() > 1) return coordinate;  // such as factors beside durations
   if (units.begin()->empty()) {
@@ -140,7 +140,7 @@ Cells::Cells(Options study, const fs::path& folder, bool kept) : study_(std::mov
     refuse_repeats(axis, coordinates_.emplace_back(coordinate_of(axis.key, labels)));
     count *= static_cast<double>(labels.size());
   }
-  require_memory(kBytesACell * count, fmt::format("a sweep of {:.0f} cells", count));
+  require_memory(kBytesPerCell * count, fmt::format("a sweep of {:.0f} cells", count));
   size_ = static_cast<std::int64_t>(count);
 }
 

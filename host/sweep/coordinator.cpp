@@ -1,10 +1,10 @@
 #include "sweep/coordinator.hpp"
 
 #include <cmath>
-#include "jobs/machine.hpp"
 
 #include "core/error.hpp"
 #include "core/memory.hpp"
+#include "jobs/machine.hpp"
 #include "jobs/sources.hpp"
 #include "options/advice.hpp"
 #include "store/files.hpp"
@@ -57,12 +57,10 @@ void score_all(Scheduler& scheduler, WorkerPool& pool, Journal* journal, Inputs&
     const Stopwatch busy;
     if (message) {
       Reply reply = decode_reply(message->bytes);
-      for (const std::string& warning : reply.warnings) monitor.warn(warning);
-      if (reply.task.step != Step::score || !reply.error.empty())
-        inputs.check_unchanged();  // the others read no file
-      if (reply.bad_input) throw InputError(reply.error);
-      if (!reply.error.empty()) throw std::runtime_error(reply.error);
-      const bool is_work = reply.task.step != Step::warm;
+      // A task that only scores has read no file. But if it failed, a changed file is the likely cause.
+      if (reply.task.kind != TaskKind::score || !reply.error.empty()) inputs.check_unchanged();
+      report_problems(reply, monitor);
+      const bool is_work = reply.task.kind != TaskKind::warm;
       scheduler.record(message->from, std::move(reply));
       idle.insert(message->from);
       hand_out();  // first, so that the worker does not wait for the disk
@@ -91,7 +89,7 @@ Finished complete(const Cells& cells, WorkerPool& pool, Journal* journal, Inputs
     journal->replay([&](std::string_view record) {
       monitor.progress("reading the journal", scheduler.share_done());
       Reply reply = decode_reply(record);
-      for (const std::string& warning : reply.warnings) monitor.warn(warning);
+      report_problems(reply, monitor);
       scheduler.replay(std::move(reply));
     });
   } else if (journal != nullptr) {

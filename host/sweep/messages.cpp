@@ -4,6 +4,8 @@
 #include <cstring>
 #include <stdexcept>
 
+#include "core/error.hpp"
+
 namespace windkeel::sweep {
 namespace {
 
@@ -89,11 +91,12 @@ struct Coder {
     (*this)(s.train_steps, s.steps, s.skipped_steps, s.monte_carlo, s.policies, s.profit, s.metrics, s.notes,
             s.gap_from, s.gap_to, s.details, s.step, s.money_discount, s.rated_power, s.currency, s.warnings);
   }
-  void code(Tally& t) { (*this)(t.costs, t.discharged, t.curtailed, t.metrics); }
-  void code(Profile& p) { (*this)(p.scores, p.paths, p.capacity); }
-  void code(Task& t) { (*this)(t.step, t.batch, t.cells, t.scored, t.first, t.count); }
+  void code(PolicyTotals& t) { (*this)(t.costs, t.discharged, t.curtailed, t.metrics); }
+  void code(CellOutline& p) { (*this)(p.scores, p.paths, p.capacity); }
+  void code(Task& t) { (*this)(t.kind, t.batch, t.cells, t.scored, t.first, t.count); }
   void code(Reply& r) {
-    (*this)(r.task, r.profiles, r.tallies, r.seconds, r.fewest, r.backend, r.warnings, r.error, r.bad_input);
+    (*this)(r.task, r.outlines, r.policy_totals, r.seconds, r.min_paths, r.backend, r.warnings, r.error,
+            r.bad_input);
   }
 };
 
@@ -112,6 +115,12 @@ T decoded(std::string_view bytes) {
 }
 
 }  // namespace
+
+void report_problems(const Reply& reply, const Monitor& monitor) {
+  for (const std::string& warning : reply.warnings) monitor.warn(warning);
+  if (reply.bad_input) throw InputError(reply.error);
+  if (!reply.error.empty()) throw std::runtime_error(reply.error);
+}
 
 std::string encode(const Task& task) { return encoded(task); }
 std::string encode(const Reply& reply) { return encoded(reply); }

@@ -87,8 +87,8 @@ Json policy_json(const View& view, std::int64_t cell, std::size_t policy) {
   return one;
 }
 
-/// A cell's figures of one topic, which are the arrays TOPIC_NAME over the axes alone.
-Metrics figures_in(const View& view, const Cells& cells, std::int64_t cell, const std::string& topic) {
+/// A cell's metrics of one topic, which are the arrays TOPIC_NAME over the axes alone.
+Metrics metrics_in(const View& view, const Cells& cells, std::int64_t cell, const std::string& topic) {
   Metrics metrics;
   for (const Variable& variable : view.dataset.variables) {
     const auto* values = std::get_if<std::vector<double>>(&variable.values);
@@ -107,7 +107,7 @@ std::string comparisons(const View& view, const Cells& cells) {
   for (std::int64_t cell = 0; cell < cells.size(); ++cell) {
     Scores scores;
     for (const char* topic : {"history", "scenarios"})
-      scores.metrics[topic] = figures_in(view, cells, cell, topic);
+      scores.metrics[topic] = metrics_in(view, cells, cell, topic);
     if (scores.metrics["scenarios"].empty()) continue;
     const std::string table = diagnostics_table(scores);
     if (!shown.insert(table).second) continue;
@@ -199,7 +199,7 @@ std::string results_json(const Cells& cells, const Finished& finished, int ranks
       one["options"][axes[i].name] = out["axes"][axes[i].name][place[i]];
     for (const char* name : {"train_steps", "steps", "skipped_steps"}) one[name] = view.count(name, cell);
     for (const char* topic : {"forecast", "contracts", "bounds", "investment"}) {
-      if (const Metrics metrics = figures_in(view, cells, cell, topic); !metrics.empty())
+      if (const Metrics metrics = metrics_in(view, cells, cell, topic); !metrics.empty())
         one[topic] = metrics;
     }
     for (std::size_t policy = 0; policy < view.policies.size(); ++policy) {
@@ -223,8 +223,7 @@ std::string forecast_text(const Cells& cells, const Forecast& forecast, int rank
     shape += fmt::format("{}{} {}", shape.empty() ? " (" : " x ", size_of(axis), axis.name);
   return fmt::format(
       "{}{} in {}: {}{} policy steps.\nResults: {} before compression, and as much again for the "
-      "journal.\nMemory: about {}.\n"
-      "Time: about {} on {} (back end: {}), from a sample of the work.\n",
+      "journal.\nMemory: about {}.\nTime: about {} on {} (back end: {}), from a sample of the work.\n",
       counted(cells.size(), "cell", "cells"), shape.empty() ? shape : shape + ")",
       counted(forecast.batches, "batch", "batches"), cells.study().given("stop_within") ? "at most " : "",
       grouped(forecast.policy_steps, 0), bytes_text(forecast.result_bytes), bytes_text(forecast.memory_bytes),

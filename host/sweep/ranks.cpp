@@ -14,7 +14,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// As Open MPI's mpirun, MPICH's and Intel's mpiexec, or srun tells it. A Slurm batch script is no step.
+/// Reads the variables of Open MPI's mpirun, of MPICH's and Intel's mpiexec, and of srun. SLURM_NTASKS is not
+/// used, because a batch script has it too, and that is one process.
 long processes_launched() {
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
     if (const char* value = std::getenv(name)) return std::strtol(value, nullptr, 10);

@@ -11,18 +11,19 @@
 namespace windkeel::sweep {
 namespace {
 
-/// Savings are against one policy only, since a sweep has many cells. Takes the costs out of the tallies.
+/// Savings are against one policy only, since a sweep has many cells. It moves the costs out of the cell's
+/// totals.
 void add_cell_statistics(CellResult& cell, Backend& backend) {
-  Scores& scores = cell.profile.scores;
-  const auto paths = static_cast<double>(cell.tallies[0].costs.size());
-  const double capacity = cell.profile.capacity;
-  for (std::size_t i = 0; i < cell.tallies.size(); ++i) {
-    Tally& tally = cell.tallies[i];
+  Scores& scores = cell.outline.scores;
+  const auto paths = static_cast<double>(cell.policy_totals[0].costs.size());
+  const double capacity = cell.outline.capacity;
+  for (std::size_t i = 0; i < cell.policy_totals.size(); ++i) {
+    PolicyTotals& totals = cell.policy_totals[i];
     PolicyScore& policy = scores.policies[i];
-    policy.costs = std::exchange(tally.costs, {});
-    policy.cycles = capacity > 0 ? tally.discharged.value() / capacity / paths : 0;
-    policy.curtailed = tally.curtailed.value() / paths;
-    for (const auto& [name, sum] : tally.metrics) policy.metrics[name] = sum.value() / paths;
+    policy.costs = std::exchange(totals.costs, {});
+    policy.cycles = capacity > 0 ? totals.discharged.value() / capacity / paths : 0;
+    policy.curtailed = totals.curtailed.value() / paths;
+    for (const auto& [name, sum] : totals.metrics) policy.metrics[name] = sum.value() / paths;
   }
   add_statistics(scores.policies, backend, base_of(scores));
   add_gap_closed(scores.policies, scores.gap_from, scores.gap_to);
@@ -39,7 +40,7 @@ void add_topic_metrics(std::vector<Variable>& variables, const Scores& scores) {
 
 /// Takes the arrays out of `cell`.
 std::vector<Variable> variables_of(CellResult& cell, Backend& backend) {
-  Scores& scores = cell.profile.scores;
+  Scores& scores = cell.outline.scores;
   add_cell_statistics(cell, backend);
   const std::size_t paths = scores.policies[0].costs.size();
   std::vector<Variable> variables = take_policy_variables(scores);
@@ -74,11 +75,11 @@ Dataset dataset_of(const Cells& cells, Scheduler scheduler, Attributes attribute
   std::set<std::string> noted;
   std::set<std::string> currencies;
   for (const CellResult& cell : scheduler.results) {
-    currencies.insert(cell.profile.scores.currency);
-    for (const std::string& note : cell.profile.scores.notes) {
+    currencies.insert(cell.outline.scores.currency);
+    for (const std::string& note : cell.outline.scores.notes) {
       if (noted.insert(note).second) join("notes", note + "\n", "");
     }
-    for (const std::string& warning : cell.profile.scores.warnings) {
+    for (const std::string& warning : cell.outline.scores.warnings) {
       if (noted.insert(warning).second) join("warnings", warning, "\n");
     }
   }

@@ -10,12 +10,12 @@
 namespace windkeel::sweep {
 namespace {
 
-/// Long enough to hide a message, and short enough that a kill or the last task wastes little.
+/// Tasks are sized to take this long. Messages then cost little, and so does the work that a kill loses.
 constexpr double kTaskSeconds = 0.25;
 constexpr double kMaxGrowth = 16;
-constexpr std::int64_t kMaxResultsInATask = 1 << 21;
+constexpr std::int64_t kMaxResultsPerTask = 1 << 21;
 
-/// The first look of --stop-within. Each later one has half as many paths again.
+/// --stop-within first tests a cell after this many paths, and again each time they have grown by half.
 constexpr std::int64_t kFirstRound = 256;
 
 /// A worker that shares a batch's paths must first fit all its cells. That is worth while only if it then has
@@ -50,9 +50,9 @@ std::int64_t size_of(const Ranges& ranges) {
   return size;
 }
 
-bool is_narrow(const CellResult& cell, const Amount& within) {
-  return std::ranges::all_of(cell.tallies, [&](const Tally& tally) {
-    const Estimate estimate = estimate_of(tally.costs);
+bool is_precise_enough(const CellResult& cell, const Amount& within) {
+  return std::ranges::all_of(cell.policy_totals, [&](const PolicyTotals& totals) {
+    const Estimate estimate = estimate_of(totals.costs);
     return estimate.half_width <= (within.has_unit ? within.value * std::abs(estimate.mean) : within.value);
   });
 }
@@ -60,16 +60,16 @@ bool is_narrow(const CellResult& cell, const Amount& within) {
 }  // namespace
 
 std::int64_t next_task_size(const Reply& reply) {
-  if (reply.task.step != Step::score) return reply.fewest;
+  if (reply.task.kind != TaskKind::score) return reply.min_paths;
   const double growth = std::min(kMaxGrowth, kTaskSeconds / std::max(reply.seconds, 1e-9));
   const std::int64_t size = std::min<std::int64_t>(std::llround(reply.task.count * growth),
-                                                   kMaxResultsInATask / std::ssize(reply.tallies));
-  return std::max<std::int64_t>(1, size / reply.fewest) * reply.fewest;
+                                                   kMaxResultsPerTask / std::ssize(reply.policy_totals));
+  return std::max<std::int64_t>(1, size / reply.min_paths) * reply.min_paths;
 }
 
-double details_in(const Profile& profile) {
+double details_in(const CellOutline& outline) {
   double numbers = 0;
-  for (const Variable& variable : profile.scores.details) numbers += windkeel::size_of(variable);
+  for (const Variable& variable : outline.scores.details) numbers += windkeel::size_of(variable);
   return numbers;
 }
 
@@ -108,18 +108,18 @@ std::vector<std::int64_t> Scheduler::cells_to_open(const Batch& planned) const {
   return cells;
 }
 
-void Scheduler::open(Batch& batch, std::vector<Profile> profiles) {
-  const Profile& first = profiles.at(0);
+void Scheduler::open(Batch& batch, std::vector<CellOutline> outlines) {
+  const CellOutline& first = outlines.at(0);
   batch.paths = first.paths;
   const double numbers = static_cast<double>(first.paths) * first.scores.policies.size() + details_in(first);
-  if (done_ == 0) {  // before any work could be lost to it
+  if (done_ == 0) {  // checked at the start, when a refusal loses no work
     require_memory(bytes_for_results(numbers * results.size()),
                    fmt::format("keeping {} cells' --paths and --traces", results.size()));
   }
   for (std::size_t i = 0; i < batch.cells.size(); ++i) {
     CellResult& cell = results[batch.cells[i]];
-    cell.profile = std::move(profiles.at(i));
-    cell.tallies.resize(cell.profile.scores.policies.size());
+    cell.outline = std::move(outlines.at(i));
+    cell.policy_totals.resize(cell.outline.scores.policies.size());
   }
   start_round(batch);
 }
@@ -130,16 +130,16 @@ void Scheduler::start_round(Batch& batch) {
                         : batch.paths;
   batch.todo[batch.scored] = batch.round_end;
   for (const std::int64_t cell : batch.running) {
-    for (Tally& tally : results[cell].tallies) {
-      tally.costs.reserve(batch.round_end);  // and no more
-      tally.costs.resize(batch.round_end);
+    for (PolicyTotals& totals : results[cell].policy_totals) {
+      totals.costs.reserve(batch.round_end);  // so that resize allocates no more than this
+      totals.costs.resize(batch.round_end);
     }
   }
 }
 
 void Scheduler::end_round(Batch& batch) {
   const std::size_t stopped = std::erase_if(batch.running, [&](std::int64_t cell) {
-    return batch.scored == batch.paths || is_narrow(results[cell], *batch.stop_within);
+    return batch.scored == batch.paths || is_precise_enough(results[cell], *batch.stop_within);
   });
   done_ += static_cast<double>(stopped) * (batch.paths - batch.scored) / batch.paths;
   if (!batch.running.empty()) return start_round(batch);
@@ -149,7 +149,7 @@ void Scheduler::end_round(Batch& batch) {
 
 void Scheduler::replay(Reply reply) {
   const Task& task = reply.task;
-  if (task.step == Step::open) {
+  if (task.kind == TaskKind::open) {
     begin(task.batch, task.cells);
   } else {
     const auto batch = batches_.find(task.cells.at(0));
@@ -161,23 +161,23 @@ void Scheduler::replay(Reply reply) {
 
 void Scheduler::record(int worker, Reply reply) {
   workers_[worker].size = next_task_size(reply);
-  workers_[worker].fewest = reply.fewest;
-  if (reply.task.step != Step::warm) take_in(std::move(reply));
+  workers_[worker].min_paths = reply.min_paths;
+  if (reply.task.kind != TaskKind::warm) take_in(std::move(reply));
 }
 
 void Scheduler::take_in(Reply reply) {
   const Task& task = reply.task;
   Batch& batch = batches_.at(task.cells[0]);
-  if (task.step == Step::open) {
-    open(batch, std::move(reply.profiles));
+  if (task.kind == TaskKind::open) {
+    open(batch, std::move(reply.outlines));
     if (task.count > 0) batch.todo.clear();  // a backtest comes scored
   }
   backends.insert(reply.backend);
   seconds += reply.seconds;
-  std::size_t next_tally = 0;
+  std::size_t next_totals = 0;
   for (const std::int64_t cell : task.scored) {
-    for (Tally& total : results[cell].tallies) {
-      const Tally& part = reply.tallies.at(next_tally++);
+    for (PolicyTotals& total : results[cell].policy_totals) {
+      const PolicyTotals& part = reply.policy_totals.at(next_totals++);
       std::ranges::copy(part.costs, total.costs.begin() + task.first);
       total.discharged.units += part.discharged.units;
       total.curtailed.units += part.curtailed.units;
@@ -193,10 +193,11 @@ Task Scheduler::share_of(const WorkerState& state) {
   Batch& batch = batches_[state.batch];
   // Tasks shrink towards the end of a round, so that its workers finish together.
   const std::int64_t fair =
-      std::max<std::int64_t>(1, size_of(batch.todo) / (2 * batch.workers - 1) / state.fewest) * state.fewest;
+      std::max<std::int64_t>(1, size_of(batch.todo) / (2 * batch.workers - 1) / state.min_paths) *
+      state.min_paths;
   const auto [first, end] = *batch.todo.begin();
   const std::int64_t count = std::min({end - first, state.size, batch.workers > 1 ? fair : state.size});
-  Task task{Step::score, batch.number, batch.cells, batch.running, first, count};
+  Task task{TaskKind::score, batch.number, batch.cells, batch.running, first, count};
   remove(batch.todo, task.first, task.first + count);
   return task;
 }
@@ -219,16 +220,16 @@ std::optional<std::int64_t> Scheduler::batch_to_join() const {
 std::optional<Task> Scheduler::next(int worker) {
   WorkerState& state = workers_[worker];
   if (state.batch >= 0 && !batches_[state.batch].todo.empty()) return share_of(state);
-  const auto move_to = [&](Batch& batch, Step step) {
+  const auto move_to = [&](Batch& batch, TaskKind kind) {
     if (state.batch >= 0) --batches_[state.batch].workers;
     state.batch = batch.cells[0];
     ++batch.workers;
-    return Task{step, batch.number, batch.cells};
+    return Task{kind, batch.number, batch.cells};
   };
   if (unopened_cells_ > 0) {
     while (planned_[next_to_open_].cells.empty()) ++next_to_open_;
     const Batch& planned = planned_[next_to_open_];
-    return move_to(begin(planned.number, cells_to_open(planned)), Step::open);
+    return move_to(begin(planned.number, cells_to_open(planned)), TaskKind::open);
   }
   // A worker stays with a batch that will have more, since it would have to fit any other.
   if (state.batch >= 0) {
@@ -236,7 +237,7 @@ std::optional<Task> Scheduler::next(int worker) {
     if (!own.finished && (own.paths == 0 || own.round_end < own.paths)) return std::nullopt;
   }
   const std::optional<std::int64_t> joined = batch_to_join();
-  return joined ? std::optional(move_to(batches_[*joined], Step::warm)) : std::nullopt;
+  return joined ? std::optional(move_to(batches_[*joined], TaskKind::warm)) : std::nullopt;
 }
 
 }  // namespace windkeel::sweep

@@ -14,15 +14,15 @@
 namespace windkeel::sweep {
 
 struct CellResult {
-  Profile profile;
-  std::vector<Tally> tallies;  ///< for each policy
+  CellOutline outline;
+  std::vector<PolicyTotals> policy_totals;  ///< for each policy
 };
 
 /// How many paths a worker should get after this reply.
 std::int64_t next_task_size(const Reply& reply);
 
 /// The numbers in a cell's traces and other arrays.
-double details_in(const Profile& profile);
+double details_in(const CellOutline& outline);
 
 class Scheduler {
  public:
@@ -63,13 +63,13 @@ class Scheduler {
   struct WorkerState {
     std::int64_t batch = -1;  ///< the first cell of the batch that the worker has fitted, or is fitting
     std::int64_t size = 1;    ///< of its next task
-    std::int64_t fewest = 1;
+    std::int64_t min_paths = 1;
   };
 
   Batch& begin(std::int64_t number, const std::vector<std::int64_t>& cells);
   std::vector<std::int64_t> cells_to_open(const Batch& planned) const;
   void take_in(Reply reply);
-  void open(Batch& batch, std::vector<Profile> profiles);
+  void open(Batch& batch, std::vector<CellOutline> outlines);
   void start_round(Batch& batch);
   void end_round(Batch& batch);
   Task share_of(const WorkerState& state);

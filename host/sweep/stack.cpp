@@ -6,9 +6,12 @@
 
 #include "core/memory.hpp"
 #include "step/lanes.hpp"
+#include "store/slicing.hpp"
 
 namespace windkeel::sweep {
 namespace {
+
+using slicing::is_coordinate;
 
 using Variables = std::vector<Variable>;
 using Reals = std::vector<double>;
@@ -20,8 +23,6 @@ auto* named(Container& variables, const std::string& name) {
   const auto found = std::ranges::find(variables, name, &Variable::name);
   return found == variables.end() ? nullptr : &*found;
 }
-
-bool is_coordinate(const Variable& variable) { return variable.dimensions == Texts{variable.name}; }
 
 void rename_clashes(Variables& cell, const Variables& axes) {
   const auto rename = [&](std::string& name) {
@@ -91,7 +92,7 @@ void lay_out(const Variable& array, const Variables& cell, const Texts& dimensio
   std::vector<std::pair<std::size_t, std::size_t>> moves{{0, 0}};  // offsets in the cell's array and in `out`
   for (const std::string& dimension : dimensions) {
     const Variable& whole = *named(coordinates, dimension);
-    const bool has = std::ranges::count(array.dimensions, dimension) > 0;
+    const bool has = slicing::is_over(array, dimension);
     const std::vector<std::size_t> places = places_in(whole, has ? *named(cell, dimension) : whole);
     std::vector<std::pair<std::size_t, std::size_t>> deeper;
     deeper.reserve(moves.size() * places.size());

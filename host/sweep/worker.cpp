@@ -15,28 +15,28 @@ namespace {
 constexpr std::int64_t kMinPathsOfAThread = 16;
 constexpr std::int64_t kMinPathsOfAGpu = 4096;
 
-Tally tally_of(const PathResults& results) {
-  Tally tally;
-  tally.costs.reserve(results.outcomes.size());
+PolicyTotals totals_of(const PathResults& results) {
+  PolicyTotals totals;
+  totals.costs.reserve(results.outcomes.size());
   for (const Outcome& outcome : results.outcomes) {
-    tally.costs.push_back(outcome.cost);
-    tally.discharged.add(outcome.discharged);
-    tally.curtailed.add(outcome.curtailed);
+    totals.costs.push_back(outcome.cost);
+    totals.discharged.add(outcome.discharged);
+    totals.curtailed.add(outcome.curtailed);
   }
   for (const auto& [name, values] : results.metrics) {
-    ExactSum& sum = tally.metrics[name];
+    ExactSum& sum = totals.metrics[name];
     for (const double value : values) sum.add(value);
   }
-  return tally;
+  return totals;
 }
 
 /// One path needs no sum, so its metrics are kept to the last bit.
-void score_backtest(Run& run, Scores& scores, std::vector<Tally>& tallies) {
+void score_backtest(Run& run, Scores& scores, std::vector<PolicyTotals>& policy_totals) {
   for (std::size_t policy = 0; policy < scores.policies.size(); ++policy) {
     PathResults results = run.score(policy, 0, 1);
     for (const auto& [name, values] : std::exchange(results.metrics, {}))
       scores.policies[policy].metrics[name] = values[0];
-    tallies.push_back(tally_of(results));
+    policy_totals.push_back(totals_of(results));
   }
 }
 
@@ -54,11 +54,11 @@ void Worker::start() {
     if (stopped_) throw std::runtime_error("stopped");
   };
   monitor.warn = [this](const std::string& message) { warnings_.push_back(message); };
-  // Axes mostly rise, so the last cell stands for all.
+  // The values of an axis usually rise, so the last cell is taken to be the largest job.
   const Workload workload = workload_of(cells_.options(cells_.size() - 1), "policies", cells_.size());
   const Machine machine = machine_of(choice_, monitor, workload);
   backend_ = machine.backend->name();
-  fewest_ = backend_ != "cpu" ? kMinPathsOfAGpu : kMinPathsOfAThread * machine.threads;
+  min_paths_ = backend_ != "cpu" ? kMinPathsOfAGpu : kMinPathsOfAThread * machine.threads;
   batcher_.emplace(machine);
 }
 
@@ -81,9 +81,9 @@ void Worker::open(Reply& reply) {
   const std::vector<std::int64_t> traced = traced_paths(options);
   for (Run& run : runs_) {
     check_traces(options, run.paths);
-    Scores& scores = reply.profiles.emplace_back(run.outline, run.paths, run.capacity).scores;
+    Scores& scores = reply.outlines.emplace_back(run.outline, run.paths, run.capacity).scores;
     if (!scores.monte_carlo) {
-      score_backtest(run, scores, reply.tallies);
+      score_backtest(run, scores, reply.policy_totals);
       reply.task.scored = reply.task.cells;
       reply.task.count = 1;
     }
@@ -104,7 +104,7 @@ void Worker::score(Reply& reply) {
   for (const std::int64_t cell : task.scored)
     scored.push_back(&runs_[std::ranges::find(loaded_, cell) - loaded_.begin()]);
   for (const PathResults& results : score_together(scored, task.first, task.count))
-    reply.tallies.push_back(tally_of(results));
+    reply.policy_totals.push_back(totals_of(results));
 }
 
 Reply Worker::serve(const Task& task) {
@@ -113,8 +113,8 @@ Reply Worker::serve(const Task& task) {
     if (!batcher_) start();
     Stopwatch watch;
     load(task);
-    if (task.step == Step::open) open(reply);
-    if (task.step == Step::score) {
+    if (task.kind == TaskKind::open) open(reply);
+    if (task.kind == TaskKind::score) {
       watch = {};  // the size of the next task follows from this time, which must leave out the fit
       score(reply);
     }
@@ -129,10 +129,10 @@ Reply Worker::serve(const Task& task) {
   } catch (const std::exception& error) {
     reply.error = message_of(error);
   }
-  reply.fewest = fewest_;
+  reply.min_paths = min_paths_;
   for (const Run& run : runs_) {
     for (std::size_t i = 0; i < run.policies.size(); ++i)
-      reply.fewest = std::max(reply.fewest, run.fewest_paths(i));
+      reply.min_paths = std::max(reply.min_paths, run.fewest_paths(i));
   }
   reply.backend = backend_;
   reply.warnings = std::exchange(warnings_, {});

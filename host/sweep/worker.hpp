@@ -31,7 +31,7 @@ class Worker {
   std::atomic<bool> stopped_ = false;
   std::optional<Batcher> batcher_;  ///< made by the first task, on the thread that will use the device
   std::string backend_;
-  std::int64_t fewest_ = 1;
+  std::int64_t min_paths_ = 1;
   std::vector<std::string> warnings_;
   std::vector<std::int64_t> loaded_;
   std::vector<Options> options_;

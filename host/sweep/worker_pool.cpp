@@ -14,11 +14,11 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// MPI spins while it waits, on a core that a worker needs, so we ask it and sleep by turns.
-constexpr auto kCoordinatorNap = 1ms;
-constexpr auto kNapWithoutRanks = 20ms;
-constexpr auto kShortestNap = 50us;
-constexpr auto kLongestNap = 2000us;
+// MPI's own wait spins on a core that a worker needs, so we poll for messages and sleep in between.
+constexpr auto kWaitWithRanks = 1ms;
+constexpr auto kWaitWithoutRanks = 20ms;
+constexpr auto kShortestSleep = 50us;
+constexpr auto kLongestSleep = 2000us;
 
 }  // namespace
 
@@ -85,7 +85,7 @@ std::optional<Message> WorkerPool::wait() {
   if (replies_.empty() && ranks_ != nullptr) {
     if (std::optional<Message> message = ranks_->receive()) return message;
   }
-  if (!replied_.wait_for(lock, ranks_ != nullptr ? kCoordinatorNap : kNapWithoutRanks,
+  if (!replied_.wait_for(lock, ranks_ != nullptr ? kWaitWithRanks : kWaitWithoutRanks,
                          [&] { return !replies_.empty(); }))
     return std::nullopt;
   Message message = std::move(replies_.front());
@@ -101,8 +101,9 @@ void serve_rank(const Cells& cells, Ranks& ranks) {
   Worker worker(cells, machine_for_rank(cells.study(), &ranks));
   for (;;) {
     std::optional<Message> message;
-    for (auto nap = kShortestNap; !(message = ranks.receive()); nap = std::min(2 * nap, kLongestNap))
-      std::this_thread::sleep_for(nap);
+    for (auto delay = kShortestSleep; !(message = ranks.receive());
+         delay = std::min(2 * delay, kLongestSleep))
+      std::this_thread::sleep_for(delay);
     if (message->bytes.empty()) return;
     ranks.send(0, encode(worker.serve(decode_task(message->bytes))));
   }

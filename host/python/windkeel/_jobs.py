@@ -69,7 +69,7 @@ def finish(
             if not ended and time.monotonic() < next_update:
                 continue
             next_update = time.monotonic() + SECONDS_BETWEEN_UPDATES
-            task, done, messages = job.news()
+            task, done, messages = job.status()
             for message in messages:
                 line.clear()
                 warnings.warn(reword(message), WindkeelWarning, stacklevel=stacklevel + 1)

@@ -82,7 +82,7 @@ class Policy:
         answer: dict[str, Any] = json.loads(self._job.decide(json.dumps(line).encode()))
         if "error" in answer:
             raise _core.InputError(answer["error"])
-        for message in [*self._job.news()[2], *([answer["warning"]] if "warning" in answer else [])]:
+        for message in [*self._job.status()[2], *([answer["warning"]] if "warning" in answer else [])]:
             warnings.warn(message, WindkeelWarning, stacklevel=2)
         return answer
 

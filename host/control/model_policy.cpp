@@ -1,4 +1,4 @@
-#include "control/lent_policy.hpp"
+#include "control/model_policy.hpp"
 
 #include <algorithm>
 #include <tuple>
@@ -15,7 +15,7 @@ namespace windkeel {
 namespace {
 
 /// All that a run takes from a model.
-struct Loan {
+struct LoadedModel {
   std::string label;
   const PolicySpec* spec;
   Arrays arrays;
@@ -35,50 +35,49 @@ bool is_same(const Battery& a, const Battery& b) {
   return numbers(a) == numbers(b);
 }
 
-void check_layout(const Loan& loan, const Frame& layout) {
-  if (layout.clock.step != loan.layout.clock.step) {
-    refuse("the policy {} was fitted to steps of {}, and these are {} long; fit it again", loan.label,
-           format_duration(loan.layout.clock.step), format_duration(layout.clock.step));
+void check_layout(const LoadedModel& loaded, const Frame& layout) {
+  if (layout.clock.step != loaded.layout.clock.step) {
+    refuse("the policy {} was fitted to steps of {}, and these are {} long; fit it again", loaded.label,
+           format_duration(loaded.layout.clock.step), format_duration(layout.clock.step));
   }
   const auto rule = [](const Column& column) {
     return std::tuple(column.name, column.known.lead, column.known.published);
   };
-  if (std::ranges::equal(layout.columns, loan.layout.columns, {}, rule, rule)) return;
+  if (std::ranges::equal(layout.columns, loaded.layout.columns, {}, rule, rule)) return;
   refuse(
       "the policy {} was fitted to other series or markets than these, so give the run the options of its "
-      "fit. "
-      "In the fit: {} In this run: {}",
-      loan.label, known_rules_line(loan.layout), known_rules_line(layout));
+      "fit. In the fit: {} In this run: {}",
+      loaded.label, known_rules_line(loaded.layout), known_rules_line(layout));
 }
 
-std::unique_ptr<Policy> lend(const Loan& loan, const Setup& setup, const Frame& training) {
-  check_layout(loan, *setup.layout);
+std::unique_ptr<Policy> load_for_run(const LoadedModel& loaded, const Setup& setup, const Frame& training) {
+  check_layout(loaded, *setup.layout);
   Setup own = setup;
-  own.settings = loan.settings;
-  own.site.battery = loan.battery;
-  std::unique_ptr<Policy> policy = loan.spec->load(with_layout(own, *own.layout, own.markets), loan.arrays);
+  own.settings = loaded.settings;
+  own.site.battery = loaded.battery;
+  std::unique_ptr<Policy> policy =
+      loaded.spec->load(with_layout(own, *own.layout, own.markets), loaded.arrays);
 
   // It catches up with the training steps that came after its own.
   Observation now = observation_before(training, 0);
   for (std::size_t row = 0; row < training.rows; ++row) {
     reveal(now, training, row);
-    if (now.time >= loan.next_time) policy->observe(now);
+    if (now.time >= loaded.next_time) policy->observe(now);
   }
   if (const std::int64_t scored = training.clock.time(training.rows);
-      loan.backtest && loan.spec->needs_training && loan.next_time > scored) {
+      loaded.backtest && loaded.spec->needs_training && loaded.next_time > scored) {
     setup.monitor.warn(
         fmt::format("the policy {} has seen steps up to {}, and scoring starts at {}. If those are the same "
-                    "data, its saving "
-                    "is too high; give the fit the same --train",
-                    loan.label, format_instant(loan.next_time, training.clock.utc),
+                    "data, its saving is too high; give the fit the same --train",
+                    loaded.label, format_instant(loaded.next_time, training.clock.utc),
                     format_instant(scored, training.clock.utc)));
   }
-  if (is_same(loan.battery, setup.site.battery)) return policy;
+  if (is_same(loaded.battery, setup.site.battery)) return policy;
   setup.monitor.warn(
       fmt::format("the policy {} was fitted for another battery, and is not fitted again, so it may save "
                   "less than it could",
-                  loan.label));
-  return on_other_battery(*loan.spec, std::move(policy), loan.battery.store.capacity, setup);
+                  loaded.label));
+  return on_other_battery(*loaded.spec, std::move(policy), loaded.battery.store.capacity, setup);
 }
 
 }  // namespace
@@ -96,8 +95,8 @@ std::shared_ptr<const PolicySpec> supplied_spec(const std::string& label, Policy
   return {owner, &owner->spec};
 }
 
-std::shared_ptr<const PolicySpec> lent_policy(const std::string& label, const Dataset& model,
-                                              const Machine& machine, bool backtest) {
+std::shared_ptr<const PolicySpec> model_policy(const std::string& label, const Dataset& model,
+                                               const Machine& machine, bool backtest) {
   const Controller controller(model, label, machine);
   const PolicySpec& spec = *controller.fitted().spec;
   if (spec.problem != ProblemKind::site) {
@@ -106,16 +105,16 @@ std::shared_ptr<const PolicySpec> lent_policy(const std::string& label, const Da
         label, model_attribute<std::string>(model, "problem", label), spec.name);
   }
   const Setup& setup = controller.fitted().setup();
-  Loan loan{label,
-            &spec,
-            arrays_of(model, kLearnedPrefix),
-            setup.site.battery,
-            setup.settings,
-            real_time_frame(setup, *setup.layout, {}),
-            model_attribute<std::int64_t>(model, "next_time", label),
-            backtest};
+  LoadedModel loaded{label,
+                     &spec,
+                     arrays_of(model, kLearnedPrefix),
+                     setup.site.battery,
+                     setup.settings,
+                     real_time_frame(setup, *setup.layout, {}),
+                     model_attribute<std::int64_t>(model, "next_time", label),
+                     backtest};
   return supplied_spec(label, {.ignores_peaks = spec.ignores_peaks, .runs_on_host = spec.runs_on_host},
-                       std::bind_front(lend, std::move(loan)));
+                       std::bind_front(load_for_run, std::move(loaded)));
 }
 
 }  // namespace windkeel
