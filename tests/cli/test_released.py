@@ -65,14 +65,18 @@ def test_a_command_answers_as_it_did(windkeel, release, answer):
     assert_keeps(answer["json"], windkeel.json(*shlex.split(answer["command"]), cwd=release))
 
 
-@pytest.mark.parametrize("name", stored("result_*.h5"))
-def test_stored_results_export_as_they_did_and_make_a_report(windkeel, release, name):
-    results = release / "stored" / f"{name}.h5"
+def assert_exports_and_reports(windkeel, results):
+    """The CSV file beside the results holds their export at the time when they were stored."""
     released = pd.read_csv(results.with_suffix(".csv"), dtype=str)
     found = pd.read_csv(io.StringIO(windkeel.ok("export", results).stdout), dtype=str)
     pd.testing.assert_frame_equal(found[released.columns], released)
-    windkeel.ok("report", results, "-o", release / "page.html")
-    assert (release / "page.html").read_text().lower().startswith("<!doctype html>")
+    windkeel.ok("report", results, "-o", page := results.with_suffix(".html"))
+    assert page.read_text().lower().startswith("<!doctype html>")
+
+
+@pytest.mark.parametrize("name", stored("result_*.h5"))
+def test_stored_results_export_as_they_did_and_make_a_report(windkeel, release, name):
+    assert_exports_and_reports(windkeel, release / "stored" / f"{name}.h5")
 
 
 @pytest.mark.parametrize("name", stored("model_*.h5"))
