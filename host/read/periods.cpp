@@ -22,7 +22,7 @@ struct Day {
 
 /// How many periods make a day, given the highest number that days usually reach.
 int periods_a_day(int usual, const std::string& heading, const std::string& file) {
-  for (const int count : {24, 48, 96, 144, 288}) {
+  for (const int count : period_counts) {
     if (std::abs(usual - count) <= count / 24) return count;
   }
   if (usual < 24 && mentions(heading, "hour hours hr he hourending stunde heure hora ora uur time"))
@@ -30,8 +30,7 @@ int periods_a_day(int usual, const std::string& heading, const std::string& file
   if (usual < 48 && mentions(heading, "settlement settlementperiod sp")) return 48;
   refuse(
       "{}: the periods in {} reach {}, which does not tell their length; the file needs a whole day of 24, "
-      "48, "
-      "96, 144 or 288",
+      "48, 96, 144 or 288",
       file, shown(heading), usual);
 }
 
@@ -56,7 +55,7 @@ std::map<std::int64_t, Day> survey_days(const std::vector<Timestamp>& rows) {
 
 int resolve_periods(Timestamps& timestamps, const std::string& heading, const Source& source, Zone* zone,
                     Remarks& remarks) {
-  const std::string file = source.file.string();
+  const std::string file = source.file_name();
   const std::map<std::int64_t, Day> days = survey_days(timestamps.rows);
   const int first = std::ranges::min(timestamps.rows, {}, &Timestamp::period).period == 0 ? 0 : 1;
   std::vector<int> counts;
