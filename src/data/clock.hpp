@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <cstdint>
 #include <functional>
 
@@ -42,6 +43,21 @@ inline int weekday_of(std::int64_t day) { return phase_of(day + 3, 7); }
 /// The number of the step that holds a time, counted from the midnight at the start of 1970.
 inline std::int64_t step_number(std::int64_t time, std::int64_t step) {
   return (time - phase_of(time, step)) / step;
+}
+
+/// The local day of a time, counted from 1970.
+inline std::int64_t day_of(const Clock& clock, std::int64_t time) {
+  return step_number(clock.local(time), kDay);
+}
+
+inline std::chrono::year_month_day date_of(std::int64_t local_time) {
+  return std::chrono::sys_days(std::chrono::days(step_number(local_time, kDay)));
+}
+
+/// The month of a local time, counted from January of the year 0.
+inline int month_of(std::int64_t local_time) {
+  const std::chrono::year_month_day date = date_of(local_time);
+  return 12 * static_cast<int>(date.year()) + static_cast<int>(static_cast<unsigned>(date.month())) - 1;
 }
 
 }  // namespace windkeel

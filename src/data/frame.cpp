@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/sums.hpp"
 #include "step/lanes.hpp"
 
 namespace windkeel {
@@ -24,14 +25,8 @@ const std::vector<double>& values_of(const Frame& frame, std::string_view name) 
 }
 
 double mean_of(const Frame& frame, int column) {
-  double sum = 0;
-  double count = 0;
-  for (std::size_t t = 0; column != kNoColumn && t < frame.rows; ++t) {
-    if (!is_number(frame.columns[column].values[t])) continue;
-    sum += frame.columns[column].values[t];
-    ++count;
-  }
-  return count > 0 ? sum / count : kMissing;
+  if (column == kNoColumn) return kMissing;
+  return mean_known(frame.columns[column].values, 0, static_cast<std::ptrdiff_t>(frame.rows));
 }
 
 std::span<const Issue> issues_of(const Column& column, std::size_t first, std::size_t last) {

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
+#include "core/sums.hpp"
 
 namespace windkeel::sizing {
 namespace {
@@ -12,8 +13,6 @@ constexpr double kCloseEnough = 0.98;
 constexpr int kMaxRefinements = 8;
 /// Each rise in the cost of wear is four times the one before.
 constexpr int kMaxRises = 10;
-
-double total(const std::vector<double>& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
 struct Point {
   double wear_cost = 0;
@@ -41,7 +40,7 @@ struct Search {
 
 /// What a delivered MWh earns on average gives the scale of the cost that will deter some of them.
 double first_rise(const TrialResult& trial, const TrialResult& without) {
-  const double margin = std::abs(total(without.costs) - total(trial.costs)) / trial.delivered;
+  const double margin = std::abs(sum_of(without.costs) - sum_of(trial.costs)) / trial.delivered;
   return std::max(margin / 2, 1.0);
 }
 
@@ -51,7 +50,7 @@ std::vector<TrialResult> run_within_cycle_limit(const Experiment& experiment, co
                                                 std::span<BatterySpec> batteries,
                                                 const TrialSettings& settings, double max_cycles,
                                                 const TrialResult& without) {
-  const double years = total(years_by_period(experiment));
+  const double years = sum_of(years_by_period(experiment));
   std::vector<TrialResult> results(batteries.size());
   std::vector<Search> searches(batteries.size());
   std::vector<BatterySpec> tried(batteries.begin(), batteries.end());

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
+#include "core/sums.hpp"
 #include "finance/cycle_limit.hpp"
 #include "finance/rate_of_return.hpp"
 #include "finance/size_search.hpp"
@@ -12,8 +13,6 @@
 
 namespace windkeel::sizing {
 namespace {
-
-double total(const std::vector<double>& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
 /// Amortised wear is the investment again and changes no decision, so a trial is not charged for it.
 BatterySpec battery_at(BatterySpec battery, double capacity, double power) {
@@ -37,7 +36,7 @@ std::vector<Yield> yields_of(const Wear& wear, const Sizing& sizing, const Candi
   std::vector<Yield> yields;
   yields.reserve(candidate.trials.size());
   for (const TrialResult& trial : candidate.trials) {
-    yields.push_back({(total(sizing.without.costs) - total(trial.costs)) / years,
+    yields.push_back({(sum_of(sizing.without.costs) - sum_of(trial.costs)) / years,
                       worn_in_a_year(wear, candidate.capacity, trial, years), trial.rainflow_cycles});
   }
   return yields;
@@ -55,7 +54,7 @@ void assess(const BatterySpec& battery, const Sizing& sizing, Candidate& candida
   candidate.rate_of_return = internal_rate_of_return(candidate.appraisal.cash_flows);
   candidate.saving = candidate.yields[0].saving;
   candidate.cycles = cycles_in(when_new, battery) / years;
-  candidate.step_cost = (total(when_new.costs) + when_new.wear) / years / steps_a_year;
+  candidate.step_cost = (sum_of(when_new.costs) + when_new.wear) / years / steps_a_year;
   std::vector<Yield> estimated;
   estimated.reserve(candidate.trials.size());
   for (const TrialResult& trial : candidate.trials)
@@ -220,7 +219,7 @@ double Candidate::saving_exceeded(double chance) const {
   return deviations.empty() ? kMissing : saving + sorted_quantile(deviations, 1 - chance);
 }
 
-double Sizing::years_scored() const { return total(years); }
+double Sizing::years_scored() const { return sum_of(years); }
 
 std::size_t Sizing::leader() const {
   const auto nearness = [](const Candidate& candidate) { return candidate.appraisal.benefit_cost; };

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "core/sums.hpp"
 #include "data/clock.hpp"
 #include "scenarios/resampling.hpp"
 #include "simulation/interval.hpp"
@@ -20,7 +20,7 @@ constexpr double kMaxPeriodsDrawn = 1000;
 /// For each period, the sum of `values` over the periods like it: the days of its season in any year, or all
 /// of the paths.
 std::vector<double> sums_over_like_periods(std::span<const double> values, bool are_days) {
-  std::vector<double> sums(values.size(), are_days ? 0 : std::accumulate(values.begin(), values.end(), 0.0));
+  std::vector<double> sums(values.size(), are_days ? 0 : sum_of(values));
   if (!are_days) return sums;
   std::vector<double> by_day_of_year(kDaysInAYear);
   for (std::size_t day = 0; day < values.size(); ++day) by_day_of_year[day % kDaysInAYear] += values[day];
@@ -51,7 +51,7 @@ std::vector<std::vector<double>> yearly_deviations(std::span<const std::vector<d
   }
 
   const int block = periods.are_days ? days_in_a_block(scored) : 1;
-  const double mean_years = std::accumulate(years.begin(), years.end(), 0.0) / count;
+  const double mean_years = sum_of(years) / count;
   const double length = std::clamp(std::round(1 / mean_years), 1.0, kMaxPeriodsDrawn);
   for (int draw = 0; draw < kYearsDrawn; ++draw) {
     const std::vector<double> counts =
@@ -64,13 +64,13 @@ std::vector<std::vector<double>> yearly_deviations(std::span<const std::vector<d
   }
 
   // A block helped to make the mean that it is measured from, which hides this share of its variance.
-  const double hidden = std::min(0.5, block * std::accumulate(weights.begin(), weights.end(), 0.0) / scored);
+  const double hidden = std::min(0.5, block * sum_of(weights) / scored);
   // The variance of a year adds to that of the scored mean, which is the same over the years scored.
   const double variance = (1 + 1 / periods.years_scored) / (1 - hidden) / (length * mean_years);
   // The spread is itself estimated from few blocks, so it is widened as Student's t widens a 95% interval.
   const double scale = std::sqrt(variance) * student_975(scored / block - 1) / kNormal975;
   for (std::vector<double>& own : deviations) {
-    const double mean = std::accumulate(own.begin(), own.end(), 0.0) / kYearsDrawn;
+    const double mean = sum_of(own) / kYearsDrawn;
     for (double& deviation : own) deviation = (deviation - mean) * scale;
     std::ranges::sort(own);
   }

@@ -2,14 +2,9 @@
 
 #include <algorithm>
 
-#include "forecasts/summaries.hpp"
+#include "core/sums.hpp"
 
 namespace windkeel {
-namespace {
-
-Guide parts_of(const Step<double>& step) { return {step.net - step.committed, step.shortage, step.surplus}; }
-
-}  // namespace
 
 std::vector<Guide> guides_of_blocks(const UserForecasts& forecasts, const Observation& now,
                                     std::span<const std::ptrdiff_t> edges) {
@@ -48,9 +43,9 @@ std::vector<double> fit_trust(const Steps& training, std::span<const std::vector
       const auto mean = [&](std::span<const double> series) {
         return mean_known(series, t + 1 + edges[i], t + 1 + edges[i + 1]);
       };
-      const Guide truth = parts_of(
+      const Guide truth = guide_of(
           {mean(training.net), mean(training.committed), mean(training.shortage), mean(training.surplus)});
-      const Guide forecast = parts_of(blocks[i]);
+      const Guide forecast = guide_of(blocks[i]);
       for (std::size_t part = 0; part < 3; ++part) {
         const double way = guides[t][i][part] - forecast[part];
         if (!is_number(way + truth[part])) continue;
@@ -67,7 +62,7 @@ std::vector<double> fit_trust(const Steps& training, std::span<const std::vector
 void follow_guides(std::span<Step<double>> blocks, std::span<const Guide> guides,
                    std::span<const double> trust, double min_net) {
   for (std::size_t i = 0; i < guides.size(); ++i) {
-    Guide change = parts_of(blocks[i]);
+    Guide change = guide_of(blocks[i]);
     for (std::size_t part = 0; part < 3; ++part)
       change[part] = is_number(guides[i][part]) ? trust[3 * i + part] * (guides[i][part] - change[part]) : 0;
     blocks[i].net = std::max(blocks[i].net + change[0], min_net);

@@ -5,17 +5,6 @@
 
 namespace windkeel {
 
-double mean_known(std::span<const double> values, std::ptrdiff_t begin, std::ptrdiff_t end) {
-  double sum = 0;
-  int known = 0;
-  for (std::ptrdiff_t t = std::max<std::ptrdiff_t>(begin, 0); t < std::min(end, std::ssize(values)); ++t) {
-    if (std::isnan(values[t])) continue;
-    sum += values[t];
-    ++known;
-  }
-  return known > 0 ? sum / known : NAN;
-}
-
 double typical_size(std::span<const double> values) {
   std::vector<double> squares(values.begin(), values.end());
   for (double& value : squares) value *= value;

@@ -1,15 +1,13 @@
+// Summaries of a series on a regular grid, in which a gap is NaN.
 #pragma once
 
 #include <cstddef>
 #include <span>
 #include <vector>
 
-// Summaries of a series on a regular grid, in which a gap is NaN.
+#include "core/sums.hpp"
 
 namespace windkeel {
-
-/// The mean of the known values among `values[begin, end)`, as far as they exist; NaN if there are none.
-double mean_known(std::span<const double> values, std::ptrdiff_t begin, std::ptrdiff_t end);
 
 /// The root mean square of the known values, or 1 if that is 0 or unknown: a safe number to divide by.
 double typical_size(std::span<const double> values);

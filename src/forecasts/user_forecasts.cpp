@@ -30,7 +30,7 @@ UserForecasts::UserForecasts(const Frame& training, const SiteColumns& columns) 
       const Step<double> step = columns.step(value);
       for (Eigen::Index i = 0; i < count; ++i) rows(known, i) = value(inputs_[part][i]);
       rows(known, count) = 1;
-      rows(known, count + 1) = Guide{step.net - step.committed, step.shortage, step.surplus}[part];
+      rows(known, count + 1) = guide_of(step)[part];
       known += rows.row(known).hasNaN() ? 0 : 1;
     }
     // With too few rows to check it by, a forecast is not used.

@@ -7,8 +7,14 @@
 
 namespace windkeel {
 
-/// The mismatch, the shortage price and the surplus price. NaN where nothing is forecast.
+/// What the user's forecasts say of one step: its mismatch (net generation less commitment), its shortage
+/// price and its surplus price. A part is NaN where nothing is forecast.
 using Guide = std::array<double, 3>;
+
+/// The guide that would forecast a step exactly.
+inline Guide guide_of(const Step<double>& step) {
+  return {step.net - step.committed, step.shortage, step.surplus};
+}
 
 /// Each part of a guide is a linear regression on the forecasts of its kind, which corrects their bias and
 /// weighs several against each other. That of the mismatch also takes the commitment.

@@ -1,8 +1,6 @@
 // What a site's bill has beside the price of energy.
 #pragma once
 
-#include <chrono>
-
 #include "data/clock.hpp"
 
 namespace windkeel {
@@ -15,16 +13,6 @@ struct Charges {
 
   bool any() const { return demand > 0 || standing > 0; }
 };
-
-inline std::chrono::year_month_day date_of(std::int64_t local_time) {
-  return std::chrono::sys_days(std::chrono::days(step_number(local_time, kDay)));
-}
-
-/// Counted from January of the year 0.
-inline int month_of(std::int64_t local_time) {
-  const std::chrono::year_month_day date = date_of(local_time);
-  return 12 * static_cast<int>(date.year()) + static_cast<int>(static_cast<unsigned>(date.month())) - 1;
-}
 
 /// What the meter has recorded toward the charges.
 struct DemandMeter {

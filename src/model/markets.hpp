@@ -51,11 +51,6 @@ struct MarketColumns {
 
 MarketColumns market_columns(const Frame& layout, const Markets& markets);
 
-/// The local day of a time, counted from 1970.
-inline std::int64_t day_of(const Clock& clock, std::int64_t time) {
-  return step_number(clock.local(time), kDay);
-}
-
 /// How many steps there are from the one at `time` to the end of its local day, with that one.
 int steps_left_in_day(const Clock& clock, std::int64_t time);
 

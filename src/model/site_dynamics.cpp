@@ -30,7 +30,7 @@ StepRecord SiteDynamics::settle_site(const Observation& now, const Outturn& outt
                                      double move, State& state) const {
   if (outturn.max_charge < kInfinity || outturn.max_discharge < kInfinity)
     move = clamp(move, move_of(battery, -outturn.max_discharge), move_of(battery, outturn.max_charge));
-  const Step<double> latest = columns_.step([&](int column) { return now.series[column].latest; });
+  const Step<double> latest = latest_step(now, columns_);
   const StepResult<double> result =
       settle_move(site_, {step, latest.shortage, latest.surplus}, state.stored, move);
   const double draw = draw_of(battery, result.move);

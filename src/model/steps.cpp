@@ -93,8 +93,7 @@ Steps steps_of(const Frame& frame, const SiteColumns& columns) {
   Steps steps{frame.clock.start, frame.clock.step};
   for (auto* series : {&steps.net, &steps.committed, &steps.shortage, &steps.surplus})
     series->reserve(frame.rows);
-  for (std::size_t t = 0; t < frame.rows; ++t)
-    append(steps, columns.step([&](int column) { return frame.columns[column].values[t]; }));
+  for (std::size_t t = 0; t < frame.rows; ++t) append(steps, step_at(frame, columns, t));
   return steps;
 }
 

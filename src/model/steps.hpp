@@ -53,6 +53,11 @@ std::vector<Stage> samples_of(const Site& site, const Steps& steps);
 /// price or price_shortage, and price_surplus.
 SiteColumns site_columns(const Frame& frame);
 
+/// One row of a frame as a site's step.
+inline Step<double> step_at(const Frame& frame, const SiteColumns& columns, std::size_t row) {
+  return columns.step([&](int column) { return frame.columns[column].values[row]; });
+}
+
 /// The steps of a frame, put on its local clock.
 Steps steps_of(const Frame& frame, const SiteColumns& columns);
 
@@ -82,9 +87,14 @@ struct SiteView {
   std::span<const double> committed_ahead;
 };
 
+/// The step that is made of each series' latest known value.
+inline Step<double> latest_step(const Observation& now, const SiteColumns& columns) {
+  return columns.step([&](int column) { return now.series[column].latest; });
+}
+
 inline SiteView view_of(const Observation& now, const SiteColumns& columns, const Lags& lags) {
   SiteView view{.news = columns.step([&](int column) { return now.series[column].arrived; })};
-  const Step<double> latest = columns.step([&](int column) { return now.series[column].latest; });
+  const Step<double> latest = latest_step(now, columns);
   view.seen = view.news;
   if (lags.net_delay > 0) {
     view.seen.net = latest.net;

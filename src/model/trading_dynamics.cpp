@@ -134,8 +134,7 @@ StepRecord TradingDynamics::settle(const Observation& now, const Outturn& outtur
   const double before = state.stored;
   double move = state.bids.empty() ? decision.move : cleared_move(state.bids, step.shortage);
   const bool foreseen = is_number(decision.relaxed_cost);
-  const double known_net =
-      net_is_late_ ? columns_.step([&](int column) { return now.series[column].latest; }).net : step.net;
+  const double known_net = net_is_late_ ? latest_step(now, columns_).net : step.net;
   if (complete && !foreseen) move = allowed_move(limited, known_net, state.bookings, before, move);
   StepRecord record = settle_site(now, outturn, step, move, state);
   state.bids.clear();

@@ -51,9 +51,9 @@ ForesightStep foresight_step(const Site& site, const Step<double>& step, double 
   return made;
 }
 
-/// `step_at` gives the steps from the first epoch's first row on, of `rows` in all.
-template <class StepAt>
-Schedule best_moves(std::span<const Epoch> epochs, std::size_t rows, const StepAt& step_at) {
+/// `step_of` gives the steps from the first epoch's first row on, of `rows` in all.
+template <class StepOf>
+Schedule best_moves(std::span<const Epoch> epochs, std::size_t rows, const StepOf& step_of) {
   const Setup& setup = epochs[0].setup;
   const Dynamics& dynamics = *setup.dynamics;
   const std::size_t first = epochs[0].first_row;
@@ -61,7 +61,7 @@ Schedule best_moves(std::span<const Epoch> epochs, std::size_t rows, const StepA
   for (std::size_t t = 1; t < weights.size(); ++t)
     weights[t] = next_weight(weights[t - 1], dynamics.discount);
   const auto weighted = [&](std::size_t t) {
-    return foresight_step(site_at(epochs, first + t), step_at(t), weights.empty() ? 1 : weights[t]);
+    return foresight_step(site_at(epochs, first + t), step_of(t), weights.empty() ? 1 : weights[t]);
   };
   const double terminal[] = {0, -dynamics.terminal_price * epochs.back().setup.site.battery.store.capacity};
   return solve_foresight(rows - first, weighted, dynamics.initial.stored, terminal);
@@ -142,9 +142,8 @@ std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {
   const Setup& setup = epochs[0].setup;
   if (setup.markets.has_gate() || setup.charges.demand > 0) return plan_trades(epochs, path);
   const std::size_t first = epochs[0].first_row;
-  Schedule schedule = best_moves(epochs, path.rows, [&](std::size_t t) {
-    return setup.columns.step([&](int column) { return path.columns[column].values[first + t]; });
-  });
+  Schedule schedule =
+      best_moves(epochs, path.rows, [&](std::size_t t) { return step_at(path, setup.columns, first + t); });
   auto policy =
       std::make_unique<FixedMoves>(std::move(schedule.moves), Clock{path.clock.time(first), path.clock.step});
   if (schedule.error_bound > 1e-7 * std::abs(schedule.cost))

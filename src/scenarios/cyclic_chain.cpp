@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/sums.hpp"
+
 namespace windkeel {
 namespace {
 
@@ -37,7 +39,7 @@ void fit_ranges(CyclicChain& chain, std::span<const double> series, const ChainS
 
 /// With no counts at all, `otherwise` is certain.
 void counts_to_shares(std::span<double> counts, int otherwise) {
-  const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+  const double total = sum_of(counts);
   if (total == 0) {
     counts[otherwise] = 1;
     return;

@@ -38,7 +38,7 @@ std::vector<Series> series_of(const Frame& rows) {
   };
   if (columns.committed != kNoColumn) {
     add("error", true, [&](std::size_t t) {
-      const Step<double> step = columns.step([&](int column) { return rows.columns[column].values[t]; });
+      const Step<double> step = step_at(rows, columns, t);
       return step.net - step.committed;
     });
   }

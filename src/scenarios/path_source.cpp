@@ -58,7 +58,7 @@ void apply_stress(Frame& rows, const ScenarioSettings& settings) {
   const SiteColumns columns = site_columns(rows);
   WINDKEEL_EXPECT(columns.generation != kNoColumn && columns.committed != kNoColumn);
   for (std::size_t t = 0; t < rows.rows; ++t) {
-    const Step<double> step = columns.step([&](int column) { return rows.columns[column].values[t]; });
+    const Step<double> step = step_at(rows, columns, t);
     double& generation = rows.columns[columns.generation].values[t];
     const double more = (settings.stress_error - 1) * (step.net - step.committed);
     if (is_number(more)) generation = std::max(generation + more, std::min(generation, 0.0));

@@ -27,11 +27,10 @@ class PeakShaver final : public Policy {
 
   void fit(const Frame& training) {
     for (std::size_t row = 0; row < training.rows; ++row) {
-      const double net =
-          setup_.columns.step([&](int column) { return training.columns[column].values[row]; }).net;
+      const double net = step_at(training, setup_.columns, row).net;
       imports_.put(0, step_number(training.clock.local(training.clock.time(row)), setup_.step), -net);
     }
-    learn(step_number(training.clock.local(training.clock.time(training.rows)), kDay));
+    learn(day_of(training.clock, training.clock.time(training.rows)));
   }
 
   void load(const Arrays& arrays) {

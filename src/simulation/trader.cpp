@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "core/sums.hpp"
 #include "model/trading_dynamics.hpp"
 #include "simulation/agent.hpp"
 #include "simulation/day_planner.hpp"
@@ -204,8 +204,7 @@ class Trader final : public Policy {
     double power = 0;
     for (std::size_t row = first; row < seen.rows; ++row) {
       const Battery& battery = setup_.site.battery;
-      const Step<double> step =
-          setup_.columns.step([&](int column) { return seen.columns[column].values[row]; });
+      const Step<double> step = step_at(seen, setup_.columns, row);
       moves.push_back(move_of(battery, booked[row].draw));
       power += std::min({battery.max_charge, battery.max_discharge, step.max_charge, step.max_discharge,
                          battery.store.capacity * setup_.step / (2 * setup_.markets.reserve_lasts)});
@@ -216,7 +215,7 @@ class Trader final : public Policy {
     const std::size_t day = steps_per_day(setup_.step);
     std::vector<double> gains((moved.size() + day - 1) / day);
     for (std::size_t t = 0; t < moved.size(); ++t) gains[t / day] += followed[t].cost - moved[t].cost;
-    const double gain = std::accumulate(gains.begin(), gains.end(), 0.0);
+    const double gain = sum_of(gains);
     double variance = 0;
     for (const double one : gains) variance += std::pow(one - gain / static_cast<double>(gains.size()), 2);
     return power > 0 ? positive_part(gain - 2 * std::sqrt(variance)) / power : 0;

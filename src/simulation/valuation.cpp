@@ -66,7 +66,7 @@ Valuation valuation_of(const Policy& policy, const Setup& setup, const Observati
     valuation.worths.push_back((future[k] - future[k + 1]) / slice);
   }
   site.curtail = false;  // that depends on the price
-  const Step<double> latest = setup.columns.step([&](int column) { return now.series[column].latest; });
+  const Step<double> latest = latest_step(now, setup.columns);
   valuation.bids = bid_curve(site, latest, future, stored);
   for (Bid& bid : valuation.bids) bid.move = draw_of(battery, bid.move);
   return valuation;

@@ -4,6 +4,8 @@
 #include <map>
 #include <numeric>
 
+#include "core/sums.hpp"
+
 namespace windkeel::consumer {
 namespace {
 
@@ -32,7 +34,7 @@ std::vector<double> column_of(std::span<const Reading> rows, int series) {
 }
 
 void scale_to_one(std::span<double> weights) {
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  const double total = sum_of(weights);
   for (double& weight : weights) weight /= total;
 }
 

@@ -111,8 +111,7 @@ class ChainPolicy final : public Policy {
     for (int t = 0, phase = batch.first_phase; t < batch.steps; ++t, phase = batch.process.after(phase)) {
       reveal(now, path, t);
       const ConsumerStep<double> seen = seen_in(now, phase);
-      const Step<double> billed =
-          setup_.columns.step([&](int column) { return path.columns[column].values[t]; });
+      const Step<double> billed = step_at(path, setup_.columns, t);
       double* const step = given + given_at(batch, 0, t);
       for (std::ptrdiff_t s = 0; s < kSeries; ++s) {
         step[s * kTile] = seen.value[s];

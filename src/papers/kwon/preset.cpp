@@ -70,7 +70,7 @@ ReferenceBills reference_bills(const Setup& setup, const Frame& path, std::size_
   ReferenceBills bills;
   double weight = 1;
   for (std::size_t t = first; t < path.rows; ++t, weight = next_weight(weight, setup.dynamics->discount)) {
-    Step<double> step = setup.columns.step([&](int column) { return path.columns[column].values[t]; });
+    Step<double> step = step_at(path, setup.columns, t);
     if (!is_complete(step)) continue;
     bills.solar_only += weight * settle<kPlainPieces>(bare, step, kInfinity, 0.0).cost;
     step.net = -demand[t];

@@ -5,6 +5,7 @@
 
 #include "core/error.hpp"
 #include "core/memory.hpp"
+#include "core/sums.hpp"
 #include "step/portfolio_rollout.hpp"
 
 namespace windkeel::portfolio {
@@ -102,7 +103,7 @@ void finish_chain(SeriesModel& process) {
   for (std::size_t from = 0; from < n; ++from) {
     const std::span row = std::span(process.transition).subspan(from * n, n);
     if (std::ranges::max(row) == 0) row[from] = 1;
-    const double total = std::accumulate(row.begin(), row.end(), 0.0);
+    const double total = sum_of(row);
     for (double& weight : row) weight /= total;
     std::partial_sum(row.begin(), row.end(), &process.cumulative[from * n]);
   }

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <numbers>
-#include <numeric>
 
 #include "core/memory.hpp"
+#include "core/sums.hpp"
 #include "step/expect.hpp"
 
 namespace windkeel::portfolio {
@@ -15,7 +15,7 @@ std::vector<double> chances_of(const MeshNoise& noise, double mesh) {
   std::vector<double> chances;
   for (int k = -noise.reach; k <= noise.reach; ++k)
     chances.push_back(std::exp(-std::pow(k * mesh / noise.deviation, 2) / 2));
-  const double total = std::accumulate(chances.begin(), chances.end(), 0.0);
+  const double total = sum_of(chances);
   for (double& chance : chances) chance /= total;
   return chances;
 }
