@@ -4,13 +4,6 @@
 
 namespace windkeel {
 
-StepResult<double> settle_move(const Site& site, const PathStep<double>& step, double stored, double move) {
-  const auto wanted = [move](const Step<double>& /*seen*/, const Limits<double>& /*limits*/,
-                             double /*stored*/) { return move; };
-  return is_plain(site) ? settle_step<kPlainPieces>(site, step, stored, wanted)
-                        : settle_step<kMaxPieces>(site, step, stored, wanted);
-}
-
 SiteDynamics::SiteDynamics(const Site& site, const SiteColumns& columns) : site_(site), columns_(columns) {
   WINDKEEL_EXPECT(site.has_step_limits == columns.has_limits);
   battery = site.battery;

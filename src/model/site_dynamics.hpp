@@ -7,8 +7,22 @@
 
 namespace windkeel {
 
-/// `settle_step` with the right number of pieces for the site, so that the host gets the kernels' bits.
-StepResult<double> settle_move(const Site& site, const PathStep<double>& step, double stored, double move);
+/// Makes as much of a move as is feasible, and bills it. `stored` is after self-discharge. Every step of a
+/// site on the host is settled here, by the kernels' own `settle_step`, so that both give the same bits.
+inline StepResult<double> settle_move(const Site& site, const PathStep<double>& step, double stored,
+                                      double move) {
+  const auto wanted = [move](const Step<double>& /*seen*/, const Limits<double>& /*limits*/,
+                             double /*stored*/) { return move; };
+  return is_plain(site) ? settle_step<kPlainPieces>(site, step, stored, wanted)
+                        : settle_step<kMaxPieces>(site, step, stored, wanted);
+}
+
+/// A whole step of a plan that was made with the true prices: self-discharge, and then the move.
+inline StepResult<double> simulate_planned_move(const Site& site, const Step<double>& step, double stored,
+                                                double move) {
+  return settle_move(site, {step, step.shortage, step.surplus},
+                     after_self_discharge(site.battery.store, stored), move);
+}
 
 class SiteDynamics : public Dynamics {
  public:

@@ -99,9 +99,7 @@ std::vector<TradedStep> sell_ahead(std::span<const Epoch> epochs, const Frame& p
   for (std::size_t t = 0; t < steps.size(); ++t) {
     const Site& site = *steps[t].site;
     const Step<double> step = sold(t);
-    const StepResult<double> result =
-        settle_move(site, {step, step.shortage, step.surplus},
-                    after_self_discharge(site.battery.store, stored), schedule.moves[t]);
+    const StepResult<double> result = simulate_planned_move(site, step, stored, schedule.moves[t]);
     const double draw = draw_of(site.battery, result.move);
     traded.push_back({stored = result.stored,
                       {is_complete(step) ? step.net - draw - result.curtailed : 0, draw},
@@ -159,11 +157,8 @@ Outcome best_outcome(std::span<const Epoch> epochs, const Paths& paths, std::int
   for (int t = 0; t < paths.steps; ++t) steps.push_back(next_step<double>(paths, cursor).billed);
   const Schedule schedule = best_moves(epochs, steps.size(), [&](std::size_t t) { return steps[t]; });
   Outcome outcome{.stored = setup.dynamics->initial.stored};
-  for (std::size_t t = 0; t < steps.size(); ++t) {
-    add_step(outcome,
-             settle_move(setup.site, {steps[t], steps[t].shortage, steps[t].surplus},
-                         after_self_discharge(setup.site.battery.store, outcome.stored), schedule.moves[t]));
-  }
+  for (std::size_t t = 0; t < steps.size(); ++t)
+    add_step(outcome, simulate_planned_move(setup.site, steps[t], outcome.stored, schedule.moves[t]));
   return outcome;
 }
 

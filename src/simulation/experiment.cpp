@@ -4,6 +4,7 @@
 #include <atomic>
 #include <future>
 #include <numeric>
+#include <ranges>
 #include <thread>
 
 #include "backend/parallel.hpp"
@@ -117,56 +118,50 @@ std::optional<Rule> kernel_rule(const FittedPolicy& fitted, const PathSource& so
   return fitted.policy && suits_kernels(fitted.setup()) ? fitted.policy->rule(source.start) : std::nullopt;
 }
 
-/// The results of the policies that are rules. The others' are left empty.
+/// Rolls out policies that all have a `kernel_rule`, on one drawing of the paths.
 std::vector<PathResults> roll_out_rules(const PathSource& source,
                                         std::span<const FittedPolicy* const> policies, std::int64_t first,
                                         std::int64_t count) {
-  std::vector<PathResults> results(policies.size());
   std::vector<Rollout> rollouts;
-  std::vector<std::size_t> places;
-  for (std::size_t i = 0; i < policies.size(); ++i) {
-    const Setup& setup = policies[i]->setup();
-    if (const std::optional<Rule> rule = kernel_rule(*policies[i], source)) {
-      rollouts.push_back({setup.site, setup.dynamics->initial.stored, *rule});
-      places.push_back(i);
-    }
+  for (const FittedPolicy* fitted : policies) {
+    const Setup& own = fitted->setup();
+    rollouts.push_back({own.site, own.dynamics->initial.stored, kernel_rule(*fitted, source).value()});
   }
-  if (rollouts.empty()) return results;
-  const Setup& setup = policies[places[0]]->setup();
+  std::vector<PathResults> results(policies.size());
+  const Setup& setup = policies[0]->setup();
   for_site_batches(source, setup.columns, setup.lags.price_delay, first, count, setup.threads,
                    [&](const PathBatch& batch) {
                      const std::vector<Outcome> all = setup.backend->roll_out(batch, rollouts);
-                     for (std::size_t r = 0; r < places.size(); ++r) {
-                       std::vector<Outcome>& own = results[places[r]].outcomes;
-                       own.insert(own.end(), &all[r * batch.count], &all[r * batch.count] + batch.count);
-                     }
+                     for (std::size_t r = 0; r < results.size(); ++r)
+                       std::copy_n(&all[r * batch.count], batch.count,
+                                   std::back_inserter(results[r].outcomes));
                    });
   return results;
 }
 
-/// Fills in the results of the policies whose kind has a rollout of its own, with one call for each kind.
-void roll_out_alike(std::span<PathResults> results, const PathSource& source,
-                    std::span<const FittedPolicy* const> policies, std::int64_t first, std::int64_t count) {
-  std::map<std::string_view, std::vector<std::size_t>> kinds;
-  for (std::size_t i = 0; i < policies.size(); ++i) {
-    if (results[i].outcomes.empty() && policies[i]->spec->roll_out != nullptr)
-      kinds[policies[i]->spec->name].push_back(i);
-  }
-  for (const auto& [name, places] : kinds) {
-    std::vector<const FittedPolicy*> alike;
-    for (const std::size_t i : places) alike.push_back(policies[i]);
-    if (alike[0]->spec->runs_on_host)
-      require_room_for_paths(kBytesAStep * source.steps, alike[0]->setup().threads, count);
-    std::vector<PathResults> found = alike[0]->spec->roll_out(source, alike, first, count);
-    for (std::size_t k = 0; k < places.size(); ++k) results[places[k]] = std::move(found[k]);
-  }
-}
-
+/// Scores each policy in the quickest way that it offers: as a rule, together with the others of its kind, by
+/// a kernel of its own, or failing those step by step on the host.
 std::vector<PathResults> score_in_turn(const PathSource& source,
                                        std::span<const FittedPolicy* const> policies, std::int64_t first,
                                        std::int64_t count) {
-  std::vector<PathResults> results = roll_out_rules(source, policies, first, count);
-  roll_out_alike(results, source, policies, first, count);
+  std::vector<PathResults> results(policies.size());
+  const auto is_rule = [&](const FittedPolicy& fitted) { return kernel_rule(fitted, source).has_value(); };
+  score_selected(results, policies, is_rule,
+                 [&](auto rules) { return roll_out_rules(source, rules, first, count); });
+  std::map<std::string_view, const PolicySpec*> kinds;
+  for (const FittedPolicy* fitted : policies) {
+    if (fitted->spec->roll_out != nullptr) kinds[fitted->spec->name] = fitted->spec;
+  }
+  for (const PolicySpec* spec : std::views::values(kinds)) {
+    const auto is_of_kind = [&](const FittedPolicy& fitted) {
+      return fitted.spec->name == spec->name && !is_rule(fitted);
+    };
+    score_selected(results, policies, is_of_kind, [&](auto alike) {
+      if (spec->runs_on_host)
+        require_room_for_paths(kBytesAStep * source.steps, alike[0]->setup().threads, count);
+      return spec->roll_out(source, alike, first, count);
+    });
+  }
   for (std::size_t i = 0; i < policies.size(); ++i) {
     const FittedPolicy& fitted = *policies[i];
     if (results[i].outcomes.empty() && fitted.policy)
@@ -313,6 +308,20 @@ std::vector<Trace> trace_paths(const PathSource& source, const FittedPolicy& fit
   std::vector<Trace> traces(numbers.size());
   simulate_on_host(source, fitted, numbers, traces);
   return traces;
+}
+
+void score_selected(std::span<PathResults> results, std::span<const FittedPolicy* const> policies,
+                    const std::function<bool(const FittedPolicy&)>& select, const ScoreFunction& score) {
+  std::vector<const FittedPolicy*> selected;
+  std::vector<std::size_t> places;
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    if (!select(*policies[i])) continue;
+    selected.push_back(policies[i]);
+    places.push_back(i);
+  }
+  if (selected.empty()) return;
+  std::vector<PathResults> found = score(selected);
+  for (std::size_t k = 0; k < places.size(); ++k) results[places[k]] = std::move(found[k]);
 }
 
 void append(PathResults& results, PathResults more) {

@@ -56,6 +56,13 @@ std::vector<PathResults> score_on_paths(const PathSource& source,
 std::vector<Trace> trace_paths(const PathSource& source, const FittedPolicy& fitted,
                                std::span<const std::int64_t> numbers);
 
+using ScoreFunction = std::function<std::vector<PathResults>(std::span<const FittedPolicy* const>)>;
+
+/// Calls `score` once with the policies that `select` accepts, if there are any, and puts what it gives at
+/// their places in `results`. The other results are left as they are.
+void score_selected(std::span<PathResults> results, std::span<const FittedPolicy* const> policies,
+                    const std::function<bool(const FittedPolicy&)>& select, const ScoreFunction& score);
+
 /// Adds the paths of `more` after those of `results`.
 void append(PathResults& results, PathResults more);
 

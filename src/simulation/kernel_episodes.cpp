@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "backend/parallel.hpp"
+#include "model/site_dynamics.hpp"
 #include "simulation/episodes.hpp"
 #include "simulation/simulate.hpp"
 #include "simulation/site_setup.hpp"
@@ -44,7 +45,7 @@ class KernelEpisodes final : public Episodes {
 
   void step(std::span<const double> draws, std::span<double> costs) override {
     WINDKEEL_EXPECT(is_running() && draws.size() == own_.paths.size() && costs.size() == own_.paths.size());
-    is_plain(own_.setup.site) ? settle<kPlainPieces>(draws, costs) : settle<kMaxPieces>(draws, costs);
+    settle(draws, costs);
     if (--steps_left_ > 0) return begin_step(own_.row + 1);
     for (std::size_t i = 0; i < costs.size(); ++i)
       costs[i] -= terminal_value(*own_.setup.dynamics, own_.stored[i]);
@@ -82,7 +83,6 @@ class KernelEpisodes final : public Episodes {
     }
   }
 
-  template <int Pieces>
   void settle(std::span<const double> draws, std::span<double> costs) {
     const Site site = own_.setup.site;  // copies, which no store in the loop can change
     const SiteColumns columns = own_.setup.columns;
@@ -92,8 +92,8 @@ class KernelEpisodes final : public Episodes {
       const Step<double> seen = columns.step([&](int column) { return latest[column]; });
       const PathStep<double> step{columns.step([&](int column) { return billed[column]; }), seen.shortage,
                                   seen.surplus};
-      const StepResult<double> result = settle_step<Pieces>(
-          site, step, own_.stored[i], [&](auto&&...) { return move_of(site.battery, draws[i]); });
+      const StepResult<double> result =
+          settle_move(site, step, own_.stored[i], move_of(site.battery, draws[i]));
       own_.stored[i] = result.stored;
       costs[i] = result.cost;
     }

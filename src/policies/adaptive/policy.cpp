@@ -261,20 +261,17 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 std::vector<PathResults> roll_out_together(const PathSource& source,
                                            std::span<const FittedPolicy* const> policies, std::int64_t first,
                                            std::int64_t count) {
-  std::vector<Player> players;
-  std::vector<std::size_t> places;
-  for (std::size_t i = 0; i < policies.size(); ++i) {
-    const auto* const own = dynamic_cast<const Adaptive*>(policies[i]->policy.get());
-    if (const std::optional<Player> player = own ? own->player() : std::nullopt) {
-      players.push_back(*player);
-      places.push_back(i);
-    }
-  }
+  const auto player_of = [](const FittedPolicy& fitted) {
+    const auto* const own = dynamic_cast<const Adaptive*>(fitted.policy.get());
+    return own != nullptr ? own->player() : std::nullopt;
+  };
+  const auto has_kernel = [&](const FittedPolicy& fitted) { return player_of(fitted).has_value(); };
   std::vector<PathResults> results(policies.size());
-  if (players.empty()) return results;
-  std::vector<PathResults> found =
-      roll_out_players(policies[places[0]]->setup(), players, source, first, count);
-  for (std::size_t k = 0; k < places.size(); ++k) results[places[k]] = std::move(found[k]);
+  score_selected(results, policies, has_kernel, [&](auto selected) {
+    std::vector<Player> players;
+    for (const FittedPolicy* fitted : selected) players.push_back(player_of(*fitted).value());
+    return roll_out_players(selected[0]->setup(), players, source, first, count);
+  });
   return results;
 }
 
