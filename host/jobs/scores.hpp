@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "simulation/bills.hpp"
 #include "simulation/calendar.hpp"
 #include "simulation/statistics.hpp"
 #include "store/dataset.hpp"

@@ -3,6 +3,7 @@
 // line in table.cpp.
 #pragma once
 
+#include "finance/first_capacity.hpp"
 #include "finance/trials.hpp"
 #include "jobs/recipes.hpp"
 #include "jobs/scores.hpp"

@@ -37,12 +37,4 @@ std::vector<TrialResult> run_trials(const Experiment& experiment, const PolicySp
 /// The energy that left the store in all the scored time, over the battery's capacity when new.
 double cycles_in(const TrialResult& trial, const BatterySpec& battery);
 
-/// An hour of the mean difference between a site's net generation and its commitment, over the scored rows,
-/// in MWh.
-double typical_mismatch(const History& history);
-
-/// An hour of the greatest value that a column of energies has in the scored rows, or 0 if there is no such
-/// column.
-double peak_hour(const History& history, std::string_view column);
-
 }  // namespace windkeel::sizing

@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "data/observation.hpp"
 #include "model/steps.hpp"
 
 namespace windkeel {

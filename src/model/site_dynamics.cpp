@@ -1,6 +1,7 @@
 #include "model/site_dynamics.hpp"
 
 #include "model/battery_spec.hpp"
+#include "model/site_view.hpp"
 
 namespace windkeel {
 

@@ -5,6 +5,7 @@
 
 #include "core/metrics.hpp"
 #include "model/battery_spec.hpp"
+#include "model/site_view.hpp"
 
 namespace windkeel {
 namespace {
@@ -13,6 +14,11 @@ namespace {
 constexpr double kRounding = 1e-7;
 
 std::string part(std::string_view name) { return std::string(kPartPrefix).append(name); }
+
+/// The move of the last bid whose price is at most `price`.
+double cleared_move(std::span<const Bid> bids, double price) {
+  return std::ranges::upper_bound(bids.subspan(1), price, {}, &Bid::price)[-1].move;
+}
 
 /// The most that the battery may draw and deliver in a step, by its power and the connection.
 struct Headroom {
@@ -26,10 +32,6 @@ Headroom headroom_of(const Site& site, const Step<double>& step) {
 }
 
 }  // namespace
-
-double cleared_move(std::span<const Bid> bids, double price) {
-  return std::ranges::upper_bound(bids.subspan(1), price, {}, &Bid::price)[-1].move;
-}
 
 TradingDynamics::TradingDynamics(const Site& site, const SiteColumns& columns, const Markets& markets,
                                  const Frame& layout)

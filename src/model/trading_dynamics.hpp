@@ -38,7 +38,4 @@ class TradingDynamics final : public SiteDynamics {
   bool net_is_late_ = false;
 };
 
-/// The move of the last bid whose price is at most `price`.
-double cleared_move(std::span<const Bid> bids, double price);
-
 }  // namespace windkeel

@@ -20,26 +20,6 @@ std::vector<CalendarYear> calendar_years(const History& history);
 /// What a backtest cost in each of its years. `with_wear` is whether the charge for wear counts.
 std::vector<double> costs_by_year(const Trace& trace, std::span<const CalendarYear> years, bool with_wear);
 
-/// What a site pays others in the scored part of a month, so with no wear and no worth of its final charge.
-struct MonthlyBill {
-  int month = 0;  ///< as from `month_of`
-  double total = 0;
-  double demand_charge = 0;
-  double standing_charge = 0;
-  double peak = kMissing;  ///< MW, if there is a demand charge
-};
-
-std::vector<MonthlyBill> monthly_bills(const History& history, const Trace& trace, const Dynamics& dynamics);
-
-/// A backtest's cost in each step, for resampling its days. A demand charge falls on the few steps that raise
-/// the peak, though every month pays one, so resampling those steps would overstate how much it varies. Here
-/// all steps pay the mean rate, and the middle step of each month pays what that month's charge differs by.
-std::vector<double> levelled_costs(const History& history, const Trace& trace, const Dynamics& dynamics);
-
-/// The scored time over that of the calendar months which it touches. A part of a month pays the whole demand
-/// charge, so only this share of the charges counts when a cost is scaled to a year. `paths` may be null.
-double demand_charge_weight(const History& history, const PathSource* paths);
-
 /// Bit 0 is January.
 using Months = std::bitset<12>;
 

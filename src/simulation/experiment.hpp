@@ -1,8 +1,8 @@
-// Fitting policies of any problem, and scoring them on a history or on Monte Carlo paths.
+// Scoring the fitted policies of any problem, on a history or on Monte Carlo paths.
 #pragma once
 
 #include "model/battery_spec.hpp"
-#include "simulation/simulate.hpp"
+#include "simulation/fitting.hpp"
 
 namespace windkeel {
 
@@ -13,34 +13,9 @@ struct Experiment {
   std::function<Setup(const BatterySpec&)> setup_for;
 };
 
-struct Backtest {
-  PathResults results;
-  Trace
-      trace;  ///< the last step's cost includes the worth of the final charge, so the steps sum to the total
-};
-
-/// One policy with one battery.
-struct FittedPolicy {
-  const PolicySpec* spec = nullptr;
-  std::vector<Epoch> epochs;       ///< one, unless the battery fades during a backtest
-  std::shared_ptr<Policy> policy;  ///< null before the fit, and for perfect foresight
-  double seconds = 0;              ///< that the fit took
-  std::optional<Backtest> backtest = {};
-
-  const Setup& setup() const { return epochs[0].setup; }
-};
-
-/// `spec.fit` and `spec.load`, with the bidding added if the site trades, and the shaving of peaks if it
-/// has a demand charge.
-std::unique_ptr<Policy> fit_policy(const PolicySpec& spec, const Setup& setup, const Frame& training);
-std::unique_ptr<Policy> load_policy(const PolicySpec& spec, const Setup& setup, const Arrays& arrays);
-
 /// A policy that is ready for `fit_policies`. Refuses one that needs training steps and has none.
 FittedPolicy unfitted_policy(const Experiment& experiment, const PolicySpec& spec,
                              const BatterySpec& battery);
-
-/// Fits each to the history's training rows. Those that can share a call to the back end do.
-void fit_policies(const History& history, std::span<FittedPolicy* const> policies);
 
 /// Scores the rows after training. That spends the policy, so the result is kept for later calls. For each
 /// later epoch the policy is fitted again to the same training rows, and shown the steps since.

@@ -13,6 +13,7 @@
 #include "core/monitor.hpp"
 #include "model/dynamics.hpp"
 #include "model/markets.hpp"
+#include "model/site_view.hpp"
 #include "scenarios/path_source.hpp"
 
 namespace windkeel {
@@ -127,7 +128,7 @@ struct Epoch {
 
 using FitFunction = std::function<std::unique_ptr<Policy>(const Setup& setup, const Frame& training)>;
 
-struct FittedPolicy;  // simulation/experiment.hpp
+struct FittedPolicy;  // simulation/fitting.hpp
 
 /// One row of the registry, or a policy that the caller supplies.
 struct PolicySpec {

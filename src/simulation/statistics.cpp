@@ -5,7 +5,6 @@
 
 #include "scenarios/series_statistics.hpp"
 #include "simulation/interval.hpp"
-#include "simulation/simulate.hpp"
 
 namespace windkeel {
 
@@ -44,29 +43,6 @@ const PolicyScore* find_policy(std::span<const PolicyScore> policies, const std:
 
 double half_width_of(const PolicyScore& policy, std::size_t paths) {
   return paths > 1 ? student_975(paths - 1) * policy.standard_error : kMissing;
-}
-
-void add_cost_parts(PathResults& results, const Setup& setup) {
-  const Site& site = setup.site;
-  const PathMetrics given = results.metrics;  // the dynamics have their own parts, such as a market's
-  for (const Outcome& outcome : results.outcomes) {
-    double rest = outcome.cost;
-    for (const auto& [name, values] : given)
-      rest -= name.starts_with(kPartPrefix) ? values[&outcome - results.outcomes.data()] : 0;
-    const auto add = [&](const char* name, bool applies, double part) {
-      if (!applies) return;
-      results.metrics[std::string(kPartPrefix) + name].push_back(part);
-      rest -= part;
-    };
-    add("wear", true, outcome.wear);
-    add("overload", site.import_limit < kInfinity, site.overload_price * outcome.overload);
-    add("curtailment", site.curtail_cost != 0, site.curtail_cost * outcome.curtailed);
-    add("final_charge", setup.dynamics->terminal_price != 0,
-        0 - terminal_value(*setup.dynamics, outcome.stored));
-    const bool rounding = !given.empty() && std::abs(rest) < 1e-11 * std::abs(outcome.cost);
-    add("real_time", true, rounding ? 0 : rest);
-    results.metrics["overload_mwh"].push_back(outcome.overload);
-  }
 }
 
 std::vector<double> quantiles_by_step(std::span<const double> values, std::size_t steps,

@@ -46,10 +46,6 @@ const PolicyScore* find_policy(std::span<const PolicyScore> policies, const std:
 /// Half the width of the 95% interval of the mean, by Student's t. It is NaN for one path.
 double half_width_of(const PolicyScore& policy, std::size_t paths);
 
-/// Adds the parts of a site's cost that apply, which sum to that cost, and the energy beyond its import
-/// limit.
-void add_cost_parts(PathResults& results, const Setup& setup);
-
 /// From values as paths x steps, their quantiles at each step, as probabilities x steps. Gaps are left out.
 std::vector<double> quantiles_by_step(std::span<const double> values, std::size_t steps,
                                       std::span<const double> probabilities);

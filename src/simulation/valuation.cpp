@@ -1,6 +1,6 @@
 #include "simulation/valuation.hpp"
 
-#include "model/steps.hpp"
+#include "model/site_view.hpp"
 #include "solvers/bid_curve.hpp"
 #include "step/decision.hpp"
 

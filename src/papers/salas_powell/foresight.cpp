@@ -12,6 +12,13 @@ namespace {
 /// The simplex method takes minutes at this many devices x steps.
 constexpr std::size_t kMaxDeviceSteps = 500'000;
 
+/// Whether several devices compete for the supply at some step, so that they cannot be solved one by one.
+bool compete_on(const Fleet& fleet, std::span<const KnownStep> steps) {
+  const double delivery = max_delivery(fleet.devices);
+  return fleet.devices.size() > 1 &&
+         std::ranges::any_of(steps, [&](const KnownStep& step) { return is_scarce(step.supply, delivery); });
+}
+
 }  // namespace
 
 std::vector<KnownStep> known_steps(const GridLine& line, std::span<const PortfolioStep<double>> path) {
@@ -29,12 +36,6 @@ Store self_discharge_over(const StorageDevice& device, int elapsed) {
   if (elapsed == 1) return {device.capacity, device.retention, device.leak};
   const double retention = std::pow(device.retention, elapsed);
   return {device.capacity, retention, (1 - retention) * device.floor};
-}
-
-bool compete_on(const Fleet& fleet, std::span<const KnownStep> steps) {
-  const double delivery = max_delivery(fleet.devices);
-  return fleet.devices.size() > 1 &&
-         std::ranges::any_of(steps, [&](const KnownStep& step) { return is_scarce(step.supply, delivery); });
 }
 
 void check_foresight(const Fleet& fleet, std::span<const KnownStep> steps) {

@@ -19,9 +19,6 @@ std::vector<KnownStep> known_steps(const GridLine& line, std::span<const Portfol
 /// The self-discharge of a device over `elapsed` steps.
 Store self_discharge_over(const StorageDevice& device, int elapsed);
 
-/// Whether several devices compete for the supply at some step, so that they cannot be solved one by one.
-bool compete_on(const Fleet& fleet, std::span<const KnownStep> steps);
-
 /// Refuses what `best_flows` would, at once.
 void check_foresight(const Fleet& fleet, std::span<const KnownStep> steps);
 
