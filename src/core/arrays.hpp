@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 #include <string>
 #include <vector>
@@ -33,6 +35,15 @@ inline const std::vector<double>& saved(const Arrays& arrays, const std::string&
     refuse("the model's array '{}' is missing or has the wrong size; fit the model again", name);
   }
   return found->second;
+}
+
+/// A saved array that may hold no gap and no infinity.
+inline const std::vector<double>& saved_finite(const Arrays& arrays, const std::string& name,
+                                               std::ptrdiff_t size = -1) {
+  const std::vector<double>& values = saved(arrays, name, size);
+  if (!std::ranges::all_of(values, [](double x) { return std::isfinite(x); }))
+    refuse("the model's array '{}' is damaged; fit the model again", name);
+  return values;
 }
 
 /// A saved number, which must lie in [low, high].

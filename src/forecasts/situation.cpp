@@ -34,7 +34,7 @@ RecentPast::RecentPast(const SiteScales& scales, std::int64_t step)
     : scales_(scales), day_(steps_per_day(step)), coming_edges_(growing_edges(day_, kComingBlocks)) {}
 
 RecentPast::RecentPast(const Arrays& arrays, std::int64_t step) : RecentPast(SiteScales{}, step) {
-  const std::vector<double>& scales = saved(arrays, "scales", 3);
+  const std::vector<double>& scales = saved_finite(arrays, "scales", 3);
   scales_ = {scales[0], scales[1], scales[2]};
   seen_ = saved_steps(arrays, "recent_");
 }

@@ -149,11 +149,11 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
   load_weights(forecaster.prices, arrays, "price_weights");
   const auto end =
       std::ranges::lower_bound(forecaster.edges, std::lround(saved_number(arrays, "window_steps", 1, span)));
-  const std::vector<double>& worth = saved(arrays, "end_worth", 2);
+  const std::vector<double>& worth = saved_finite(arrays, "end_worth", 2);
   const PlanningWindow window{static_cast<int>(end - forecaster.edges.begin()), {worth[0], worth[1]}};
   Mpc model{forecaster, window, {*setup.layout, setup.columns, arrays}};
   if (!model.own_forecasts.empty())
-    model.trust = saved(arrays, "guide_trust", std::ptrdiff_t{3} * forecaster.blocks());
+    model.trust = saved_finite(arrays, "guide_trust", std::ptrdiff_t{3} * forecaster.blocks());
   return std::make_unique<NetworkPolicy<Mpc>>(setup, past, std::move(model));
 }
 

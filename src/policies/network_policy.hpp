@@ -26,7 +26,7 @@ inline std::vector<double> saved_form(const Dense& network) {
 }
 
 inline void load_weights(Dense& network, const Arrays& arrays, const std::string& name) {
-  std::ranges::transform(saved(arrays, name, std::ssize(network.weights)), network.weights.begin(),
+  std::ranges::transform(saved_finite(arrays, name, std::ssize(network.weights)), network.weights.begin(),
                          [](double weight) { return static_cast<float>(weight); });
 }
 

@@ -72,14 +72,14 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& training) {
 }
 
 std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
-  const auto number = [&](const char* name) { return saved(arrays, name, 1)[0]; };
-  const std::vector<double>& value = saved(arrays, "value");
-  const double levels = number("levels");
-  if (!(levels >= 1 && levels < value.size()) || value.size() % static_cast<std::size_t>(levels + 1) != 0) {
+  const std::vector<double>& value = saved_finite(arrays, "value");
+  const auto levels = static_cast<int>(saved_number(arrays, "levels", 1, 1e9));
+  if (levels >= std::ssize(value) || std::ssize(value) % (levels + 1) != 0)
     refuse("the model's value function does not match its levels; fit the model again");
-  }
-  return make(setup, ValueFit{value, static_cast<int>(number("sweeps")), number("residual"), true},
-              static_cast<int>(levels), number("discount"), static_cast<std::int64_t>(number("start")));
+  const auto sweeps = static_cast<int>(saved_number(arrays, "sweeps", 0, 1e9));
+  const auto start = static_cast<std::int64_t>(saved_number(arrays, "start", -1e15, 1e15));
+  return make(setup, ValueFit{value, sweeps, saved(arrays, "residual", 1)[0], true}, levels,
+              saved_number(arrays, "discount", 0, 1), start);
 }
 
 }  // namespace

@@ -55,8 +55,8 @@ class Smpc final : public Policy {
  public:
   Smpc(const Setup& setup, Arrays arrays)
       : setup_(setup), arrays_(std::move(arrays)), forecasts_(*setup.layout, setup.columns, arrays_) {
-    const std::vector<double>& terminal = saved(arrays_, "value");
-    if (terminal.size() < 2) refuse("the model has no value function; fit it again");
+    const std::vector<double>& terminal = saved_finite(arrays_, "value");
+    if (terminal.size() < 2) refuse("the model has no value function; fit the model again");
     const int steps = setup.settings.lookahead.value_or(kLookahead) - 1;
     const int scenarios = setup.settings.scenarios.value_or(kScenarios);
     require_memory(32.0 * setup.threads * steps, "a window of this length", {Setting::lookahead});
@@ -69,7 +69,7 @@ class Smpc final : public Policy {
                 scenario_model(arrays_, setup.step, setup.lags.price_delay, setup.settings.seed, residuals_)};
     lags_.known_ahead = planner_.known_ahead;
     planner_.model.min_net = min_net_of(setup.site);
-    std::ranges::copy(saved(arrays_, "price_levels", 2), present_.level);
+    std::ranges::copy(saved_finite(arrays_, "price_levels", 2), present_.level);
     if (!forecasts_.empty())
       past_guides_ =
           saved(arrays_, "past_guides", 3 * static_cast<std::ptrdiff_t>(setup.lags.price_delay + 1));

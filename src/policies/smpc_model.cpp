@@ -108,11 +108,11 @@ Arrays fit_scenarios(const Steps& training) {
 
 ScenarioModel scenario_model(const Arrays& arrays, std::int64_t step, std::size_t delay, std::uint64_t seed,
                              std::vector<Residual>& residuals) {
-  const std::vector<double>& c = saved(arrays, "coefficients", 7);
-  const std::vector<double>& r = saved(arrays, "residuals");
+  const std::vector<double>& c = saved_finite(arrays, "coefficients", 7);
+  const std::vector<double>& r = saved_finite(arrays, "residuals");
   for (std::size_t i = 0; i + 4 <= r.size(); i += 4)
     residuals.push_back({r[i], r[i + 1], {r[i + 2], r[i + 3]}});
-  if (residuals.empty()) refuse("the model has no residuals; fit it again");
+  if (residuals.empty()) refuse("the model has no residuals; fit the model again");
   const int day = steps_per_day(step);
   return {.blind = c[0],
           .informed = c[1],
@@ -123,7 +123,7 @@ ScenarioModel scenario_model(const Arrays& arrays, std::int64_t step, std::size_
           .day = day,
           .residual_count = static_cast<int>(residuals.size()),
           .seed = seed,
-          .shape = saved(arrays, "shape", std::ptrdiff_t{2} * day).data(),
+          .shape = saved_finite(arrays, "shape", std::ptrdiff_t{2} * day).data(),
           .residuals = residuals.data()};
 }
 

@@ -48,16 +48,11 @@ IncrementalValue::IncrementalValue(const Grid& grid, double discount, std::span<
 IncrementalValue::IncrementalValue(const Grid& grid, double discount, std::span<const Stage> samples,
                                    const Arrays& arrays)
     : IncrementalValue(checked(grid, samples.size()), discount) {
-  for (const char* name : {"value", "rises", "factors", "sweeps"}) {
-    if (!std::ranges::all_of(saved(arrays, name), [](double x) { return std::isfinite(x); })) {
-      refuse("the model's array '{}' holds a value that is no number; fit the model again", name);
-    }
-  }
-  value_ = saved(arrays, "value", grid.levels + 1);
-  sweeps_ = static_cast<int>(clamp(saved(arrays, "sweeps", 1)[0], 0.0, 1e9));
+  value_ = saved_finite(arrays, "value", grid.levels + 1);
+  sweeps_ = static_cast<int>(clamp(saved_finite(arrays, "sweeps", 1)[0], 0.0, 1e9));
   residual_ = saved(arrays, "residual", 1)[0];
-  chooser_.set_rises(saved(arrays, "rises", grid.levels + 1));
-  system_.set_factors(saved(arrays, "factors"));
+  chooser_.set_rises(saved_finite(arrays, "rises", grid.levels + 1));
+  system_.set_factors(saved_finite(arrays, "factors"));
   for (const Stage& stage : samples) insert(stage);
 }
 

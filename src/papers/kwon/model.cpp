@@ -98,9 +98,7 @@ Model saved_chains(const Arrays& arrays, int day) {
     const std::ptrdiff_t size = member == &PhaseChain::matrix  ? states * states
                                 : member == &PhaseChain::edges ? states - 1
                                                                : states;
-    const std::vector<double>& all = saved(arrays, name, phases * kSeries * size);
-    if (!std::ranges::all_of(all, [](double x) { return std::isfinite(x); }))
-      refuse("the model's array '{}' is damaged; fit the model again", name);
+    const std::vector<double>& all = saved_finite(arrays, name, phases * kSeries * size);
     model.phases.resize(phases);
     for (std::ptrdiff_t i = 0; i < phases * kSeries; ++i)
       (model.phases[i / kSeries][i % kSeries].*member).assign(&all[i * size], &all[i * size] + size);

@@ -129,9 +129,7 @@ std::unique_ptr<Policy> load_table(const Setup& setup, const Arrays& arrays) {
       .price = saved_bins(arrays, "price", periods),
       .width = static_cast<int>(saved_number(arrays, "width", needed, needed + chains::width_of(1))),
       .joint = joint};
-  values.rows = saved(arrays, "values", periods * period_size(values.table()));
-  if (!std::ranges::all_of(values.rows, [](double x) { return std::isfinite(x); }))
-    refuse("the model's array 'values' holds what is not a number; fit the model again");
+  values.rows = saved_finite(arrays, "values", periods * period_size(values.table()));
   return std::make_unique<TablePolicy>(setup, std::move(values),
                                        static_cast<std::int64_t>(saved_number(arrays, "start", -1e15, 1e15)));
 }
