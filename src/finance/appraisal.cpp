@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kFadeBetweenTrials = 0.1;
 /// In years. A life that runs no further than this into a year does so by rounding.
-constexpr double kInstant = 1e-9;
+constexpr double kRoundingYears = 1e-9;
 
 double faded_by(const Terms& terms, double age) { return -std::expm1(-terms.fade * age); }
 
@@ -77,7 +77,7 @@ Appraisal appraise(const Terms& terms, double investment, std::span<const Yield>
     span = year.cycle_through(yields, std::min(1.0, terms.life - found.life));
     const Yield yield = yield_at(terms, yields, year.lost_after(span / 2));
     if (yield.worn * span > mileage_left) span = mileage_left / yield.worn;
-    if (span < kInstant && found.life > 0) break;
+    if (span < kRoundingYears && found.life > 0) break;
     mileage_left = std::max(0.0, mileage_left - yield.worn * span);
     cycled += year.rate * span;
     const double saving = yield.saving * std::pow(1 + terms.price_growth, found.life);

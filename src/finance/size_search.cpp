@@ -78,15 +78,15 @@ Range next_range(const Range& listed, const Sizing& sizing) {
     }
   }
   // With no battery that pays, the one nearest to paying leads the way.
-  const std::size_t lead = sizing.leader();
-  if (listed.ratings.empty() && sizing.candidates[lead].appraisal.benefit_cost > 0) {
-    const double hours = ratings[lead % ratings.size()];
+  const std::size_t leader = sizing.leader();
+  if (listed.ratings.empty() && sizing.candidates[leader].appraisal.benefit_cost > 0) {
+    const double hours = ratings[leader % ratings.size()];
     if (hours == ratings.front() && hours > kShortestHours) insert_in_order(ratings, hours / 2);
     if (hours == ratings.back() && hours < kLongestHours) insert_in_order(ratings, hours * 2);
     if (ratings.size() > sizing.range.ratings.size()) return range;
   }
   if (open && sizing.best) {
-    const int rung = rung_near(sizing.candidates[lead].capacity);
+    const int rung = rung_near(sizing.candidates[leader].capacity);
     for (const double beside : {capacity_at(rung - 1), capacity_at(rung + 1)}) {
       if (beside > capacities.front() && beside < capacities.back()) insert_in_order(capacities, beside);
     }

@@ -11,7 +11,7 @@ namespace {
 constexpr int kOwnInputs = 14;
 constexpr int kGuideInputs = 3;
 constexpr int kRecalledDays = 35;
-constexpr double kCut = 3;  // spreads, so that one spike is not learned by heart
+constexpr double kClip = 3;  // spreads, so that one spike is not learned by heart
 constexpr double kMemoryDays = 180;
 constexpr double kPriorDays = 1;  // each weight is drawn toward 0 as if by so many days that showed no effect
 
@@ -28,7 +28,7 @@ struct Mean {
   double or_else(double fallback) const { return weight > 0 ? sum / weight : fallback; }
 };
 
-double within_cut(double x) { return clamp(x, -kCut, kCut); }
+double clipped(double x) { return clamp(x, -kClip, kClip); }
 
 double or_else(double x, double fallback) { return is_number(x) ? x : fallback; }
 
@@ -198,7 +198,7 @@ DayAheadForecasts::Inputs DayAheadForecasts::inputs_for(int column, std::int64_t
                                              all_level.or_else(0) - recent_mean,
                                              latest * std::exp(-since / 5),
                                              latest * std::exp(-since / 24)};
-    for (const double input : own) inputs.rows.push_back(within_cut(input / inputs.spread));
+    for (const double input : own) inputs.rows.push_back(clipped(input / inputs.spread));
     inputs.rows.resize(inputs.rows.size() + width() - kOwnInputs);
   }
   add_guides(inputs, column, day);
@@ -214,16 +214,17 @@ void DayAheadForecasts::add_guides(Inputs& inputs, int column, std::int64_t day)
     const bool own = layout_->columns[guide].forecast_of == layout_->columns[column].name;
     const Past past = past_of(value, day, day_);
     const std::vector<double> usual = own ? inputs.base : recent_profile(past, day_);
-    std::vector<double> news(day_);
-    for (int slot = 0; slot < day_; ++slot) news[slot] = or_else(value(day * day_ + slot) - usual[slot], 0);
+    std::vector<double> anomaly(day_);
+    for (int slot = 0; slot < day_; ++slot)
+      anomaly[slot] = or_else(value(day * day_ + slot) - usual[slot], 0);
     const double unit = own ? inputs.spread : past.spread > 0 ? past.spread : kInfinity;
-    const double mean = smoothed(news, 0, day_);
+    const double mean = smoothed(anomaly, 0, day_);
     for (int slot = 0; slot < day_; ++slot) {
       double* const row = &inputs.rows[slot * width() + kOwnInputs + kGuideInputs * g];
-      row[0] = within_cut(news[slot] / unit);
-      row[1] = within_cut((smoothed(news, slot, day_ / 12) - news[slot]) / unit);
-      row[2] = within_cut(mean / unit);
-      if (own && !based) inputs.base[slot] += news[slot];
+      row[0] = clipped(anomaly[slot] / unit);
+      row[1] = clipped((smoothed(anomaly, slot, day_ / 12) - anomaly[slot]) / unit);
+      row[2] = clipped(mean / unit);
+      if (own && !based) inputs.base[slot] += anomaly[slot];
     }
     based |= own;
   }
@@ -249,7 +250,7 @@ void DayAheadForecasts::learn(std::int64_t day) {
       double* const row = &inputs.rows[static_cast<std::size_t>(slot) * size];
       const double error = known(column, day, whole * day_ + slot) - inputs.base[slot];
       if (!is_number(error)) continue;
-      row[size - 1] = within_cut(error / inputs.spread);
+      row[size - 1] = clipped(error / inputs.spread);
       for (int i = 0; i < size; ++i) {
         for (int j = 0; j < size; ++j) products[i * size + j] += row[i] * row[j] * (1.0 / day_);
       }

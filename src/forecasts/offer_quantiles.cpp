@@ -8,7 +8,7 @@ namespace windkeel {
 namespace {
 
 constexpr std::size_t kMaxGroups = 6;
-constexpr std::size_t kLeastInGroup = 100;
+constexpr std::size_t kMinGroupSize = 100;
 
 double error_of(const OfferSample& sample) { return sample.outcome - sample.forecast; }
 
@@ -37,7 +37,7 @@ ErrorQuantiles quantiles_of(std::span<OfferSample> group) {
 
 std::vector<ErrorQuantiles> fit_error_quantiles(std::vector<OfferSample> samples) {
   std::ranges::stable_sort(samples, {}, &OfferSample::forecast);
-  std::vector<ErrorQuantiles> groups(std::min(kMaxGroups, samples.size() / kLeastInGroup));
+  std::vector<ErrorQuantiles> groups(std::min(kMaxGroups, samples.size() / kMinGroupSize));
   for (std::size_t g = 0; g < groups.size(); ++g) {
     const std::size_t first = samples.size() * g / groups.size();
     groups[g] =

@@ -6,16 +6,16 @@
 namespace windkeel {
 namespace {
 
-constexpr int kLevels = PeakOutlook::kLevels;
-constexpr int kThresholds = PeakOutlook::kThresholds;
+constexpr int kLevels = PeakForecast::kLevels;
+constexpr int kThresholds = PeakForecast::kThresholds;
 constexpr int kDays = 56;
-constexpr double kFading = 0.97;  // of a day's weight, for each day since
+constexpr double kDailyDecay = 0.97;  // of a day's weight, for each day since
 /// The battery also works for the price of energy, so only this share of it is counted on for later days.
-constexpr double kReliable = 0.8;
+constexpr double kReliableShare = 0.8;
 /// For the same reason, it is taken to recharge at only this share of what the threshold allows.
-constexpr double kRecharge = 0.25;
+constexpr double kRechargeShare = 0.25;
 /// A past step counts half if its import differs from the present one by this share of the greatest.
-constexpr double kLikeness = 0.12;
+constexpr double kBandwidth = 0.12;
 constexpr double kNearHours = 2;  // either side of the present time of day
 
 bool is_weekend(std::int64_t day) { return weekday_of(day) >= 5; }
@@ -28,13 +28,13 @@ double need_before(const Site& site, double import, double threshold, double aft
   if (import - threshold > battery.max_discharge) return kInfinity;
   const double supply = site.charges_from_grid ? std::min(threshold, site.import_limit) - import : -import;
   const double draw =
-      import > threshold ? threshold - import : kRecharge * clamp(supply, 0.0, battery.max_charge);
+      import > threshold ? threshold - import : kRechargeShare * clamp(supply, 0.0, battery.max_charge);
   return positive_part(after - move_of(battery, draw));
 }
 
 }  // namespace
 
-double PeakOutlook::final_peak(double peak, double fullness) const {
+double PeakForecast::final_peak(double peak, double fullness) const {
   if (peak >= spacing * kThresholds) return peak;
   const double x = peak / spacing;
   const double y = clamp(fullness, 0.0, 1.0) * kLevels;
@@ -55,22 +55,22 @@ PeakRisk::PeakRisk(const Site& site, const DayTable& imports, std::int64_t day, 
   const double capacity = site.battery.store.capacity;
   for (int k = 0; k < kThresholds; ++k) {
     double need = 0;
-    int doomed = 0;  // the steps before a failure in which no charge can help
+    int infeasible_steps = 0;  // the steps before a failure in which no charge can help
     double days = 0;
     for (int d = kDays - 1; d >= 0; --d) {
       bool failed = false;
       bool seen = false;
       for (int t = (d + 1) * slots_ - 1; t >= d * slots_; --t) {
-        needs_[t][k] =
-            static_cast<std::uint8_t>(doomed > 0 ? kLevels + 1 : std::ceil(need / capacity * kLevels));
+        needs_[t][k] = static_cast<std::uint8_t>(infeasible_steps > 0 ? kLevels + 1
+                                                                      : std::ceil(need / capacity * kLevels));
         const double after = need;
         need = need_before(site, imports_[t], (k + 0.5) * spacing_, after);
         seen |= is_number(imports_[t]);
-        failed |= need > after && need > kReliable * capacity;
-        doomed = need > capacity ? slots_ : need > 0 ? std::max(doomed - 1, 0) : 0;
+        failed |= need > after && need > kReliableShare * capacity;
+        infeasible_steps = need > capacity ? slots_ : need > 0 ? std::max(infeasible_steps - 1, 0) : 0;
         need = std::min(need, capacity);
       }
-      const double weight = seen ? std::pow(kFading, kDays - d) : 0;
+      const double weight = seen ? std::pow(kDailyDecay, kDays - d) : 0;
       days += weight;
       failures_[k] += failed ? weight : 0;
     }
@@ -78,24 +78,24 @@ PeakRisk::PeakRisk(const Site& site, const DayTable& imports, std::int64_t day, 
   }
 }
 
-PeakOutlook PeakRisk::outlook(std::int64_t slot, double import, double days_left) const {
-  PeakOutlook made{spacing_};
+PeakForecast PeakRisk::forecast(std::int64_t slot, double import, double days_left) const {
+  PeakForecast made{spacing_};
   if (spacing_ <= 0) return made;
-  std::array<std::array<double, kLevels + 2>, kThresholds>
-      enough{};  // the weight of the steps that needed each level
+  // For each threshold, the weight of the past steps that needed each level.
+  std::array<std::array<double, kLevels + 2>, kThresholds> needed{};
   double total = 0;
   const bool weekend = is_weekend(step_number(slot, slots_));
   const int near = std::max(1, static_cast<int>(kNearHours * slots_ / 24));
-  double fading = 1;
-  for (int d = kDays - 1; d >= 0; --d, fading *= kFading) {
+  double decay = 1;
+  for (int d = kDays - 1; d >= 0; --d, decay *= kDailyDecay) {
     for (const int offset : {-near, 0, near}) {
       const int t = d * slots_ + phase_of(slot, slots_) + offset;
       if (t < 0 || t >= std::ssize(imports_) || !is_number(imports_[t])) continue;
-      const double distance = (imports_[t] - import) / (kLikeness * kThresholds * spacing_);
-      const double weight = fading * (offset == 0 ? 1 : 0.5) *
+      const double distance = (imports_[t] - import) / (kBandwidth * kThresholds * spacing_);
+      const double weight = decay * (offset == 0 ? 1 : 0.5) *
                             (is_weekend(day_ - kDays + d) == weekend ? 1 : 0.3) / (1 + distance * distance);
       total += weight;
-      for (int k = 0; k < kThresholds; ++k) enough[k][needs_[t][k]] += weight;
+      for (int k = 0; k < kThresholds; ++k) needed[k][needs_[t][k]] += weight;
     }
   }
   // The expected excess is the integral over the thresholds of the chance that each is passed.
@@ -103,7 +103,7 @@ PeakOutlook PeakRisk::outlook(std::int64_t slot, double import, double days_left
     const double later = std::pow(1 - failures_[k], positive_part(days_left - 1));
     double held = 0;
     for (int level = 0; level <= kLevels; ++level) {
-      held += enough[k][level] / total;
+      held += needed[k][level] / total;
       made.excess[k][level] = made.excess[k + 1][level] + spacing_ * (1 - held * later);
     }
   }

@@ -10,7 +10,7 @@
 namespace windkeel {
 
 /// The expected peak after one step. Imports are MWh a step.
-struct PeakOutlook {
+struct PeakForecast {
   static constexpr int kLevels = 24;
   static constexpr int kThresholds = 40;  ///< evenly spaced from 0
 
@@ -29,7 +29,7 @@ class PeakRisk {
   PeakRisk(const Site& site, const DayTable& imports, std::int64_t day, int slots_a_day, int interval);
 
   /// For the step in `slot`, counted from 1970, whose demand less generation is `import`.
-  PeakOutlook outlook(std::int64_t slot, double import, double days_left) const;
+  PeakForecast forecast(std::int64_t slot, double import, double days_left) const;
 
  private:
   std::int64_t day_;
@@ -38,9 +38,9 @@ class PeakRisk {
   std::vector<double> imports_;  ///< of the last days, oldest first
   /// For each of their slots and each threshold, the least level at the slot's end from which the next hours
   /// can be held to that threshold. It is above the top level if none is enough.
-  std::vector<std::array<std::uint8_t, PeakOutlook::kThresholds>> needs_;
-  std::array<double, PeakOutlook::kThresholds> failures_ =
-      {};  ///< the share of days on which each cannot be held
+  std::vector<std::array<std::uint8_t, PeakForecast::kThresholds>> needs_;
+  /// For each threshold, the share of days on which the import cannot be held to it.
+  std::array<double, PeakForecast::kThresholds> failures_ = {};
 };
 
 }  // namespace windkeel

@@ -10,29 +10,29 @@ namespace windkeel {
 PointForecaster make_forecaster(const SiteScales& scales, std::ptrdiff_t steps, std::uint64_t seed) {
   PointForecaster forecaster{scales, growing_edges(steps, kComingBlocks), {}, {}};
   Draws draws(seed, DrawsFor::weights);
-  forecaster.energies = make_dense({Situation::kInputs, 64, 2 * forecaster.blocks()}, draws);
-  forecaster.prices = make_dense({Situation::kInputs, 64, 2 * forecaster.blocks()}, draws);
+  forecaster.energies = make_dense({SiteFeatures::kInputs, 64, 2 * forecaster.blocks()}, draws);
+  forecaster.prices = make_dense({SiteFeatures::kInputs, 64, 2 * forecaster.blocks()}, draws);
   return forecaster;
 }
 
 void train_forecaster(PointForecaster& forecaster, const Steps& training,
-                      std::span<const Situation> situations, std::uint64_t seed, std::ptrdiff_t skip_first,
-                      std::ptrdiff_t skip_last) {
+                      std::span<const SiteFeatures> all_features, std::uint64_t seed,
+                      std::ptrdiff_t skip_first, std::ptrdiff_t skip_last) {
   const SiteScales& scales = forecaster.scales;
   Examples energies, prices;
   for (std::ptrdiff_t now = 0; now < std::ssize(training); ++now) {
     if (!is_complete(training[now]) || (now >= skip_first && now < skip_last)) continue;
-    const Situation& situation = situations[now];
-    energies.inputs.insert(energies.inputs.end(), situation.inputs.begin(), situation.inputs.end());
+    const SiteFeatures& features = all_features[now];
+    energies.inputs.insert(energies.inputs.end(), features.inputs.begin(), features.inputs.end());
     for (int i = 0; i < forecaster.blocks(); ++i) {
       const auto mean = [&](std::span<const double> series) {
         return mean_known(series, now + 1 + forecaster.edges[i], now + 1 + forecaster.edges[i + 1]);
       };
-      const double wind = mean(training.net);
-      energies.targets.push_back(static_cast<float>((wind - training.net[now]) / scales.wind));
-      energies.targets.push_back(static_cast<float>((wind - mean(training.committed)) / scales.mismatch));
-      prices.targets.push_back(static_cast<float>(mean(training.shortage) / situation.price_level));
-      prices.targets.push_back(static_cast<float>(mean(training.surplus) / situation.price_level));
+      const double net = mean(training.net);
+      energies.targets.push_back(static_cast<float>((net - training.net[now]) / scales.net));
+      energies.targets.push_back(static_cast<float>((net - mean(training.committed)) / scales.mismatch));
+      prices.targets.push_back(static_cast<float>(mean(training.shortage) / features.price_level));
+      prices.targets.push_back(static_cast<float>(mean(training.surplus) / features.price_level));
     }
   }
   prices.inputs = energies.inputs;
@@ -42,16 +42,16 @@ void train_forecaster(PointForecaster& forecaster, const Steps& training,
   regress(forecaster.prices, prices, plan);
 }
 
-std::vector<Step<double>> forecast_blocks(const PointForecaster& forecaster, const Situation& situation,
-                                          double wind, double min_net) {
+std::vector<Step<double>> forecast_blocks(const PointForecaster& forecaster, const SiteFeatures& features,
+                                          double net, double min_net) {
   thread_local Tape energy_tape, price_tape;
-  const std::span<const float> energies = forward(forecaster.energies, situation.inputs, energy_tape);
-  const std::span<const float> prices = forward(forecaster.prices, situation.inputs, price_tape);
+  const std::span<const float> energies = forward(forecaster.energies, features.inputs, energy_tape);
+  const std::span<const float> prices = forward(forecaster.prices, features.inputs, price_tape);
   std::vector<Step<double>> blocks(forecaster.blocks());
   for (std::size_t i = 0; i < blocks.size(); ++i) {
-    const double net = std::max(wind + forecaster.scales.wind * energies[2 * i], min_net);
-    blocks[i] = {net, net - forecaster.scales.mismatch * energies[2 * i + 1],
-                 situation.price_level * prices[2 * i], situation.price_level * prices[2 * i + 1]};
+    const double coming = std::max(net + forecaster.scales.net * energies[2 * i], min_net);
+    blocks[i] = {coming, coming - forecaster.scales.mismatch * energies[2 * i + 1],
+                 features.price_level * prices[2 * i], features.price_level * prices[2 * i + 1]};
   }
   return blocks;
 }

@@ -14,10 +14,10 @@ namespace {
 
 // Two days are read as the means of twelve blocks, from one step for the latest to many hours for the oldest.
 // Training and forecasting then cost the same per example at any step length.
-constexpr int blocks = 12;
-constexpr int features = 5;
-constexpr std::size_t min_examples = 48;
-constexpr std::ptrdiff_t forecasts_at_once = 32;
+constexpr int kBlocks = 12;
+constexpr int kFeatures = 5;
+constexpr std::size_t kMinExamples = 48;
+constexpr std::ptrdiff_t kForecastsAtOnce = 32;
 
 /// Turns the wind up to a step into the network's input. The network answers with the change from `latest`.
 struct Encoder {
@@ -54,7 +54,7 @@ Encoder make_encoder(std::span<const double> wind, std::ptrdiff_t known, const L
   }
   return {wind,
           settings,
-          growing_edges(std::lround(2 * settings.steps_per_day), blocks),
+          growing_edges(std::lround(2 * settings.steps_per_day), kBlocks),
           mean,
           typical_size(deviations),
           typical_size(changes)};
@@ -70,12 +70,12 @@ Lstm train(const Encoder& encoder, std::ptrdiff_t known) {
     examples.targets.push_back(static_cast<float>(change / encoder.change));
   }
   const std::size_t count = examples.targets.size();
-  if (count < min_examples)
+  if (count < kMinExamples)
     refuse({Setting::commitment, Setting::training},
            "the LSTM has {} training examples and needs at least {}; train on more, or use persistence",
-           count, min_examples);
+           count, kMinExamples);
   Draws draws(settings.seed, DrawsFor::weights);
-  Lstm network = make_lstm(static_cast<int>(encoder.edges.size()) - 1, features, settings.units, draws);
+  Lstm network = make_lstm(static_cast<int>(encoder.edges.size()) - 1, kFeatures, settings.units, draws);
   // Imbalance is billed by its size and not its square, so the loss turns linear early.
   regress(network, examples,
           {.updates = static_cast<int>(std::min<std::size_t>(count / 2, 500)),
@@ -94,11 +94,11 @@ std::vector<double> lstm_forecast(std::span<const double> wind, std::size_t trai
   const Encoder encoder = make_encoder(wind, known, settings);
   const Lstm network = train(encoder, known);
   std::vector<double> forecast(wind.size(), NAN);
-  const std::ptrdiff_t batches = (steps - lead + forecasts_at_once - 1) / forecasts_at_once;
+  const std::ptrdiff_t batches = (steps - lead + kForecastsAtOnce - 1) / kForecastsAtOnce;
   parallel_for(settings.threads, batches, [&](std::int64_t batch) {
     thread_local Tape tape;
-    const std::ptrdiff_t first = batch * forecasts_at_once,
-                         end = std::min(first + forecasts_at_once, steps - lead);
+    const std::ptrdiff_t first = batch * kForecastsAtOnce,
+                         end = std::min(first + kForecastsAtOnce, steps - lead);
     std::vector<float> inputs;
     for (std::ptrdiff_t now = first; now < end; ++now) encoder.append(now, inputs);
     const std::span<const float> changes = forward(network, inputs, tape);

@@ -6,9 +6,9 @@
 namespace windkeel {
 namespace {
 
-constexpr std::size_t runs = 30;            // long runs, because neighbours in time are nearly one example
-constexpr std::size_t max_held_out = 1000;  // more would cost more than the training
-constexpr int checks = 10;
+constexpr std::size_t kRuns = 30;          // long runs, because neighbours in time are nearly one example
+constexpr std::size_t kMaxHeldOut = 1000;  // more would cost more than the training
+constexpr int kValidations = 10;
 
 template <class Network>
 void append(const Network& network, const Examples& from, std::size_t index, Examples& to) {
@@ -37,12 +37,12 @@ double huber(std::span<const float> outputs, std::span<const float> targets, dou
 template <class Network>
 void regress(Network& network, const Examples& examples, const TrainingPlan& plan) {
   const std::size_t count = examples.targets.size() / network.outputs();
-  std::vector<std::size_t> taught, spared;
-  for (std::size_t i = 0; i < count; ++i) (i * runs / count % 5 == 4 ? spared : taught).push_back(i);
-  if (spared.empty()) return;
+  std::vector<std::size_t> training, validation;
+  for (std::size_t i = 0; i < count; ++i) (i * kRuns / count % 5 == 4 ? validation : training).push_back(i);
+  if (validation.empty()) return;
   Examples held_out;
-  for (std::size_t i = 0; i < spared.size(); i += 1 + spared.size() / max_held_out)
-    append(network, examples, spared[i], held_out);
+  for (std::size_t i = 0; i < validation.size(); i += 1 + validation.size() / kMaxHeldOut)
+    append(network, examples, validation[i], held_out);
 
   Tape tape;
   std::vector<float> by_outputs;
@@ -55,11 +55,12 @@ void regress(Network& network, const Examples& examples, const TrainingPlan& pla
   Adam adam(plan.decay);
   for (int update = 0; update < plan.updates; ++update) {
     Examples batch;
-    for (int i = 0; i < plan.batch; ++i) append(network, examples, taught[draws.below(taught.size())], batch);
+    for (int i = 0; i < plan.batch; ++i)
+      append(network, examples, training[draws.below(training.size())], batch);
     loss_on(batch);
     const double remaining = 1 - static_cast<double>(update) / plan.updates;
     adam.step(network.weights, backward(network, tape, by_outputs), plan.rate * remaining);
-    if ((update + 1) * checks / plan.updates == update * checks / plan.updates) continue;
+    if ((update + 1) * kValidations / plan.updates == update * kValidations / plan.updates) continue;
     if (const double loss = loss_on(held_out); loss < least) {
       least = loss;
       best = network.weights;

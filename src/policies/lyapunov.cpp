@@ -1,5 +1,5 @@
 // Drift plus penalty: each step, minimise (stored - target) x move + weight x cost.
-#include "forecasts/situation.hpp"
+#include "forecasts/site_features.hpp"
 #include "policies/rule_policy.hpp"
 #include "policies/tuning.hpp"
 
@@ -22,22 +22,22 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   const double capacity = setup.site.battery.store.capacity;
   if (capacity == 0) return make(setup, {});
   const double price = scales_of(training).price + fixed_prices(setup.site);
-  const auto lyapunov_of = [&](const Worth& worth) {
+  const auto lyapunov_of = [&](const LinearWorth& worth) {
     return Lyapunov{.target = capacity * worth.empty / worth.fall, .weight = capacity / (price * worth.fall)};
   };
-  const auto best_of = [&](const std::vector<Worth>& worths) {
+  const auto best_of = [&](const std::vector<LinearWorth>& worths) {
     std::vector<Rule> candidates;
     candidates.reserve(worths.size());
-    for (const Worth& worth : worths) candidates.push_back(rule_of(lyapunov_of(worth)));
+    for (const LinearWorth& worth : worths) candidates.push_back(rule_of(lyapunov_of(worth)));
     return worths[cheapest_rule(setup, training, candidates)];
   };
   Draws draws(setup.settings.seed, DrawsFor::search);
-  std::vector<Worth> worths(kCandidates);
-  for (Worth& worth : worths) worth = draw_worth(draws);
+  std::vector<LinearWorth> worths(kCandidates);
+  for (LinearWorth& worth : worths) worth = draw_worth(draws);
   // Where prices are steady, the good lines lie within the round-trip loss of one another: look again,
   // closer.
-  const Worth rough = best_of(worths);
-  for (Worth& worth : worths)
+  const LinearWorth rough = best_of(worths);
+  for (LinearWorth& worth : worths)
     worth = {rough.empty * draws.log_uniform(0.7, 1.4), rough.fall * draws.log_uniform(0.1, 3)};
   worths[0] = rough;
   return make(setup, lyapunov_of(best_of(worths)));

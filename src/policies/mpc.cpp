@@ -18,7 +18,7 @@ constexpr int kFolds = 3;
 struct PlanningWindow {
   int blocks = 1;  ///< of the outlook
   /// Of the energy left at the end, in multiples of the price level. With none, every plan would end empty.
-  Worth worth;
+  LinearWorth worth;
 };
 
 /// What a step's plans have in common, whatever their window.
@@ -29,10 +29,10 @@ struct DecisionInputs {
 };
 
 DecisionInputs decision_inputs(const PointForecaster& forecaster, const Site& site,
-                               const Situation& situation, const Step<double>& seen,
+                               const SiteFeatures& features, const Step<double>& seen,
                                std::span<const Guide> guides, std::span<const double> trust) {
-  DecisionInputs inputs{stage_of(site, seen), {}, situation.price_level + fixed_prices(site)};
-  std::vector<Step<double>> coming = forecast_blocks(forecaster, situation, seen.net, min_net_of(site));
+  DecisionInputs inputs{stage_of(site, seen), {}, features.price_level + fixed_prices(site)};
+  std::vector<Step<double>> coming = forecast_blocks(forecaster, features, seen.net, min_net_of(site));
   follow_guides(coming, guides, trust, min_net_of(site));
   inputs.blocks.reserve(coming.size());
   for (int i = 0; i < forecaster.blocks(); ++i) {
@@ -60,10 +60,10 @@ struct Mpc {
   UserForecasts own_forecasts;
   std::vector<double> trust;  ///< in those
 
-  double move(const Site& site, const Situation& situation, const Observation& now, const Step<double>& seen,
-              double stored) const {
+  double move(const Site& site, const SiteFeatures& features, const Observation& now,
+              const Step<double>& seen, double stored) const {
     const std::vector<Guide> guides = guides_of_blocks(own_forecasts, now, forecaster.edges);
-    return planned_move(decision_inputs(forecaster, site, situation, seen, guides, trust), window,
+    return planned_move(decision_inputs(forecaster, site, features, seen, guides, trust), window,
                         site.battery.store.capacity, stored);
   }
 
@@ -82,7 +82,8 @@ struct Mpc {
 /// Each thread walks the training steps once with its share of the candidates, on one set of forecasts.
 /// `unseen[k]` forecasts the k-th part of the steps.
 PlanningWindow cheapest_window(const Setup& setup, const Steps& training,
-                               std::span<const PointForecaster> unseen, std::span<const Situation> situations,
+                               std::span<const PointForecaster> unseen,
+                               std::span<const SiteFeatures> all_features,
                                std::span<const std::vector<Guide>> guides, std::span<const double> trust,
                                std::span<const PlanningWindow> windows) {
   const std::vector<PathStep<double>> path = as_seen(training, setup.lags);
@@ -94,7 +95,7 @@ PlanningWindow cheapest_window(const Setup& setup, const Steps& training,
       const PathStep<double>& step = path[t];
       const PointForecaster& forecaster = unseen[t * kFolds / training.size()];
       const DecisionInputs inputs =
-          decision_inputs(forecaster, setup.site, situations[t], seen_of(step), guides[t], trust);
+          decision_inputs(forecaster, setup.site, all_features[t], seen_of(step), guides[t], trust);
       for (std::int64_t c = share * count / shares; c < (share + 1) * count / shares; ++c) {
         const auto decide = [&](double stored) { return planned_move(inputs, windows[c], capacity, stored); };
         try_step(outcomes[c], setup.site, step, std::cref(decide));
@@ -108,14 +109,14 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   const Steps training = steps_of(frame, setup.columns);
   const PolicySettings& settings = setup.settings;
   RecentPast past(scales_of(training), setup.step);
-  const std::vector<Situation> situations = live_through(past, training, setup.lags);
+  const std::vector<SiteFeatures> all_features = training_features(past, training, setup.lags);
   const int span = settings.lookahead.value_or(steps_per_day(setup.step));
   // Forecasts are too good on the steps they were trained on, and would favour too long a window. So windows
   // are tried on networks that each skip a part of the steps. The last skips none, and is the one kept.
   std::vector<PointForecaster> forecasters(kFolds + 1, make_forecaster(past.scales(), span, settings.seed));
   parallel_for(setup.threads, kFolds + 1, [&](std::int64_t k) {
     const auto edge = [&](std::int64_t part) { return (part * std::ssize(training) + kFolds - 1) / kFolds; };
-    train_forecaster(forecasters[k], training, situations, settings.seed, edge(k), edge(k + 1));
+    train_forecaster(forecasters[k], training, all_features, settings.seed, edge(k), edge(k + 1));
   });
   const PointForecaster& forecaster = forecasters.back();
 
@@ -123,7 +124,7 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   const std::vector<std::vector<Guide>> guides =
       training_guides(own_forecasts, on_local_clock(frame), forecaster.edges);
   const auto unseen_blocks = [&](std::size_t t) {
-    return forecast_blocks(forecasters[t * kFolds / training.size()], situations[t], training.net[t],
+    return forecast_blocks(forecasters[t * kFolds / training.size()], all_features[t], training.net[t],
                            min_net_of(setup.site));
   };
   const std::vector<double> trust = own_forecasts.empty()
@@ -137,7 +138,7 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
     window = {settings.lookahead ? forecaster.blocks() : blocks, draw_worth(draws)};
   }
   const PlanningWindow window =
-      cheapest_window(setup, training, forecasters, situations, guides, trust, windows);
+      cheapest_window(setup, training, forecasters, all_features, guides, trust, windows);
   return std::make_unique<NetworkPolicy<Mpc>>(setup, past, Mpc{forecaster, window, own_forecasts, trust});
 }
 

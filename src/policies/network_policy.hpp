@@ -1,24 +1,26 @@
-// What `mpc` and `dqn` share: each decides on a Situation, and so carries the recent past with it.
+// What `mpc` and `dqn` share: each decides from SiteFeatures, and so has to remember the recent past.
 #pragma once
 
 #include <algorithm>
 
-#include "forecasts/situation.hpp"
+#include "forecasts/site_features.hpp"
 #include "neural/network.hpp"
 #include "policies/tuning.hpp"
 
 namespace windkeel {
 
-/// The situation at each training step, just as a running policy would have met it. Leaves `past` at the end.
-inline std::vector<Situation> live_through(RecentPast& past, const Steps& training, const Lags& lags) {
+/// The features of each training step, just as a running policy would have seen them. Afterwards `past` holds
+/// the last of those steps.
+inline std::vector<SiteFeatures> training_features(RecentPast& past, const Steps& training,
+                                                   const Lags& lags) {
   const std::vector<PathStep<double>> steps = as_seen(training, lags);
-  std::vector<Situation> situations(training.size());
+  std::vector<SiteFeatures> all_features(training.size());
   for (std::size_t t = 0; t < training.size(); ++t) {
     const auto ahead = std::span(training.committed).subspan(t + 1);
     past.add(seen_of(steps[t]));
-    situations[t] = past.situation(training.time(t), ahead.first(std::min(ahead.size(), lags.known_ahead)));
+    all_features[t] = past.features(training.time(t), ahead.first(std::min(ahead.size(), lags.known_ahead)));
   }
-  return situations;
+  return all_features;
 }
 
 inline std::vector<double> saved_form(const Dense& network) {
@@ -30,7 +32,7 @@ inline void load_weights(Dense& network, const Arrays& arrays, const std::string
                          [](double weight) { return static_cast<float>(weight); });
 }
 
-/// A `Model` has move(site, situation, now, seen, stored) and save(), and learns nothing once fitted.
+/// A `Model` has move(site, features, now, seen, stored) and save(), and learns nothing once fitted.
 template <class Model>
 class NetworkPolicy final : public Policy {
  public:
@@ -41,7 +43,7 @@ class NetworkPolicy final : public Policy {
 
   Decision decide(const Observation& now, const State& state) override {
     const SiteView view = view_of(now, setup_.columns, setup_.lags);
-    return {model_.move(setup_.site, past_.situation(now.local_time, view.committed_ahead), now, view.seen,
+    return {model_.move(setup_.site, past_.features(now.local_time, view.committed_ahead), now, view.seen,
                         state.stored)};
   }
 

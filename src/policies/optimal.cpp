@@ -14,10 +14,9 @@ namespace windkeel {
 namespace {
 
 /// Follows a plan for a site with a gate or a demand charge, and books each step as it comes.
-class OptimalTrader final : public Policy {
+class FixedTrades final : public Policy {
  public:
-  OptimalTrader(std::vector<TradedStep> steps, const Clock& clock)
-      : steps_(std::move(steps)), clock_(clock) {}
+  FixedTrades(std::vector<TradedStep> steps, const Clock& clock) : steps_(std::move(steps)), clock_(clock) {}
 
   Decision decide(const Observation& now, const State& state) override {
     const TradedStep& step = steps_[(now.time - clock_.start) / clock_.step];
@@ -130,10 +129,10 @@ std::unique_ptr<Policy> plan_trades(std::span<const Epoch> epochs, const Frame& 
       one.step.surplus = -one.day_ahead;
     }
   }
-  return std::make_unique<OptimalTrader>(rules.markets.reserve || rules.markets.real_time
-                                             ? solve_trading(rules, steps, setup.dynamics->initial.stored)
-                                             : sell_ahead(epochs, path, steps),
-                                         Clock{path.clock.time(epochs[0].first_row), path.clock.step});
+  return std::make_unique<FixedTrades>(rules.markets.reserve || rules.markets.real_time
+                                           ? solve_trading(rules, steps, setup.dynamics->initial.stored)
+                                           : sell_ahead(epochs, path, steps),
+                                       Clock{path.clock.time(epochs[0].first_row), path.clock.step});
 }
 
 std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {

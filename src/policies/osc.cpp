@@ -11,7 +11,7 @@ namespace windkeel {
 namespace {
 
 /// Each setup in a batch of fits has its own copy of the samples.
-constexpr std::size_t kBytesInABatch = std::size_t{1} << 28;
+constexpr std::size_t kBytesPerBatch = std::size_t{1} << 28;
 
 /// `start` is the local time of a step in the first phase of the fit.
 std::unique_ptr<Policy> make(const Setup& setup, const ValueFit& fit, int levels, double discount,
@@ -92,7 +92,7 @@ ValueProblem osc_problem(const Setup& setup, std::span<const Stage> samples) {
 }
 
 std::vector<ValueFit> fit_osc_values(std::span<const Setup> setups, const Steps& training) {
-  const std::size_t at_once = kBytesInABatch / (sizeof(Stage) * (training.size() + 1)) + 1;
+  const std::size_t at_once = kBytesPerBatch / (sizeof(Stage) * (training.size() + 1)) + 1;
   std::vector<ValueFit> fits;
   for (std::size_t first = 0; first < setups.size(); first += at_once) {
     std::vector<std::vector<Stage>> samples;

@@ -19,7 +19,7 @@ namespace {
 constexpr std::uint32_t kHistoryPath = 0xffffffff;
 
 /// For one level of one step of a scenario, on a core of about 3 GHz.
-constexpr double kSecondsABackup = 1.4e-9;
+constexpr double kSecondsPerBackup = 1.4e-9;
 
 /// Where a guide has a gap, the last one before it stands.
 void hold_guide(Guide& guide, const Guide& before) {
@@ -176,7 +176,8 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
 
 double decision_seconds(const Setup& setup) {
   const PolicySettings& settings = setup.settings;
-  return kSecondsABackup * settings.scenarios.value_or(kScenarios) * settings.lookahead.value_or(kLookahead) *
+  return kSecondsPerBackup * settings.scenarios.value_or(kScenarios) *
+         settings.lookahead.value_or(kLookahead) *
          grid_for(setup.site.battery, settings.levels, kLevels, true, {}).levels;
 }
 

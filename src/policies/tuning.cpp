@@ -17,7 +17,7 @@ OwnedPaths training_path(const Steps& training, const Lags& lags) {
 
 }  // namespace
 
-Worth draw_worth(Draws& draws) { return {draws.log_uniform(0.02, 4), draws.log_uniform(0.02, 6)}; }
+LinearWorth draw_worth(Draws& draws) { return {draws.log_uniform(0.02, 4), draws.log_uniform(0.02, 6)}; }
 
 double fixed_prices(const Site& site) { return std::abs(site.shortage.fixed) + std::abs(site.surplus.fixed); }
 

@@ -8,13 +8,13 @@
 namespace windkeel {
 
 /// What one more unit of stored energy is worth, falling in a line from an empty battery to a full one.
-struct Worth {
+struct LinearWorth {
   double empty = 0;
   double fall = 0;  ///< positive
 };
 
 /// In multiples of a price level.
-Worth draw_worth(Draws& draws);
+LinearWorth draw_worth(Draws& draws);
 
 /// What a two-part settlement adds to the level of the steps' own prices.
 double fixed_prices(const Site& site);

@@ -47,7 +47,7 @@ void take_profile(std::vector<double>& scores, std::vector<double>& profile, int
 
 /// Cholesky's factor, for a matrix that need not be a possible covariance: a row's correlations are shrunk
 /// until they leave its variance right.
-void lower_root(const Square& covariance, Square& root) {
+void cholesky(const Square& covariance, Square& root) {
   for (int i = 0; i < kFactors; ++i) {
     double used = 0;
     for (int j = 0; j < i; ++j) {
@@ -65,26 +65,26 @@ double or_zero(double x) { return is_number(x) ? x : 0; }
 
 CorrelatedFactors factors_of(std::span<const std::vector<double>> scores) {
   CorrelatedFactors factors;
-  double(&keep)[kFactors] = factors.persistence;
+  double(&persistence)[kFactors] = factors.persistence;
   Square covariance = {};
   for (std::size_t i = 0; i < scores.size(); ++i) {
-    keep[i] =
+    persistence[i] =
         std::clamp(or_zero(lagged_correlation(scores[i], scores[i], 1)), -kMaxPersistence, kMaxPersistence);
     for (std::size_t j = 0; j <= i; ++j) {
       covariance[i][j] = or_zero(lagged_correlation(scores[i], scores[j])) *
                          mean_and_spread(scores[i]).deviation * mean_and_spread(scores[j]).deviation *
-                         (1 - keep[i] * keep[j]);
+                         (1 - persistence[i] * persistence[j]);
     }
   }
-  lower_root(covariance, factors.shock);
+  cholesky(covariance, factors.shock);
   for (int i = 0; i < kFactors; ++i) {  // the long-run covariance of the shocks as they came out
     for (int j = 0; j <= i; ++j) {
       covariance[i][j] = 0;
       for (int k = 0; k <= j; ++k)
-        covariance[i][j] += factors.shock[i][k] * factors.shock[j][k] / (1 - keep[i] * keep[j]);
+        covariance[i][j] += factors.shock[i][k] * factors.shock[j][k] / (1 - persistence[i] * persistence[j]);
     }
   }
-  lower_root(covariance, factors.start);
+  cholesky(covariance, factors.start);
   return factors;
 }
 
@@ -103,7 +103,7 @@ std::vector<double> take_spikes(std::vector<double>& price, std::size_t rows) {
 }
 
 /// The share of a spike that is left a step later, by least squares.
-double fading_of(std::span<const double> spikes) {
+double spike_retention(std::span<const double> spikes) {
   double products = 0;
   double squares = 0;
   for (std::size_t t = 0; t < spikes.size(); ++t) {
@@ -132,7 +132,7 @@ JumpFit take_jumps(std::vector<double>& first, std::vector<double>& second) {
   const double known =
       std::ranges::count_if(first.empty() ? second : first, [](double x) { return is_number(x); });
   const std::vector<double> spikes[] = {take_spikes(first, rows), take_spikes(second, rows)};
-  JumpFit fit{.jumps = {.retention = {fading_of(spikes[0]), fading_of(spikes[1])}}};
+  JumpFit fit{.jumps = {.retention = {spike_retention(spikes[0]), spike_retention(spikes[1])}}};
   PriceJumps& jumps = fit.jumps;
   // Each run of spikes becomes one jump, of the size that fades to the same sum.
   bool running = false;

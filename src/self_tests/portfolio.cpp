@@ -8,7 +8,7 @@ namespace {
 using namespace portfolio;
 
 /// A walk on `states` whole numbers from `low` up.
-SeriesModel trial_walk(int states, int low, int steps) {
+SeriesModel synthetic_walk(int states, int low, int steps) {
   SeriesModel walk{.states = states, .transition = {}};
   for (int i = 0; i < states * steps; ++i) walk.values.push_back(low + i % states);
   for (int i = 0; i < states * states; ++i)
@@ -17,14 +17,17 @@ SeriesModel trial_walk(int states, int low, int steps) {
   return walk;
 }
 
-ExogenousModel trial_model(const Sample& sample) {
+ExogenousModel synthetic_model(const Sample& sample) {
   const int steps = 6 + sample.size;
-  return {
-      steps, false, trial_walk(3, 0, steps), trial_walk(1, 1, steps), trial_walk(4 + sample.size, -1, steps),
-      {}};
+  return {steps,
+          false,
+          synthetic_walk(3, 0, steps),
+          synthetic_walk(1, 1, steps),
+          synthetic_walk(4 + sample.size, -1, steps),
+          {}};
 }
 
-Fleet trial_fleet(int count, int segments) {
+Fleet synthetic_fleet(int count, int segments) {
   std::vector<DeviceKind> kinds;
   kinds.reserve(count);
   for (int m = 0; m < count; ++m) kinds.push_back({"", {4.0 + m, 0.95, 0.9 - 0.01 * m, 2.2, 2, 0.01}});
@@ -33,15 +36,15 @@ Fleet trial_fleet(int count, int segments) {
 
 template <int Devices>
 Work solve_programme(Backend& backend, const Sample& sample) {
-  const Fleet fleet = trial_fleet(Devices, Devices == 1 ? 8 * sample.size : 4 + sample.size / 4);
-  std::vector<double> rows = solve_mdp(fleet, markov_model_of(trial_model(sample), 0), backend, {}).rows;
+  const Fleet fleet = synthetic_fleet(Devices, Devices == 1 ? 8 * sample.size : 4 + sample.size / 4);
+  std::vector<double> rows = solve_mdp(fleet, markov_model_of(synthetic_model(sample), 0), backend, {}).rows;
   const auto backups = static_cast<double>(rows.size());
   return {std::move(rows), backups};
 }
 
 Work roll_out_devices(Backend& backend, const Sample& sample) {
-  const ExogenousModel model = trial_model(sample);
-  const ValuePolicy policy = train_adp(trial_fleet(5, 8), model, {.iterations = 20, .wind_bins = 3}, {});
+  const ExogenousModel model = synthetic_model(sample);
+  const ValuePolicy policy = train_adp(synthetic_fleet(5, 8), model, {.iterations = 20, .wind_bins = 3}, {});
   const PortfolioBatch batch{.devices = policy.fleet.devices.data(),
                              .device_count = static_cast<int>(policy.fleet.devices.size()),
                              .table = policy.table(),

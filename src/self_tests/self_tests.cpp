@@ -49,24 +49,24 @@ std::vector<SelfTestResult> run_self_tests(Backend& subject, Backend& cpu, int s
   std::vector<SelfTest> all;
   for (const self_tests::SelfTests* some : self_tests::kAll)
     all.insert(all.end(), some->begin(), some->end());
-  std::vector<SelfTestResult> verdicts;
+  std::vector<SelfTestResult> results;
   for (const SelfTest& test : all) {
-    SelfTestResult& verdict = verdicts.emplace_back();
-    verdict.kernel = test.kernel;
-    verdict.unit = test.unit;
-    verdict.tolerance = test.tolerance;
+    SelfTestResult& result = results.emplace_back();
+    result.kernel = test.kernel;
+    result.unit = test.unit;
+    result.tolerance = test.tolerance;
     try {
       for (const Sample& sample : sites) {
-        const std::vector<double> found = run_timed(test, subject, sample, verdict.rate);
-        const std::vector<double> expected = run_timed(test, cpu, sample, verdict.cpu_rate);
-        verdict.error = std::max(verdict.error, relative_error(found, expected));
+        const std::vector<double> found = run_timed(test, subject, sample, result.rate);
+        const std::vector<double> expected = run_timed(test, cpu, sample, result.cpu_rate);
+        result.error = std::max(result.error, relative_error(found, expected));
       }
     } catch (const std::runtime_error& error) {
-      verdict.failure = error.what();
-      verdict.error = verdict.rate = verdict.cpu_rate = kMissing;
+      result.failure = error.what();
+      result.error = result.rate = result.cpu_rate = kMissing;
     }
   }
-  return verdicts;
+  return results;
 }
 
 }  // namespace windkeel

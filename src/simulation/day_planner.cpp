@@ -7,10 +7,10 @@
 namespace windkeel {
 namespace {
 
-// A reserve is tried at this many even steps up to the most that the battery can hold.
+// A reserve is tried at this many even steps up to the max_multiple that the battery can hold.
 constexpr int kAmounts = 12;
-constexpr int kAmountsEachWay = 4;   ///< if upward and downward reserve are chosen together
-constexpr double kLeastBand = 1e-3;  ///< of the capacity, that a reserve leaves
+constexpr int kAmountsEachWay = 4;  ///< if upward and downward reserve are chosen together
+constexpr double kMinBand = 1e-3;   ///< of the capacity, that a reserve leaves
 constexpr int kOfferDays = 60;
 constexpr std::pair<const char*, double ErrorQuantiles::*> kErrorArrays[] = {
     {"gate_error_forecast", &ErrorQuantiles::forecast},
@@ -32,7 +32,7 @@ std::vector<Reserve> candidates_of(const Setup& setup) {
   const Battery& battery = site.battery;
   const auto [symmetric, up, down] = market_columns(*setup.layout, setup.markets).reserve;
   // The greatest multiple of a reserve that the battery can hold.
-  const auto most = [&](const Reserve& unit) {
+  const auto max_multiple = [&](const Reserve& unit) {
     const ChargeBand<double> band = band_for(battery, unit, setup.markets.reserve_steps(setup.step));
     const double energy = band.low + battery.store.capacity - band.high;
     const double to_grid = std::min(battery.max_discharge, site.has_demand ? kInfinity : site.export_limit);
@@ -40,16 +40,16 @@ std::vector<Reserve> candidates_of(const Setup& setup) {
         std::min(battery.max_charge, setup.columns.generation != kNoColumn ? kInfinity : site.import_limit);
     return std::min({unit.upward() > 0 ? to_grid / unit.upward() : kInfinity,
                      unit.downward() > 0 ? from_grid / unit.downward() : kInfinity,
-                     energy > 0 ? (1 - kLeastBand) * battery.store.capacity / energy : kInfinity});
+                     energy > 0 ? (1 - kMinBand) * battery.store.capacity / energy : kInfinity});
   };
   std::vector<Reserve> candidates(1);
   for (int i = 1; symmetric != kNoColumn && i <= kAmounts; ++i)
-    candidates.push_back({most({1}) * i / kAmounts});
+    candidates.push_back({max_multiple({1}) * i / kAmounts});
   const int amounts = up != kNoColumn && down != kNoColumn ? kAmountsEachWay : kAmounts;
   for (int i = 0; i <= (up != kNoColumn ? amounts : 0); ++i) {
     for (int j = i == 0 ? 1 : 0; j <= (down != kNoColumn ? amounts : 0); ++j) {
-      const Reserve both{0, most({0, 1, 0}) * i / amounts, most({0, 0, 1}) * j / amounts};
-      candidates.push_back(scaled(both, std::min(1.0, most(both))));
+      const Reserve both{0, max_multiple({0, 1, 0}) * i / amounts, max_multiple({0, 0, 1}) * j / amounts};
+      candidates.push_back(scaled(both, std::min(1.0, max_multiple(both))));
     }
   }
   return candidates;

@@ -16,8 +16,8 @@ namespace {
 
 constexpr std::size_t kStepsBetweenReports = 512;
 /// For a step of a path that is written out, with its share of perfect foresight's schedule.
-constexpr double kBytesAStep = 400;
-constexpr double kBytesABatch = 256e6;
+constexpr double kBytesPerStep = 400;
+constexpr double kBytesPerBatch = 256e6;
 constexpr std::int64_t kBoundsAThread = 16;  // paths of perfect foresight between two reports of progress
 
 /// Perfect foresight knows the prices in time, and so decides what to curtail on the true ones.
@@ -40,26 +40,27 @@ std::shared_ptr<Policy> refitted(const History& history, const PolicySpec& spec,
 
 /// Paths that advance together, which a policy that remembers anything can do only one at a time.
 PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
-                           std::span<const std::int64_t> numbers, std::span<Trace> traces, bool apart) {
+                           std::span<const std::int64_t> numbers, std::span<Trace> traces, bool in_parallel) {
   const Setup& setup = fitted.setup();
   std::vector<Frame> frames(numbers.size());
   std::vector<const Frame*> paths(numbers.size());
   Simulation simulation(std::vector(numbers.size(), setup.dynamics->initial));
-  parallel_for(numbers.size() > 1 && !apart ? setup.threads : 1, std::ssize(numbers), [&](std::int64_t i) {
-    frames[i] = source.path(numbers[i], source.steps + setup.lags.furthest);
-    if (!fitted.policy) frames[i] = with_nothing_late(std::move(frames[i]));
-    paths[i] = &frames[i];
-    simulation.states[i].path = static_cast<std::uint32_t>(numbers[i]);
-    simulation.observations[i] = observation_before(frames[i], 0);
-  });
+  parallel_for(numbers.size() > 1 && !in_parallel ? setup.threads : 1, std::ssize(numbers),
+               [&](std::int64_t i) {
+                 frames[i] = source.path(numbers[i], source.steps + setup.lags.furthest);
+                 if (!fitted.policy) frames[i] = with_nothing_late(std::move(frames[i]));
+                 paths[i] = &frames[i];
+                 simulation.states[i].path = static_cast<std::uint32_t>(numbers[i]);
+                 simulation.observations[i] = observation_before(frames[i], 0);
+               });
   const std::unique_ptr<Policy> own = fitted.policy ? fitted.policy->copy_for_path(numbers[0], source.start)
                                                     : fitted.spec->plan(fitted.epochs, frames[0]);
   WINDKEEL_EXPECT(!own || own->batch_size() >= std::ssize(numbers));
   simulation.traces.resize(traces.size());
-  const bool alone =
-      !apart && fitted.policy && fitted.policy->batch_size() > 1;  // on the thread that started the work
+  const bool reports_progress = !in_parallel && fitted.policy &&
+                                fitted.policy->batch_size() > 1;  // on the thread that started the work
   for (std::size_t row = 0; row < frames[0].rows; row += kStepsBetweenReports) {
-    if (alone)
+    if (reports_progress)
       setup.monitor.progress(fitted.spec->name,
                              (numbers[0] + 1.0 * row / source.steps * numbers.size()) / source.count);
     simulation.run(*setup.dynamics, own ? *own : *fitted.policy, paths, row,
@@ -80,20 +81,21 @@ PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitte
   const std::int64_t count = std::ssize(numbers);
   const int threads = fitted.setup().threads;
   // A caller's policy gains from every path in a batch, and keeps only the frame and a copy of its past.
-  const bool lean = fitted.spec->supplied != nullptr && traces.empty();
+  const bool keeps_little = fitted.spec->supplied != nullptr && traces.empty();
   const double bytes =
-      (lean ? 3.0 * sizeof(double) * fitted.setup().layout->columns.size() : kBytesAStep) * source.steps;
+      (keeps_little ? 3.0 * sizeof(double) * fitted.setup().layout->columns.size() : kBytesPerStep) *
+      source.steps;
   require_room_for_paths(bytes, threads, count);
   const std::int64_t wanted = fitted.policy ? fitted.policy->batch_size() : 1;
   // A back end takes one call at a time, so only policies that do not use it can have threads of their own.
-  const bool apart = !fitted.policy || runs_apart(*fitted.spec, *fitted.policy);
-  const std::int64_t most = apart ? std::min(wanted, (count + threads - 1) / threads) : wanted;
-  const std::int64_t size = std::clamp<std::int64_t>(std::llround(kBytesABatch / bytes), 1, most);
+  const bool in_parallel = !fitted.policy || can_run_in_parallel(*fitted.spec, *fitted.policy);
+  const std::int64_t most = in_parallel ? std::min(wanted, (count + threads - 1) / threads) : wanted;
+  const std::int64_t size = std::clamp<std::int64_t>(std::llround(kBytesPerBatch / bytes), 1, most);
   std::vector<PathResults> batches((count + size - 1) / size);
-  parallel_for(apart ? threads : 1, std::ssize(batches), [&](std::int64_t b) {
+  parallel_for(in_parallel ? threads : 1, std::ssize(batches), [&](std::int64_t b) {
     const std::int64_t length = std::min(size, count - b * size);
     batches[b] = simulate_paths(source, fitted, numbers.subspan(b * size, length),
-                                traces.empty() ? traces : traces.subspan(b * size, length), apart);
+                                traces.empty() ? traces : traces.subspan(b * size, length), in_parallel);
   });
   PathResults results;
   for (PathResults& batch : batches) append(results, std::move(batch));
@@ -144,7 +146,7 @@ std::vector<PathResults> score_in_turn(const PathSource& source,
     };
     score_selected(results, policies, is_of_kind, [&](auto alike) {
       if (spec->runs_on_host)
-        require_room_for_paths(kBytesAStep * source.steps, alike[0]->setup().threads, count);
+        require_room_for_paths(kBytesPerStep * source.steps, alike[0]->setup().threads, count);
       return spec->roll_out(source, alike, first, count);
     });
   }
@@ -257,7 +259,7 @@ std::vector<PathResults> score_on_paths(const PathSource& source,
 
 std::vector<Trace> trace_paths(const PathSource& source, const FittedPolicy& fitted,
                                std::span<const std::int64_t> numbers) {
-  require_memory(kBytesAStep * source.steps * numbers.size(), "tracing paths of this horizon",
+  require_memory(kBytesPerStep * source.steps * numbers.size(), "tracing paths of this horizon",
                  {Setting::horizon});
   std::vector<Trace> traces(numbers.size());
   simulate_on_host(source, fitted, numbers, traces);

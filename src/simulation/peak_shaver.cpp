@@ -20,9 +20,12 @@ double days_left_in_month(std::int64_t local_time) {
 
 class PeakShaver final : public Policy {
  public:
-  PeakShaver(const PolicySpec& spec, const Setup& setup, std::shared_ptr<Policy> mover)
-      : spec_(&spec), setup_(setup), mover_(std::move(mover)), imports_(1, steps_per_day(setup.step)) {
-    metrics = mover_->metrics;
+  PeakShaver(const PolicySpec& spec, const Setup& setup, std::shared_ptr<Policy> dispatcher)
+      : spec_(&spec),
+        setup_(setup),
+        dispatcher_(std::move(dispatcher)),
+        imports_(1, steps_per_day(setup.step)) {
+    metrics = dispatcher_->metrics;
   }
 
   void fit(const Frame& training) {
@@ -39,7 +42,7 @@ class PeakShaver final : public Policy {
   }
 
   Arrays save() const override {
-    Arrays arrays = mover_->save();
+    Arrays arrays = dispatcher_->save();
     Arrays own{{"day", {static_cast<double>(day_)}}};
     imports_.save(own);
     add_arrays(arrays, "peak_", std::move(own));
@@ -47,7 +50,7 @@ class PeakShaver final : public Policy {
   }
 
   void observe(const Observation& now) override {
-    mover_->observe(now);
+    dispatcher_->observe(now);
     if (!learns_) return;
     const auto delay = static_cast<std::int64_t>(setup_.lags.net_delay);
     const std::int64_t slot = step_number(now.local_time, setup_.step) - delay;
@@ -56,15 +59,15 @@ class PeakShaver final : public Policy {
   }
 
   Decision decide(const Observation& now, const State& state) override {
-    Decision decision = mover_->decide(now, state);
+    Decision decision = dispatcher_->decide(now, state);
     const Site& site = setup_.site;
     const double capacity = site.battery.store.capacity;
     const Step<double> seen = view_of(now, setup_.columns, setup_.lags).seen;
     if (!is_complete(seen)) return decision;
     const Stage stage = stage_of(site, seen);
-    const std::vector<double> future = mover_->future_cost(now);
-    const PeakOutlook outlook = risk_->outlook(step_number(now.local_time, setup_.step), -seen.net,
-                                               days_left_in_month(now.local_time));
+    const std::vector<double> future = dispatcher_->future_cost(now);
+    const PeakForecast forecast = risk_->forecast(step_number(now.local_time, setup_.step), -seen.net,
+                                                  days_left_in_month(now.local_time));
 
     // The import of this step is taken to last for the rest of the meter's interval.
     const std::int64_t interval = setup_.charges.demand_interval;
@@ -77,11 +80,11 @@ class PeakShaver final : public Policy {
                      seen.net + positive_part(import * steps - state.meter.imported) / steps_left);
     };
     std::vector<double> moves = moves_to_try(
-        stage, future.empty() ? PeakOutlook::kLevels : std::ssize(future) - 1, capacity, state.stored);
+        stage, future.empty() ? PeakForecast::kLevels : std::ssize(future) - 1, capacity, state.stored);
     const double lowest = moves.back();
     const double highest = moves.front();
     moves.insert(moves.end(), {decision.move, move_for(peak)});
-    for (int k = 1; k <= PeakOutlook::kThresholds; ++k) moves.push_back(move_for(k * outlook.spacing));
+    for (int k = 1; k <= PeakForecast::kThresholds; ++k) moves.push_back(move_for(k * forecast.spacing));
 
     Choice<double> best;
     for (double move : moves) {
@@ -94,20 +97,22 @@ class PeakShaver final : public Policy {
                                 : cost_of(stage, move) + cost_at(future, fullness);
       consider(best, move,
                energy + setup_.charges.demand / hours_of(setup_.step) *
-                            outlook.final_peak(std::max(peak, import), fullness));
+                            forecast.final_peak(std::max(peak, import), fullness));
     }
     decision.move = best.move;
     return decision;
   }
 
-  std::vector<double> future_cost(const Observation& now) const override { return mover_->future_cost(now); }
+  std::vector<double> future_cost(const Observation& now) const override {
+    return dispatcher_->future_cost(now);
+  }
 
-  bool has_independent_copies() const override { return runs_apart(*spec_, *mover_); }
+  bool has_independent_copies() const override { return can_run_in_parallel(*spec_, *dispatcher_); }
 
   std::unique_ptr<Policy> copy_for_path(std::int64_t number, std::int64_t start) const override {
     auto copy = std::make_unique<PeakShaver>(*this);
     copy->learns_ = false;
-    if (auto own = mover_->copy_for_path(number, start)) copy->mover_ = std::move(own);
+    if (auto own = dispatcher_->copy_for_path(number, start)) copy->dispatcher_ = std::move(own);
     return copy;
   }
 
@@ -120,7 +125,7 @@ class PeakShaver final : public Policy {
 
   const PolicySpec* spec_;
   Setup setup_;
-  std::shared_ptr<Policy> mover_;
+  std::shared_ptr<Policy> dispatcher_;  ///< the wrapped policy, which minds only the price of energy
   DayTable imports_;
   std::int64_t day_ = 0;  ///< the risk is learned from the days before this one
   std::shared_ptr<const PeakRisk> risk_;

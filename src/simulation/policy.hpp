@@ -167,7 +167,7 @@ inline std::unique_ptr<Policy> fit_alone(const PolicySpec& spec, const Setup& se
 }
 
 /// Whether paths of a fitted policy may be simulated on several threads at once.
-inline bool runs_apart(const PolicySpec& spec, const Policy& policy) {
+inline bool can_run_in_parallel(const PolicySpec& spec, const Policy& policy) {
   return policy.has_independent_copies() ||
          (policy.batch_size() == 1 && (spec.runs_on_host || policy.rule(0)));
 }

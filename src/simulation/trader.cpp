@@ -24,7 +24,8 @@ constexpr double kNoReserve = 1e30;  ///< a worth in real time that no price of 
 /// What a trader keeps for one path.
 struct PathMemory {
   std::optional<DayPlanner> planner;  ///< if there is a gate
-  std::shared_ptr<Policy> mover;      ///< null if the markets leave it no choice
+  /// The policy that moves the battery in real time. It is null if the markets leave it no choice.
+  std::shared_ptr<Policy> dispatcher;
   RealTimeView view = {};
   std::vector<Booking> bookings = {};  ///< the state's, and then those that are new in this step
 };
@@ -34,16 +35,16 @@ class Trader final : public Policy {
   Trader(const PolicySpec& spec, const Setup& setup)
       : spec_(&spec),
         setup_(setup),
-        mover_setup_(with_layout(setup, real_time_frame(setup, *setup.layout, {}), {})),
+        dispatcher_setup_(with_layout(setup, real_time_frame(setup, *setup.layout, {}), {})),
         rules_(setup.site, setup.columns, setup.markets, *setup.layout),
         clock_(setup.layout->clock),
         paths_(1),
-        rehearsed_(setup.dynamics->initial) {
+        scheduled_state_(setup.dynamics->initial) {
     if (spec.is_base) setup_.site.battery.store.capacity = 0;
     if (setup.markets.has_gate()) paths_[0].planner.emplace(setup);
   }
 
-  /// The mover learns from the positions that the planner would have taken in training.
+  /// The dispatcher learns from the positions that the planner would have taken in training.
   void fit(const Frame& training) {
     std::vector<Booking> booked;
     Observation now = observation_before(training, 0);
@@ -51,46 +52,46 @@ class Trader final : public Policy {
     if (weighs_reserve) paths_[0].planner->real_time_worth = kNoReserve;
     for (std::size_t row = 0; setup_.markets.has_gate() && row < training.rows; ++row) {
       reveal(now, training, row);
-      booked.push_back(rehearse(now));
+      booked.push_back(follow_schedule(now));
     }
     day_ = day_of(clock_, training.clock.time(training.rows));
     started_ = false;
-    if (!needs_mover()) return;
+    if (!needs_dispatcher()) return;
     const Frame seen = real_time_frame(setup_, training, booked);
-    paths_[0].mover = fit_alone(*spec_, mover_setup_, seen);
-    metrics = paths_[0].mover->metrics;
+    paths_[0].dispatcher = fit_alone(*spec_, dispatcher_setup_, seen);
+    metrics = paths_[0].dispatcher->metrics;
     if (weighs_reserve) paths_[0].planner->real_time_worth = real_time_worth(seen, booked);
   }
 
   void load(const Arrays& arrays) {
     started_ = saved_number(arrays, "trader_started", 0, 1) != 0;
-    mover_is_early_ = saved_number(arrays, "trader_early", 0, 1) != 0;
+    dispatcher_is_early_ = saved_number(arrays, "trader_early", 0, 1) != 0;
     if (paths_[0].planner) paths_[0].planner->load(arrays);
-    if (needs_mover()) paths_[0].mover = spec_->load(mover_setup_, arrays);
+    if (needs_dispatcher()) paths_[0].dispatcher = spec_->load(dispatcher_setup_, arrays);
   }
 
   Arrays save() const override {
-    Arrays arrays = paths_[0].mover ? paths_[0].mover->save() : Arrays{};
+    Arrays arrays = paths_[0].dispatcher ? paths_[0].dispatcher->save() : Arrays{};
     arrays["trader_started"] = {started_ ? 1.0 : 0.0};
-    arrays["trader_early"] = {mover_is_early_ ? 1.0 : 0.0};
+    arrays["trader_early"] = {dispatcher_is_early_ ? 1.0 : 0.0};
     if (paths_[0].planner) paths_[0].planner->save(arrays);
     return arrays;
   }
 
-  /// For steps that are shown to it with no state, it imagines a battery that follows its schedule.
+  /// This is called with no state, so the battery is taken to have followed its schedule.
   void observe(const Observation& now) override {
-    rehearse(now);
-    if (setup_.markets.cleared) show_next_step({&now, 1}, {&rehearsed_, 1});
+    follow_schedule(now);
+    if (setup_.markets.cleared) show_next_step({&now, 1}, {&scheduled_state_, 1});
   }
 
   void observe_batch(std::span<const Observation> now, std::span<const State> states) override {
-    if (!learns_ && !started_) follow_paths(states);
+    if (!learns_ && !started_) copy_memory_to_paths(states);
     for (std::size_t i = 0; i < now.size(); ++i) {
       paths_[i].bookings = states[i].bookings;
       if (paths_[i].planner) paths_[i].planner->observe(now[i]);
     }
     if (setup_.markets.has_gate()) book(now, states);
-    if (!paths_[0].mover || mover_is_early_) return;
+    if (!paths_[0].dispatcher || dispatcher_is_early_) return;
     for (std::size_t i = 0; i < now.size(); ++i) {
       PathMemory& path = paths_[i];
       if (setup_.markets.cleared) {
@@ -99,7 +100,7 @@ class Trader final : public Policy {
         path.view.show(setup_, clock_, now[i], path.bookings, false);
       }
     }
-    tell_movers(states);
+    observe_views(states);
   }
 
   Decision decide(const Observation& now, const State& state) override {
@@ -111,15 +112,15 @@ class Trader final : public Policy {
   void decide_batch(std::span<const Observation> /*now*/, std::span<const State> states,
                     std::span<Decision> decisions) override {
     started_ = true;
-    AgentPolicy* const together = agent();
-    if (together != nullptr && !setup_.markets.cleared) together->decide_batch(shown_, states, decisions);
+    AgentPolicy* const batched = agent();
+    if (batched != nullptr && !setup_.markets.cleared) batched->decide_batch(shown_, states, decisions);
     for (std::size_t i = 0; i < states.size(); ++i) {
       PathMemory& path = paths_[i];
       Decision& decision = decisions[i];
       if (setup_.markets.cleared || !can_move(path)) {
         decision = {scheduled_move(path.bookings)};
-      } else if (together == nullptr) {
-        decision = path.mover->decide(path.view.shown(), states[i]);
+      } else if (batched == nullptr) {
+        decision = path.dispatcher->decide(path.view.shown(), states[i]);
       }
       decision.bookings.assign(path.bookings.begin() + std::ssize(states[i].bookings), path.bookings.end());
     }
@@ -130,9 +131,9 @@ class Trader final : public Policy {
     show_next_step(now, states);
     std::vector<State> next(states.begin(), states.end());
     for (State& state : next) state.stored = after_self_discharge(setup_.site.battery.store, state.stored);
-    AgentPolicy* const together = agent();
+    AgentPolicy* const batched = agent();
     const std::vector<std::vector<Bid>> curves =
-        together != nullptr ? together->bid_curves(next) : std::vector<std::vector<Bid>>(next.size());
+        batched != nullptr ? batched->bid_curves(next) : std::vector<std::vector<Bid>>(next.size());
     for (std::size_t i = 0; i < states.size(); ++i) {
       if (can_move(paths_[i])) states[i].bids = bids_of(paths_[i], next[i], curves[i]);
     }
@@ -140,7 +141,7 @@ class Trader final : public Policy {
 
   std::vector<double> future_cost(const Observation& /*now*/) const override {
     const PathMemory& path = paths_[0];
-    return path.mover ? path.mover->future_cost(path.view.shown()) : std::vector<double>();
+    return path.dispatcher ? path.dispatcher->future_cost(path.view.shown()) : std::vector<double>();
   }
 
   std::int64_t batch_size() const override {
@@ -148,7 +149,7 @@ class Trader final : public Policy {
   }
 
   bool has_independent_copies() const override {
-    return !paths_[0].mover || runs_apart(*spec_, *paths_[0].mover);
+    return !paths_[0].dispatcher || can_run_in_parallel(*spec_, *paths_[0].dispatcher);
   }
 
   std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t start) const override {
@@ -160,13 +161,13 @@ class Trader final : public Policy {
   }
 
  private:
-  /// The mover, if it is one that serves all paths in one call.
-  AgentPolicy* agent() const { return dynamic_cast<AgentPolicy*>(paths_[0].mover.get()); }
+  /// The dispatcher, if it is one that serves all paths in one call.
+  AgentPolicy* agent() const { return dynamic_cast<AgentPolicy*>(paths_[0].dispatcher.get()); }
 
-  /// Has each path's mover observe what its view shows.
-  void tell_movers(std::span<const State> states) {
+  /// Has each path's dispatcher observe what its view shows.
+  void observe_views(std::span<const State> states) {
     if (agent() == nullptr) {
-      for (const PathMemory& path : paths_) path.mover->observe(path.view.shown());
+      for (const PathMemory& path : paths_) path.dispatcher->observe(path.view.shown());
       return;
     }
     shown_.resize(paths_.size());
@@ -175,23 +176,23 @@ class Trader final : public Policy {
   }
 
   /// Without the real-time market, a battery alone can only follow its schedule.
-  bool needs_mover() const {
+  bool needs_dispatcher() const {
     const SiteColumns& columns = setup_.columns;
     return setup_.site.battery.store.capacity > 0 &&
            (setup_.markets.real_time ||
             std::max({columns.generation, columns.demand, columns.committed}) != kNoColumn);
   }
 
-  /// Replays the last weeks of training with no reserve, once by the mover and once by the schedule. The
-  /// mover was fitted to those weeks and a few spikes may carry them, so the gain counts less two standard
-  /// errors.
+  /// Estimates DayPlanner::real_time_worth. It replays the last weeks of training with no reserve, once by
+  /// the dispatcher and once by the schedule. The dispatcher was fitted to those weeks and a few spikes may
+  /// carry them, so the gain counts less two standard errors.
   double real_time_worth(const Frame& seen, std::span<const Booking> booked) const {
     const std::size_t first =
         seen.rows - std::min<std::size_t>(seen.rows, kReplayedDays * steps_per_day(setup_.step));
     if (first == seen.rows || !has_independent_copies()) return 0;
     const std::shared_ptr<Policy> own =
-        paths_[0].mover->copy_for_path(0, clock_.local(seen.clock.time(first)));
-    const Dynamics& dynamics = *mover_setup_.dynamics;
+        paths_[0].dispatcher->copy_for_path(0, clock_.local(seen.clock.time(first)));
+    const Dynamics& dynamics = *dispatcher_setup_.dynamics;
     const Frame* const frame = &seen;
     const auto steps_of = [&](Policy& policy) {
       Simulation simulation({dynamics.initial});
@@ -211,7 +212,7 @@ class Trader final : public Policy {
     }
     FixedMoves schedule(std::move(moves), {seen.clock.time(first), setup_.step});
     const std::vector<StepRecord> followed = steps_of(schedule);
-    const std::vector<StepRecord> moved = steps_of(own ? *own : *paths_[0].mover);
+    const std::vector<StepRecord> moved = steps_of(own ? *own : *paths_[0].dispatcher);
     const std::size_t day = steps_per_day(setup_.step);
     std::vector<double> gains((moved.size() + day - 1) / day);
     for (std::size_t t = 0; t < moved.size(); ++t) gains[t / day] += followed[t].cost - moved[t].cost;
@@ -222,8 +223,8 @@ class Trader final : public Policy {
   }
 
   bool can_move(const PathMemory& path) const {
-    return path.mover &&
-           is_complete(view_of(path.view.shown(), mover_setup_.columns, mover_setup_.lags).seen);
+    return path.dispatcher &&
+           is_complete(view_of(path.view.shown(), dispatcher_setup_.columns, dispatcher_setup_.lags).seen);
   }
 
   double scheduled_move(std::span<const Booking> bookings) const {
@@ -231,13 +232,13 @@ class Trader final : public Policy {
   }
 
   /// Gives each path a copy of the fitted memory.
-  void follow_paths(std::span<const State> states) {
+  void copy_memory_to_paths(std::span<const State> states) {
     PathMemory fitted = paths_[0];
-    if (agent() != nullptr) fitted.mover = agent()->copy_for_path(states[0].path, clock_.start);
+    if (agent() != nullptr) fitted.dispatcher = agent()->copy_for_path(states[0].path, clock_.start);
     paths_.assign(states.size(), fitted);
-    for (std::size_t i = 0; fitted.mover && agent() == nullptr && i < states.size(); ++i) {
-      if (auto own = fitted.mover->copy_for_path(states[i].path, clock_.start))
-        paths_[i].mover = std::move(own);
+    for (std::size_t i = 0; fitted.dispatcher && agent() == nullptr && i < states.size(); ++i) {
+      if (auto own = fitted.dispatcher->copy_for_path(states[i].path, clock_.start))
+        paths_[i].dispatcher = std::move(own);
     }
   }
 
@@ -267,38 +268,39 @@ class Trader final : public Policy {
       std::copy_n(made.begin() + i * each, each, std::back_inserter(paths_[i].bookings));
   }
 
-  /// One step with the imagined battery. It returns that step's booking.
-  Booking rehearse(const Observation& now) {
+  /// Moves `scheduled_state_` through one step as its schedule says, and returns that step's booking.
+  Booking follow_schedule(const Observation& now) {
     const Battery& battery = setup_.site.battery;
-    rehearsed_.stored = after_self_discharge(battery.store, rehearsed_.stored);
-    observe_batch({&now, 1}, {&rehearsed_, 1});
+    scheduled_state_.stored = after_self_discharge(battery.store, scheduled_state_.stored);
+    observe_batch({&now, 1}, {&scheduled_state_, 1});
     started_ = true;
-    std::vector<Booking>& bookings = rehearsed_.bookings = paths_[0].bookings;
+    std::vector<Booking>& bookings = scheduled_state_.bookings = paths_[0].bookings;
     if (bookings.empty()) return {};
     const Booking booked = bookings[0];
     bookings.erase(bookings.begin());
-    rehearsed_.stored = stored_after(battery, rehearsed_.stored, {&booked, 1});
+    scheduled_state_.stored = stored_after(battery, scheduled_state_.stored, {&booked, 1});
     return booked;
   }
 
   void show_next_step(std::span<const Observation> now, std::span<const State> states) {
-    mover_is_early_ = true;
-    if (!paths_[0].mover) return;
+    dispatcher_is_early_ = true;
+    if (!paths_[0].dispatcher) return;
     for (std::size_t i = 0; i < now.size(); ++i)
       paths_[i].view.show(setup_, clock_, now[i], states[i].bookings, true);
-    tell_movers(states);
+    observe_views(states);
   }
 
-  /// The feasible part of the mover's own `bids`, or if it has none of its best move at each price. A policy
-  /// with no value function bids the same move at every price. The state is after self-discharge.
+  /// Cuts the dispatcher's own `bids` to what is feasible. If it has none, its best move at each price is
+  /// bid. A policy with no value function bids the same move at every price. The state is after
+  /// self-discharge.
   std::vector<Bid> bids_of(PathMemory& path, const State& state, std::vector<Bid> bids) const {
     const Observation& next = path.view.shown();
-    const Step<double> step = view_of(next, mover_setup_.columns, mover_setup_.lags).seen;
+    const Step<double> step = view_of(next, dispatcher_setup_.columns, dispatcher_setup_.lags).seen;
     Site site = setup_.site;
     site.curtail = false;  // that depends on the price
     if (bids.empty()) {
-      const std::vector<double> future = path.mover->future_cost(next);
-      bids = future.empty() ? std::vector<Bid>{{-kInfinity, path.mover->decide(next, state).move}}
+      const std::vector<double> future = path.dispatcher->future_cost(next);
+      bids = future.empty() ? std::vector<Bid>{{-kInfinity, path.dispatcher->decide(next, state).move}}
                             : bid_curve(site, step, future, state.stored);
     }
     for (Bid& one : bids) {
@@ -311,15 +313,15 @@ class Trader final : public Policy {
 
   const PolicySpec* spec_;
   Setup setup_;
-  Setup mover_setup_;
+  Setup dispatcher_setup_;
   TradingDynamics rules_;
   Clock clock_;
   std::vector<PathMemory> paths_;
-  std::vector<Observation> shown_;  ///< to an agent
-  State rehearsed_;
-  std::int64_t day_ = 0;         ///< the local day of the first step after training
-  bool started_ = false;         ///< whether it has made a decision
-  bool mover_is_early_ = false;  ///< whether the mover has been shown the next step, to bid for it
+  std::vector<Observation> shown_;    ///< the observations that an AgentPolicy is given
+  State scheduled_state_;             ///< of a battery that has only followed its schedule
+  std::int64_t day_ = 0;              ///< the local day of the first step after training
+  bool started_ = false;              ///< whether it has made a decision
+  bool dispatcher_is_early_ = false;  ///< whether the dispatcher has been shown the next step, to bid for it
   bool learns_ = true;
 };
 

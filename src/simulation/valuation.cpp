@@ -36,7 +36,7 @@ class OnOtherBattery final : public Policy {
     return future;
   }
 
-  bool has_independent_copies() const override { return runs_apart(*spec_, *policy_); }
+  bool has_independent_copies() const override { return can_run_in_parallel(*spec_, *policy_); }
 
   std::unique_ptr<Policy> copy_for_path(std::int64_t number, std::int64_t start) const override {
     std::unique_ptr<Policy> own = policy_->copy_for_path(number, start);

@@ -176,7 +176,7 @@ void undo_self_discharge(Segments& list, const Store& store, double top) {
 }
 
 /// Sets V to `next` on [0, top], without slivers, gaps or needless breakpoints, and finds its convex runs.
-void adopt(Pass& pass, double top) {
+void set_value(Pass& pass, double top) {
   pass.value.count = 0;
   Segment* const start = pass.value.reserve(pass.next.count);
   Segment* out = start;
@@ -225,7 +225,7 @@ double thin(Pass& pass, double top) {
     *out++ = segment;
   }
   pass.next.end_at(out);
-  adopt(pass, top);
+  set_value(pass, top);
   return allowed;
 }
 
@@ -244,7 +244,7 @@ void use_segments(Pass& pass) {
   for (const Knot& knot : pass.knots)
     *out++ = {std::exchange(from, knot.to), knot.to, knot.value - knot.slope * knot.to, knot.slope, 0};
   pass.next.end_at(out);
-  adopt(pass, from);
+  set_value(pass, from);
 }
 
 /// Takes the step by SlopeMerge, if that can. `top` is the capacity before the step.
@@ -270,7 +270,7 @@ void start_from(Pass& pass, std::span<const double> terminal, double capacity) {
     *out++ = {from, static_cast<double>(j + 1) * width, terminal[j] - slope * from, slope, 0};
   }
   pass.next.end_at(out);
-  adopt(pass, capacity);
+  set_value(pass, capacity);
 }
 
 }  // namespace
@@ -302,7 +302,7 @@ Schedule solve_foresight(std::size_t steps, const std::function<ForesightStep(st
     step_back(pass, step);
     record_actions(pass, step.store.capacity);
     undo_self_discharge(pass.next, step.store, top);
-    adopt(pass, top);
+    set_value(pass, top);
     if (pass.value.count > max_pieces) schedule.error_bound += 2 * thin(pass, top);
   }
   use_segments(pass);

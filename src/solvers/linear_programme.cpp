@@ -40,7 +40,7 @@ std::size_t LinearProgramme::add_column(double limit, double unit_cost, std::ini
     if (row < row_low_.size() && value != 0)
       matrix_.push_back({static_cast<int>(cost_.size()), static_cast<int>(row), value});
   }
-  most_.push_back(std::min(limit, DBL_MAX));
+  column_high_.push_back(std::min(limit, DBL_MAX));
   cost_.push_back(unit_cost);
   return cost_.size() - 1;
 }
@@ -73,7 +73,7 @@ std::vector<double> LinearProgramme::solve(SimplexBasis& basis) const {
                                                                        WINDKEEL_CLP(Clp_deleteModel));
   WINDKEEL_CLP(Clp_setLogLevel)(model.get(), 0);
   WINDKEEL_CLP(Clp_loadProblem)(model.get(), static_cast<int>(columns()), static_cast<int>(rows()),
-                                starts.data(), places.data(), values.data(), nullptr, most_.data(),
+                                starts.data(), places.data(), values.data(), nullptr, column_high_.data(),
                                 cost_.data(), row_low_.data(), row_high_.data());
   WINDKEEL_CLP(Clp_setPrimalTolerance)(model.get(), 1e-9);
   WINDKEEL_CLP(Clp_setDualTolerance)(model.get(), 1e-9);

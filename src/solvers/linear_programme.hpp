@@ -38,7 +38,7 @@ class LinearProgramme {
   };
 
   std::vector<Coefficient> matrix_;
-  std::vector<double> most_, cost_, row_low_, row_high_;
+  std::vector<double> column_high_, cost_, row_low_, row_high_;
 };
 
 }  // namespace windkeel

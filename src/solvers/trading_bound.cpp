@@ -68,7 +68,7 @@ struct Flows {
 };
 
 /// The programme of some periods.
-class Builder {
+class ProgrammeBuilder {
  public:
   struct Planned {
     Linear stored, position, cost;
@@ -77,7 +77,7 @@ class Builder {
     std::size_t columns, rows;  ///< so far, with this period's
   };
 
-  Builder(const TradingRules& rules, std::span<const Period> periods, double initial, double unit)
+  ProgrammeBuilder(const TradingRules& rules, std::span<const Period> periods, double initial, double unit)
       : rules_(rules),
         unit_(unit),
         capacity_(periods[0].first->site->battery.store.capacity),
@@ -164,10 +164,10 @@ class Builder {
         store.retention * before - column(store.leak + positive_part(capacity_ - store.capacity));
     const bool complete = is_complete(step);
     const Limits<double> limits = complete ? limits_in(known) : Limits<double>{};
-    const double most_charge = draw_of(battery, limits.highest);
-    const double most_discharge = -draw_of(battery, limits.lowest);
-    const Linear charge = column(most_charge);
-    const Linear discharge = column(most_discharge);
+    const double max_charge = draw_of(battery, limits.highest);
+    const double max_discharge = -draw_of(battery, limits.lowest);
+    const Linear charge = column(max_charge);
+    const Linear discharge = column(max_discharge);
     Flows flows{column(store.capacity), charge - discharge};
     flows.move = battery.charge_efficiency * charge - 1 / battery.discharge_efficiency * discharge;
     require(0, start + period.steps * flows.move - flows.stored, 0);
@@ -175,22 +175,22 @@ class Builder {
     // A step may be shared between charging and discharging. That is the relaxation.
     const double power = std::min(battery.max_charge, step.max_charge);
     const bool one_limit = reserve_[1].terms.empty() && reserve_[2].terms.empty() &&
-                           std::min(most_charge, most_discharge) >= power * (1 - 1e-12) &&
+                           std::min(max_charge, max_discharge) >= power * (1 - 1e-12) &&
                            power == std::min(battery.max_discharge, step.max_discharge);
     if (one_limit) {
       require(-kInfinity, charge + discharge + reserve_[0], power);
     } else {
-      if (most_charge > 0 && most_discharge > 0)
-        require(-kInfinity, charge + most_charge / most_discharge * discharge, most_charge);
+      if (max_charge > 0 && max_discharge > 0)
+        require(-kInfinity, charge + max_charge / max_discharge * discharge, max_charge);
       keep_power(known, charge, discharge);
     }
-    const double most_curtailed = positive_part(step.net - (site.curtail ? 0 : site.export_limit));
-    const Linear curtailed = column(most_curtailed);
+    const double max_curtailed = positive_part(step.net - (site.curtail ? 0 : site.export_limit));
+    const Linear curtailed = column(max_curtailed);
     flows.delivered = Linear{step.net} - flows.draw - curtailed;
-    flows.range = {step.net - most_charge - most_curtailed,
-                   std::min(step.net + most_discharge, site.export_limit)};
+    flows.range = {step.net - max_charge - max_curtailed,
+                   std::min(step.net + max_discharge, site.export_limit)};
     const Linear overload = column(-step.net - site.import_limit);
-    if (most_curtailed > 0) require(-site.import_limit, flows.delivered, site.export_limit);
+    if (max_curtailed > 0) require(-site.import_limit, flows.delivered, site.export_limit);
     if (!overload.terms.empty()) require(-site.import_limit, flows.delivered + overload, kInfinity);
     flows.cost = Linear{battery.standing_wear} + battery.charge_wear * charge +
                  battery.discharge_wear * discharge + site.curtail_cost * curtailed +
@@ -287,10 +287,10 @@ SimplexBasis joined_basis(const TradingRules& rules, std::span<const Period> per
     end = next_day(first + kWindow);
     // A month's steps share its peak.
     while (rules.demand_price > 0 && end < periods.size() && !periods[end].first->starts_month) ++end;
-    const Builder window(rules, periods.subspan(first, next_day(end + 1) - first), stored, unit);
+    const ProgrammeBuilder window(rules, periods.subspan(first, next_day(end + 1) - first), stored, unit);
     SimplexBasis basis;
     const std::vector<double> solution = window.programme.solve(basis);
-    const Builder::Planned& last = window.planned[end - first - 1];
+    const ProgrammeBuilder::Planned& last = window.planned[end - first - 1];
     std::copy_n(basis.columns.begin(), last.columns, std::back_inserter(joined.columns));
     std::copy_n(basis.rows.begin(), last.rows, std::back_inserter(joined.rows));
     stored = clamp(last.stored.at(solution), 0.0,
@@ -311,7 +311,7 @@ std::vector<TradedStep> solve_trading(const TradingRules& rules, std::span<const
   }
   const double capacity = steps[0].site->battery.store.capacity;
   const double unit = capacity > 0 ? capacity : 1;
-  const Builder whole(rules, periods, initial, unit);
+  const ProgrammeBuilder whole(rules, periods, initial, unit);
   SimplexBasis basis =
       periods.size() > 3 * kWindow ? joined_basis(rules, periods, initial, unit) : SimplexBasis{};
   if (basis.columns.size() != whole.programme.columns() || basis.rows.size() != whole.programme.rows())
@@ -321,7 +321,7 @@ std::vector<TradedStep> solve_trading(const TradingRules& rules, std::span<const
 
   std::vector<TradedStep> traded;
   for (std::size_t p = 0; p < periods.size(); ++p) {
-    const Builder::Planned& planned = whole.planned[p];
+    const ProgrammeBuilder::Planned& planned = whole.planned[p];
     const double before = traded.empty() ? initial : traded.back().stored;
     const auto amount = [&](std::size_t k) { return positive_part(planned.reserve[k].at(solution)); };
     // The position is that of a schedule which does not share the step.

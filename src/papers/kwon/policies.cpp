@@ -11,7 +11,7 @@ namespace windkeel::consumer {
 namespace {
 
 /// For the given paths of one call to the back end.
-constexpr double kBytesABatch = 64e6;
+constexpr double kBytesPerBatch = 64e6;
 
 FittedRule fit_to(Kind kind, const Model& model, const Setup& setup) {
   const auto& preset = std::any_cast<const Preset&>(setup.paper);
@@ -57,7 +57,7 @@ class ChainPolicy final : public Policy {
     if (drawn && setup_.columns.sell != kNoColumn)
       batch.sell_price = source.path(0, 1).columns[setup_.columns.sell].values[0];
     const double tile_bytes = 1.0 * sizeof(double) * given_at(batch, kTile, 0);
-    const std::int64_t at_once = drawn ? count : kTile * std::llround(1 + kBytesABatch / tile_bytes);
+    const std::int64_t at_once = drawn ? count : kTile * std::llround(1 + kBytesPerBatch / tile_bytes);
     PathResults results;
     std::vector<double> given;
     for (batch.first = first; batch.first < first + count; batch.first += at_once) {

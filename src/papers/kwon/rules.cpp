@@ -13,13 +13,13 @@ namespace windkeel::consumer {
 namespace {
 
 /// Phi in Kwon et al.: how many deviations from the mean noa takes for unusual.
-constexpr double kUnusual = 0.25;
+constexpr double kUnusualDeviations = 0.25;
 /// Kwon et al. have no grid for ora, so a coarse one that is meant for mdp is not passed on to it.
 constexpr int kMinOraIntervals = 100;
 /// Phases of ora for each thread, between reports of progress.
 constexpr int kPhasesAtOnce = 16;
 /// For one step of one of its plans, on a core of about 3 GHz.
-constexpr double kSecondsAPlannedStep = 5e-8;
+constexpr double kSecondsPerPlannedStep = 5e-8;
 
 /// Of one phase.
 std::size_t checked_layer_size(const Model& model, const Mesh& mesh) {
@@ -120,7 +120,7 @@ void fit_ora(FittedRule& fitted, const Model& model, const Battery& battery, con
   const std::size_t size = checked_layer_size(model, mesh);
   const std::vector<bool> repeats = repeats_day_before(model);
   const double plans = 1.0 * std::ranges::count(repeats, false) * model.joint_states();
-  if (const double seconds = kSecondsAPlannedStep * plans * model.day / settings.threads;
+  if (const double seconds = kSecondsPerPlannedStep * plans * model.day / settings.threads;
       seconds >= kLongWaitSeconds) {
     settings.monitor.advise(
         {Setting::states},
@@ -156,19 +156,19 @@ void fit_plan(FittedRule& fitted, const Model& model, const Battery& battery) {
     const double net = chains[kDemand].mean() - chains[kSolar].mean();
     const double deviation = std::sqrt(chains[kDemand].variance() + chains[kSolar].variance());
     fitted.table.insert(fitted.table.end(),
-                        {next, draw, positive_part(net + draw), net + kUnusual * deviation});
+                        {next, draw, positive_part(net + draw), net + kUnusualDeviations * deviation});
     price += chains[kPrice].mean() / model.period();
   }
   double variance = 0;
   for (const auto& chains : model.phases)
     variance += (chains[kPrice].variance() + std::pow(chains[kPrice].mean() - price, 2)) / model.period();
   // A constant price must not fall below its own mean by rounding.
-  fitted.terms.cheap_price = price - kUnusual * std::sqrt(variance) - 1e-12 * std::abs(price);
+  fitted.terms.cheap_price = price - kUnusualDeviations * std::sqrt(variance) - 1e-12 * std::abs(price);
   fitted.plan_cost = plan.cost;
   fitted.plan_levels = std::move(plan.levels);
 }
 
-void fit_queue(Rule& rule, const Model& model, const Battery& battery) {
+void fit_hwr(Rule& rule, const Model& model, const Battery& battery) {
   double demand = 0;
   double price = 0;
   for (const auto& chains : model.phases) {
@@ -195,7 +195,7 @@ FittedRule fit_rule(Kind kind, const Model& model, const Battery& battery, const
   FittedRule fitted{.terms = {kind, mesh_of(battery.store.capacity, intervals, settings.discount)}};
   if (kind == Kind::mdp) fit_mdp(fitted, model, battery, settings);
   if (kind == Kind::ora) fit_ora(fitted, model, battery, settings);
-  if (kind == Kind::hwr) fit_queue(fitted.terms, model, battery);
+  if (kind == Kind::hwr) fit_hwr(fitted.terms, model, battery);
   if (kind == Kind::uce || kind == Kind::tba || kind == Kind::tba_clipped || kind == Kind::noa)
     fit_plan(fitted, model, battery);
   return fitted;

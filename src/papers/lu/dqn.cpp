@@ -14,9 +14,9 @@ struct Dqn {
   Dense network;
   QSettings settings;
 
-  double move(const Site& site, const Situation& situation, const Observation& /*now*/,
+  double move(const Site& site, const SiteFeatures& features, const Observation& /*now*/,
               const Step<double>& seen, double stored) const {
-    return least_q_move(network, site, situation, stage_of(site, seen), stored);
+    return least_q_move(network, site, features, stage_of(site, seen), stored);
   }
 
   Arrays save() const {
@@ -41,12 +41,12 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   const Steps training = steps_of(frame, setup.columns);
   const Site& site = setup.site;
   RecentPast past(scales_of(training), setup.step);
-  const std::vector<Situation> situations = live_through(past, training, setup.lags);
+  const std::vector<SiteFeatures> all_features = training_features(past, training, setup.lags);
   const std::vector<PathStep<double>> path = as_seen(training, setup.lags);
   std::vector<QStep> steps;
   for (std::size_t t = 0; t < training.size(); ++t) {
     if (is_complete(training[t]))
-      steps.push_back({&situations[t], stage_of(site, seen_of(path[t])), stage_of(site, training[t])});
+      steps.push_back({&all_features[t], stage_of(site, seen_of(path[t])), stage_of(site, training[t])});
   }
   std::vector<Dqn> candidates(kCandidates);
   std::vector<Outcome> outcomes(kCandidates, start_of_training(site));
@@ -57,7 +57,7 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
     for (std::size_t t = 0; t < training.size(); ++t) {
       const PathStep<double>& step = path[t];
       const auto decide = [&](double stored) {
-        return candidates[c].move(site, situations[t], {}, seen_of(step), stored);
+        return candidates[c].move(site, all_features[t], {}, seen_of(step), stored);
       };
       try_step(outcomes[c], site, step, std::cref(decide));
     }

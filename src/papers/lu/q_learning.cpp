@@ -28,12 +28,12 @@ const std::array<double, kCells + 1> kEdges = []() noexcept {
 }();
 
 /// The price that an output of 1 stands for.
-double unit_of(const Site& site, const Situation& situation) {
-  return situation.price_level + fixed_prices(site);
+double unit_of(const Site& site, const SiteFeatures& features) {
+  return features.price_level + fixed_prices(site);
 }
 
-StoredCost future_of(const float* outputs, const Site& site, const Situation& situation) {
-  const double unit = unit_of(site, situation);
+StoredCost future_of(const float* outputs, const Site& site, const SiteFeatures& features) {
+  const double unit = unit_of(site, features);
   StoredCost future(kCells);
   for (int k = 0; k < kCells; ++k) {
     future[k] = {site.battery.store.capacity * (kEdges[k + 1] - kEdges[k]),
@@ -68,7 +68,7 @@ struct Learner {
     const double stored = after_self_discharge(site.battery.store, last.stored);
     const double move = draws.uniform() < chance
                             ? draws.uniform(now.seen.move[0], now.seen.move[now.seen.pieces])
-                            : least_q_move(online, site, *now.situation, now.seen, stored);
+                            : least_q_move(online, site, *now.features, now.seen, stored);
     return {last.step + 1, std::clamp(stored + move, 0.0, site.battery.store.capacity)};
   }
 
@@ -76,8 +76,8 @@ struct Learner {
   /// outputs choose the next move and the target network's judge it.
   double backed_up_worth(const QStep& next, int cell, const float* choosing, const float* judging) const {
     const Store& store = site.battery.store;
-    const StoredCost chooser = future_of(choosing, site, *next.situation);
-    const StoredCost judge = future_of(judging, site, *next.situation);
+    const StoredCost chooser = future_of(choosing, site, *next.features);
+    const StoredCost judge = future_of(judging, site, *next.features);
     const auto q_from = [&](double share) {
       const double stored = after_self_discharge(store, share * store.capacity);
       const double move = first_move(next.seen, chooser, store.capacity, stored);
@@ -90,8 +90,8 @@ struct Learner {
   std::vector<float> replay(std::span<const Experience> batch, double discount) {
     std::vector<float> before, after;
     for (const Experience& experience : batch) {
-      const auto &now = steps[experience.step].situation->inputs,
-                 &next = steps[experience.step + 1].situation->inputs;
+      const auto &now = steps[experience.step].features->inputs,
+                 &next = steps[experience.step + 1].features->inputs;
       before.insert(before.end(), now.begin(), now.end());
       after.insert(after.end(), next.begin(), next.end());
     }
@@ -109,7 +109,7 @@ struct Learner {
       const int cell = std::ranges::upper_bound(inner, stored / site.battery.store.capacity) - inner.begin();
       const double wanted = discount *
                             backed_up_worth(steps[step + 1], cell, &choosing[first], &judging[first]) /
-                            unit_of(site, *steps[step].situation);
+                            unit_of(site, *steps[step].features);
       const double error = outputs[first + cell] + outputs[first + kCells] - wanted;
       errors[first + cell] = errors[first + kCells] = static_cast<float>(error / batch.size());
     }
@@ -120,13 +120,13 @@ struct Learner {
 }  // namespace
 
 Dense make_q_network(int units, Draws& draws) {
-  return make_dense({Situation::kInputs, units, units, kOutputs}, draws);
+  return make_dense({SiteFeatures::kInputs, units, units, kOutputs}, draws);
 }
 
-double least_q_move(const Dense& network, const Site& site, const Situation& situation, const Stage& stage,
+double least_q_move(const Dense& network, const Site& site, const SiteFeatures& features, const Stage& stage,
                     double stored) {
   thread_local Tape tape;
-  const StoredCost future = future_of(forward(network, situation.inputs, tape).data(), site, situation);
+  const StoredCost future = future_of(forward(network, features.inputs, tape).data(), site, features);
   return first_move(stage, future, site.battery.store.capacity, stored);
 }
 

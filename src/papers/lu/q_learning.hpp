@@ -2,14 +2,14 @@
 //
 // An action is the charge to end the step with. Its cost in this step is known, so only the rest is learnt:
 //
-//     Q(situation, stored, move) = stage cost of the move + future(situation, stored + move).
+//     Q(features, stored, move) = stage cost of the move + future(features, stored + move).
 //
 // The network has one output for each cell of charge, the fall in `future` across that cell, and one that is
 // added to them all, as in a duelling network. Decisions turn on these differences alone. The level of Q is
 // far larger and as noisy as the weather, and a network that must learn it does worse than greedy.
 #pragma once
 
-#include "forecasts/situation.hpp"
+#include "forecasts/site_features.hpp"
 #include "neural/network.hpp"
 
 namespace windkeel {
@@ -18,12 +18,12 @@ namespace windkeel {
 Dense make_q_network(int units, Draws& draws);
 
 /// The move with the least Q. `stored` is after self-discharge.
-double least_q_move(const Dense& network, const Site& site, const Situation& situation, const Stage& stage,
+double least_q_move(const Dense& network, const Site& site, const SiteFeatures& features, const Stage& stage,
                     double stored);
 
 /// A complete training step. With a price delay, the stage cost that is seen is not the one billed.
 struct QStep {
-  const Situation* situation;
+  const SiteFeatures* features;
   Stage seen;
   Stage billed;
 };

@@ -13,7 +13,7 @@ namespace {
 constexpr double kRisk = 0.1;  // as for an interval from 5% to 95%
 
 /// The dearest that a unit of mismatch can be, inside the band or beyond it.
-double costliest(const Band& band, double price) {
+double max_price(const Band& band, double price) {
   const double within = energy_price(band, price);
   return std::max(std::abs(within), std::abs(within + penalty_price(band, price)));
 }
@@ -50,18 +50,18 @@ ValueBounds value_bounds(const Site& site, const Steps& training, const ValuePro
   for (std::size_t t = 0; t < training.size(); ++t) {
     const Step<double> step = training[t];
     if (!is_complete(step)) continue;
-    price = std::max({price, costliest(site.shortage, step.shortage), costliest(site.surplus, step.surplus)});
+    price = std::max({price, max_price(site.shortage, step.shortage), max_price(site.surplus, step.surplus)});
     mismatch = std::max(mismatch, std::abs(step.net - step.committed));
   }
-  double bend = 0;  // L C^2 / M^2
+  double curvature = 0;  // L C^2 / M^2
   for (std::size_t k = 1; k + 1 < value.size(); ++k) {
-    bend = std::max(bend, std::abs(value[k + 1] - 2 * value[k] + value[k - 1]));
+    curvature = std::max(curvature, std::abs(value[k + 1] - 2 * value[k] + value[k - 1]));
   }
   const double capacity = problem.grid.store.capacity;
   const double rest = 1 - problem.discount;
   const double spread = std::sqrt(std::log(2 / kRisk) / (2.0 * problem.samples.size()));
   return {price * (capacity + mismatch) * spread / (rest * rest),
-          (bend + 2 * capacity * price / problem.grid.levels) / rest};
+          (curvature + 2 * capacity * price / problem.grid.levels) / rest};
 }
 
 ValueInterval value_interval(const Steps& training, const ValueProblem& problem,
@@ -88,15 +88,16 @@ ValueInterval value_interval(const Steps& training, const ValueProblem& problem,
   system *= -problem.discount / days.size();
   system.diagonal().array() += 1;
   // What each day adds to F, times the number of samples.
-  const Eigen::MatrixXd pulls =
+  const Eigen::MatrixXd influences =
       Eigen::PartialPivLU<Eigen::Ref<Eigen::MatrixXd>>(system).solve(gaps.transpose());
   std::vector<std::vector<double>> values(size);
   for (int draw = 0; draw < kResamples; ++draw) {
     const std::vector<double> counts =
         resampled_days(steps.size(), days_in_a_block(steps.size()), seed, draw);
-    const Eigen::VectorXd pull = pulls * Eigen::Map<const Eigen::VectorXd>(counts.data(), std::ssize(counts));
+    const Eigen::VectorXd influence =
+        influences * Eigen::Map<const Eigen::VectorXd>(counts.data(), std::ssize(counts));
     const double samples = std::inner_product(counts.begin(), counts.end(), steps.begin(), 0.0);
-    for (int k = 0; k < size; ++k) values[k].push_back(value[k] + pull[k] / samples);
+    for (int k = 0; k < size; ++k) values[k].push_back(value[k] + influence[k] / samples);
   }
   ValueInterval interval;
   for (std::vector<double>& level : values) {

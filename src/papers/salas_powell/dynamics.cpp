@@ -8,7 +8,7 @@ namespace {
 
 /// The share by which rounding, or the tolerance of a linear programme, may take an energy past its limit.
 constexpr double kSlack = 1e-9;
-constexpr std::size_t kNumbersADevice = 3;
+constexpr std::size_t kNumbersPerDevice = 3;
 
 PortfolioStep<double> billed_step(const Outturn& outturn) {
   return step_of(outturn.values[0], outturn.values[1], outturn.values[2]);
@@ -46,8 +46,8 @@ PortfolioPath path_of(const Frame& frame, std::size_t first) {
 }
 
 DeviceStep device_step(std::span<const double> numbers, std::size_t device) {
-  WINDKEEL_EXPECT(kNumbersADevice * (device + 1) <= numbers.size());
-  const double* const own = &numbers[kNumbersADevice * device];
+  WINDKEEL_EXPECT(kNumbersPerDevice * (device + 1) <= numbers.size());
+  const double* const own = &numbers[kNumbersPerDevice * device];
   return {own[0], {own[1], own[2]}};
 }
 
@@ -70,7 +70,7 @@ PortfolioDynamics::PortfolioDynamics(Fleet fleet, double standing_cost, bool siz
     initial.stored += device.initial;
     initial.devices.push_back(device.initial);
   }
-  trace_only = kNumbersADevice * fleet_.devices.size();
+  trace_only = kNumbersPerDevice * fleet_.devices.size();
   if (!sizing) return;
   outputs.push_back({std::string(kSizedWithdrawal)});
   battery.charge_efficiency = fleet_.devices.at(0).charge_efficiency;
@@ -99,7 +99,7 @@ StepRecord PortfolioDynamics::settle(const Observation& /*now*/, const Outturn& 
     flows = bill.add(fleet_.devices[m], state.devices[m], flows);
     state.stored += state.devices[m];
     std::ranges::copy(std::array{state.devices[m], flows.charge, flows.withdrawal},
-                      &numbers[outputs.size() + kNumbersADevice * m]);
+                      &numbers[outputs.size() + kNumbersPerDevice * m]);
     if (m == 0 && !outputs.empty()) numbers[0] = flows.withdrawal;
   }
   const double standing = battery.standing_wear * bill.live;

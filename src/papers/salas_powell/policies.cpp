@@ -12,7 +12,7 @@ namespace windkeel::portfolio {
 namespace {
 
 /// The most numbers of results and recorded paths in one call to the back end.
-constexpr std::int64_t kNumbersABatch = 1 << 24;
+constexpr std::int64_t kNumbersPerBatch = 1 << 24;
 /// The look-ahead that does best in Salas and Powell, in steps.
 constexpr int kUsualLookahead = 100;
 constexpr double kMaxBins = 1000;
@@ -53,7 +53,7 @@ class TablePolicy final : public Policy {
     const std::int64_t width = source.from_own_model ? 0 : std::int64_t{kSeries} * source.steps;
     if (width > INT32_MAX)
       refuse({Setting::horizon}, "a portfolio's paths can have at most 700 million steps");
-    const std::int64_t at_once = std::max<std::int64_t>(1, kNumbersABatch / (result_rows(batch) + width));
+    const std::int64_t at_once = std::max<std::int64_t>(1, kNumbersPerBatch / (result_rows(batch) + width));
     PathResults results;
     std::vector<double> recorded;
     for (batch.first = first; batch.first < first + count; batch.first += at_once) {

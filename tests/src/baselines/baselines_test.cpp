@@ -171,11 +171,11 @@ TEST(Mpc, KeepsEnergyForDearShortagesBeyondAWindowThatTheUserSets) {
 TEST(Mpc, ForeseesTheEveningPriceAndTheMorningShortage) {
   const Steps history = cheap_then_dear(), training = slice(history, 0, 240);
   RecentPast past(scales_of(training), kHour);
-  const std::vector<Situation> situations = live_through(past, history, {});
+  const std::vector<SiteFeatures> all_features = training_features(past, history, {});
   PointForecaster forecaster = make_forecaster(past.scales(), 3, 1);
-  train_forecaster(forecaster, training, std::span(situations).first(240), 1);
+  train_forecaster(forecaster, training, std::span(all_features).first(240), 1);
   const auto after = [&](std::size_t hour) {
-    return forecast_blocks(forecaster, situations[264 + hour], history.net[264 + hour]);
+    return forecast_blocks(forecaster, all_features[264 + hour], history.net[264 + hour]);
   };
   EXPECT_LT(after(17)[0].shortage, 35);
   EXPECT_GT(after(17)[2].shortage, 65);
@@ -229,14 +229,14 @@ TEST(QLearning, LearnsTheDiscountedPriceOfTheNextStep) {
   // energy is worth 10 x discount, and is kept only at a price below that.
   Site site;
   site.battery.store.capacity = 100;
-  Situation situation{.price_level = 10};
-  situation.inputs.fill(0.5F);
+  SiteFeatures features{.price_level = 10};
+  features.inputs.fill(0.5F);
   const auto short_at = [&](double price) { return stage_of(site, {0, 500, price, 0}); };
-  const std::vector<QStep> steps(300, {&situation, short_at(10), short_at(10)});
+  const std::vector<QStep> steps(300, {&features, short_at(10), short_at(10)});
   Draws draws(1, DrawsFor::search);
   const Dense network = learn_q(site, steps, {.rate = 0.01, .units = 16, .discount = 0.6}, draws);
-  EXPECT_DOUBLE_EQ(least_q_move(network, site, situation, short_at(6.3), 70), -70);
-  EXPECT_DOUBLE_EQ(least_q_move(network, site, situation, short_at(5.7), 70), 0);
+  EXPECT_DOUBLE_EQ(least_q_move(network, site, features, short_at(6.3), 70), -70);
+  EXPECT_DOUBLE_EQ(least_q_move(network, site, features, short_at(5.7), 70), 0);
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "forecasts/situation.hpp"
+#include "forecasts/site_features.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -40,7 +40,7 @@ RecentPast::RecentPast(const Arrays& arrays, std::int64_t step) : RecentPast(Sit
 }
 
 Arrays RecentPast::save() const {
-  Arrays arrays{{"scales", {scales_.wind, scales_.mismatch, scales_.price}}};
+  Arrays arrays{{"scales", {scales_.net, scales_.mismatch, scales_.price}}};
   save_steps(arrays, "recent_", seen_);
   return arrays;
 }
@@ -53,22 +53,22 @@ void RecentPast::add(const Step<double>& seen) {
   append(seen_, {seen.net, seen.committed, seen.shortage, seen.surplus});
 }
 
-Situation RecentPast::situation(std::int64_t time, std::span<const double> committed_ahead) const {
-  Situation situation;
+SiteFeatures RecentPast::features(std::int64_t time, std::span<const double> committed_ahead) const {
+  SiteFeatures features;
   // A share of the usual level keeps this from zero after days of free imbalance.
-  situation.price_level = 0.1 * scales_.price + 0.9 * price_level_of(seen_);
+  features.price_level = 0.1 * scales_.price + 0.9 * price_level_of(seen_);
 
-  auto next = situation.inputs.begin();
+  auto next = features.inputs.begin();
   for (const std::ptrdiff_t steps : {std::ptrdiff_t{1}, day_ / 48 + 2, day_ / 6, day_}) {
     const auto lately = [&](std::span<const double> series) {
       return mean_known(series, std::ssize(series) - steps, std::ssize(series));
     };
-    const double wind = lately(seen_.net);
-    *next++ = as_input(wind / scales_.wind - 1);
-    *next++ = as_input((wind - lately(seen_.committed)) / scales_.mismatch);
+    const double net = lately(seen_.net);
+    *next++ = as_input(net / scales_.net - 1);
+    *next++ = as_input((net - lately(seen_.committed)) / scales_.mismatch);
     // Prices have spikes of a hundred times their level.
-    *next++ = as_input(std::asinh(lately(seen_.shortage) / situation.price_level));
-    *next++ = as_input(std::asinh(lately(seen_.surplus) / situation.price_level));
+    *next++ = as_input(std::asinh(lately(seen_.shortage) / features.price_level));
+    *next++ = as_input(std::asinh(lately(seen_.surplus) / features.price_level));
   }
   const double angle = 2 * std::numbers::pi * (time % kDay) / kDay;
   for (const double turns : {1, 2}) {
@@ -80,7 +80,7 @@ Situation RecentPast::situation(std::int64_t time, std::span<const double> commi
     const double coming = mean_known(committed_ahead, coming_edges_[i], coming_edges_[i + 1]);
     *next++ = as_input((coming - seen_.committed.back()) / scales_.mismatch);
   }
-  return situation;
+  return features;
 }
 
 }  // namespace windkeel

@@ -1,4 +1,4 @@
-// What the networks of `mpc` and `dqn` are told about a step.
+// The inputs that describe a step to the networks of `mpc` and `dqn`.
 #pragma once
 
 #include <array>
@@ -12,8 +12,9 @@ namespace windkeel {
 /// The coming day is cut into at most this many blocks, which grow from one step (see `growing_edges`).
 inline constexpr int kComingBlocks = 10;
 
-struct Situation {
-  /// Wind, mismatch and both prices over four spans of the past; the time of day; coming commitments.
+struct SiteFeatures {
+  /// Net generation, mismatch and both prices over four spans of the past; the time of day; coming
+  /// commitments.
   static constexpr int kInputs = 4 * 4 + 4 + kComingBlocks;
   std::array<float, kInputs> inputs{};
   /// The mean size of the shortage price plus that of the surplus price, over the last two days. Prices
@@ -23,9 +24,9 @@ struct Situation {
 
 /// The usual sizes of a site's numbers, from its training steps. All are positive.
 struct SiteScales {
-  double wind = 1;
+  double net = 1;  ///< generation less demand
   double mismatch = 1;
-  double price = 1;  ///< as Situation::price_level
+  double price = 1;  ///< as SiteFeatures::price_level
 };
 
 SiteScales scales_of(const Steps& training);
@@ -36,11 +37,11 @@ class RecentPast {
   RecentPast(const SiteScales& scales, std::int64_t step);
   RecentPast(const Arrays& arrays, std::int64_t step);
 
-  /// For every step, gaps included.
+  /// Must be called for every step, gaps included.
   void add(const Step<double>& seen);
 
-  /// At the step last added, which starts at `time`.
-  Situation situation(std::int64_t time, std::span<const double> committed_ahead) const;
+  /// The features of the step that was added last, which starts at `time`.
+  SiteFeatures features(std::int64_t time, std::span<const double> committed_ahead) const;
 
   const SiteScales& scales() const { return scales_; }
   Arrays save() const;
