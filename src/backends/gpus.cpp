@@ -59,10 +59,9 @@ Search look() {
     gpus.problem = "no NVIDIA driver is installed (libcuda.so.1 does not load)";
   } else if (gpus.plugin.empty()) {
     gpus.problem =
-        "this machine has an NVIDIA driver, but this windkeel has no CUDA plug-in (libwindkeel_cuda.so); to "
-        "get "
-        "one, install the package windkeel-cuda, or build windkeel with the nvcc of CUDA 12 or later on the "
-        "PATH";
+        "this machine has an NVIDIA driver, but this windkeel has no CUDA plug-in (libwindkeel_cuda.so); "
+        "to get one, install the package windkeel-cuda, or build windkeel with the nvcc of CUDA 12 or "
+        "later on the PATH";
   } else {
     gpus.expected = true;
     try {

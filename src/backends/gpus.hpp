@@ -16,14 +16,15 @@ struct Gpus {
   bool expected = false;  ///< there is a driver and a plug-in, so to have no GPU deserves a warning
 };
 
-/// Looks once. The plug-in is libwindkeel_cuda.so beside the program or in ../lib/windkeel, unless the
-/// environment variable WINDKEEL_CUDA_PLUGIN names a file.
+/// Looks for GPUs on the first call, and remembers the answer. The plug-in is libwindkeel_cuda.so beside the
+/// program or in ../lib/windkeel, unless the environment variable WINDKEEL_CUDA_PLUGIN names a file.
 const Gpus& find_gpus();
 
-/// Whether there is an NVIDIA driver but no plug-in to use it with. This starts neither.
+/// Whether there is an NVIDIA driver but no plug-in to use it with. It starts no GPU and does not load the
+/// plug-in.
 bool lacks_cuda_plugin();
 
-/// Starts one of them. Throws std::runtime_error with the reason if it is not usable.
+/// Starts the back end of one GPU. Throws std::runtime_error with the reason if it is not usable.
 std::shared_ptr<Backend> open_gpu(int index);
 
 }  // namespace windkeel

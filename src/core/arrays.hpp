@@ -18,7 +18,7 @@ inline void add_arrays(Arrays& arrays, const std::string& prefix, Arrays part) {
   for (auto& [name, values] : part) arrays[prefix + name] = std::move(values);
 }
 
-/// The inverse.
+/// The arrays that `add_arrays` added with this prefix, under their own names again.
 inline Arrays arrays_under(const Arrays& arrays, const std::string& prefix) {
   Arrays part;
   for (const auto& [name, values] : arrays) {

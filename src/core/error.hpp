@@ -9,10 +9,11 @@
 
 namespace windkeel {
 
-/// A fault in what the user gave us (exit status 2). Any other exception is ours or the machine's (1).
+/// A fault in what the user gave us (exit status 2). Any other exception is a fault of the program or the
+/// machine (exit status 1).
 struct InputError : std::runtime_error {
   using std::runtime_error::runtime_error;
-  SettingList settings;  ///< those that could cure it
+  SettingList settings;  ///< the settings that could cure it
 };
 
 /// Throws an InputError. The message is one line: where the fault is, and what would be right.

@@ -10,7 +10,7 @@ namespace windkeel {
 
 inline constexpr double kLongWaitSeconds = 60;
 
-/// For a guess of at least `kLongWaitSeconds`.
+/// Describes a wait of at least `kLongWaitSeconds`, for a warning.
 inline std::string wait_in_words(double seconds) {
   const double minutes = seconds / 60;
   if (minutes < 1.5) return "roughly a minute";

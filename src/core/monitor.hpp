@@ -8,7 +8,8 @@
 
 namespace windkeel {
 
-/// How long work speaks to whoever started it. Called only from the thread that started the work.
+/// The callbacks by which a long computation reports progress and warnings. They are called only from the
+/// thread that started the work.
 struct Monitor {
   /// `done` runs from 0 to 1. It may throw, to stop the work.
   std::function<void(std::string_view task, double done)> progress = [](std::string_view, double) {};

@@ -25,10 +25,10 @@ struct Availability {
 /// How many of the steps after the one that starts at `time` are known in that step.
 std::size_t steps_known_ahead(const Availability& known, const Clock& clock, std::int64_t time);
 
-/// How many are known at every time of day.
+/// The least that `steps_known_ahead` is at any time of day.
 std::size_t steps_always_known(const Availability& known, std::int64_t step);
 
-/// The same, but negative for a series that comes late.
+/// As `steps_always_known`, but negative for a series that comes late.
 std::int64_t sure_lead(const Availability& known, std::int64_t step);
 
 }  // namespace windkeel

@@ -27,7 +27,7 @@ struct Clock {
 /// The length of a step in hours, which turns MW into MWh a step.
 inline double hours_of(std::int64_t step) { return static_cast<double>(step) / kHour; }
 
-/// Rounded, and at least 1.
+/// The number of steps in a day, rounded, and at least 1.
 inline int steps_per_day(std::int64_t step) {
   return static_cast<int>(std::max<std::int64_t>(1, (kDay + step / 2) / step));
 }

@@ -19,7 +19,7 @@ enum class Quantity {
 
 /// One value of a forecast that is issued again and again.
 struct Issue {
-  std::int64_t row;   ///< that it is for
+  std::int64_t row;   ///< the row that it forecasts
   std::int64_t lead;  ///< it is known from this many steps before that row
   double value;
 };
@@ -74,7 +74,8 @@ bool is_complete(const Frame& frame, std::size_t row);
 
 std::size_t count_complete(const Frame& frame, std::size_t first, std::size_t last);
 
-/// The first `rows` as they are known at their end, with gaps for the late values that have not come yet.
+/// The first `rows` rows as they are known at their end, with gaps for the late values that have not come
+/// yet.
 Frame known_after(const Frame& frame, std::size_t rows);
 
 /// The rows at their local times, so that every day has as many. An hour that the clocks skip is a gap, and

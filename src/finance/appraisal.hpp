@@ -29,7 +29,7 @@ struct Terms {
 /// life, evenly, and at most a tenth apart.
 std::vector<double> faded_shares(const Terms& terms);
 
-/// A year's work at one of those shares.
+/// What a battery does in a year at one of its `faded_shares`.
 struct Yield {
   double saving = 0;  ///< with no charge for wear
   double worn = 0;    ///< the share of its mileage that it uses

@@ -73,8 +73,7 @@ std::vector<TrialResult> run_within_cycle_limit(const Experiment& experiment, co
       if (!search.under && search.rises == kMaxRises) {
         refuse(
             "the policy {} makes {:.4g} cycles a year however much wear costs, so it cannot keep to a limit "
-            "of "
-            "{:.4g}; choose a policy that weighs wear, or raise the limit",
+            "of {:.4g}; choose a policy that weighs wear, or raise the limit",
             spec.name, point.cycles, max_cycles);
       }
       if (const std::optional<double> cost = search.next(max_cycles)) {

@@ -34,8 +34,9 @@ std::optional<std::size_t> first_change_of_sign(std::span<const double> coeffici
   return std::nullopt;
 }
 
-/// In rising order. As in the proof of Descartes' rule of signs, the derivative of p(x) / x^k has one change
-/// of sign fewer if k lies within a change, and p has at most one root between two of that derivative's.
+/// The positive roots of a polynomial p, in rising order. As in the proof of Descartes' rule of signs, the
+/// derivative of p(x) / x^k has one change of sign fewer if k lies within a change, and p has at most one
+/// root between two of that derivative's.
 std::vector<double> positive_roots(std::span<const double> coefficients) {
   const std::optional<std::size_t> change = first_change_of_sign(coefficients);
   if (!change) return {};

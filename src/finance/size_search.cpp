@@ -6,7 +6,8 @@
 namespace windkeel::sizing {
 namespace {
 
-/// Capacities are round numbers. The search takes the even rungs, and the odd ones beside the best.
+/// Capacities are round numbers on a ladder of six rungs a decade. The search takes the even rungs, and the
+/// odd ones beside the best.
 constexpr double kRungs[] = {10, 15, 20, 30, 50, 70};
 constexpr int kRungsInADecade = 6;
 constexpr double kMinCapacity = 1e-4;  // MWh
@@ -77,7 +78,7 @@ Range next_range(const Range& listed, const Sizing& sizing) {
       return range;
     }
   }
-  // With no battery that pays, the one nearest to paying leads the way.
+  // If no battery pays, the search goes on from the one that is nearest to paying.
   const std::size_t leader = sizing.leader();
   if (listed.ratings.empty() && sizing.candidates[leader].appraisal.benefit_cost > 0) {
     const double hours = ratings[leader % ratings.size()];

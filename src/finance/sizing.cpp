@@ -67,7 +67,7 @@ void assess(const BatterySpec& battery, const Sizing& sizing, Candidate& candida
       appraise(sizing.terms, candidate.investment, estimated).net_a_year + in_estimate;
 }
 
-/// The first with the highest score, if any is above 0.
+/// The first of `count` places that has the highest score, if any score is above 0.
 template <class Score>
 std::optional<std::size_t> best_of(std::size_t count, const Score& score) {
   std::optional<std::size_t> best;

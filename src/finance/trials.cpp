@@ -18,7 +18,8 @@ constexpr std::int64_t kPathsAtOnce = 1 << 14;
 constexpr std::size_t kMaxPathsKept = 4096;
 /// Cycles are counted on the first paths, up to this many steps in all.
 constexpr std::int64_t kStepsTraced = 50'000;
-/// Of a policy that fits many batteries in one call. Others are fitted and scored one at a time.
+/// How many batteries are tried together, for a policy that fits many batteries in one call. Others are
+/// fitted and scored one at a time.
 constexpr std::size_t kTrialsAtOnce = 64;
 
 std::int64_t paths_in_a_group(const PathSource& paths) { return (paths.count - 1) / kMaxGroups + 1; }

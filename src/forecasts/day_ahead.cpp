@@ -11,7 +11,7 @@ namespace {
 constexpr int kOwnInputs = 14;
 constexpr int kGuideInputs = 3;
 constexpr int kRecalledDays = 35;
-constexpr double kClip = 3;  // spreads, so that one spike is not learned by heart
+constexpr double kClip = 3;  // in spreads; inputs are clipped so that one spike is not overfitted
 constexpr double kMemoryDays = 180;
 constexpr double kPriorDays = 1;  // each weight is drawn toward 0 as if by so many days that showed no effect
 
@@ -32,7 +32,7 @@ double clipped(double x) { return clamp(x, -kClip, kClip); }
 
 double or_else(double x, double fallback) { return is_number(x) ? x : fallback; }
 
-/// Workdays, Saturdays and Sundays. 1970 began on a Thursday.
+/// The kind of a day is 0 for a workday, 1 for a Saturday and 2 for a Sunday.
 int kind_of(std::int64_t day) { return std::max(0, weekday_of(day) - 4); }
 
 /// The weeks before a day, newest first.

@@ -12,7 +12,7 @@ namespace windkeel {
 std::vector<Guide> guides_of_blocks(const UserForecasts& forecasts, const Observation& now,
                                     std::span<const std::ptrdiff_t> edges);
 
-/// The same at each row of a frame.
+/// `guides_of_blocks` at each row of a frame.
 std::vector<std::vector<Guide>> training_guides(const UserForecasts& forecasts, const Frame& frame,
                                                 std::span<const std::ptrdiff_t> edges);
 
@@ -22,7 +22,8 @@ std::vector<double> fit_trust(const Steps& training, std::span<const std::vector
                               std::span<const std::ptrdiff_t> edges,
                               const std::function<std::vector<Step<double>>(std::size_t)>& own);
 
-/// Moves the blocks that share of the way. No net generation goes below `min_net`.
+/// Moves each block toward its guide, by the share that `fit_trust` found. No net generation goes below
+/// `min_net`.
 void follow_guides(std::span<Step<double>> blocks, std::span<const Guide> guides,
                    std::span<const double> trust, double min_net);
 

@@ -18,7 +18,7 @@ double usable_now(const BatterySpec& spec) {
   return positive_part(spec.health * spec.soc_max.in(spec.capacity) - spec.soc_min.in(spec.capacity));
 }
 
-/// Lu et al. (79) and (80).
+/// Sets the costs of wear, by equations (79) and (80) of Lu et al.
 void add_wear(Battery& battery, const BatterySpec& spec, std::int64_t step) {
   const Wear& wear = spec.wear;
   if (wear.model == WearModel::amortised) battery.standing_wear = investment_of(spec) * step / spec.life;

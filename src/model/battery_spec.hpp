@@ -61,7 +61,7 @@ double initial_charge(const BatterySpec& spec, double usual);
 /// The same battery with no charge band, in which the energy below the floor counts too.
 Battery without_band(Battery battery);
 
-/// The spec that `none` is scored with.
+/// The spec that the policy `none` is scored with, which has no wear, fade or worth of its final charge.
 BatterySpec absent_battery(BatterySpec spec);
 
 /// The row from which a battery has this health, counted from when it is new.
@@ -70,7 +70,8 @@ struct FadeStep {
   double health;
 };
 
-/// Each loss of another 1% of the capacity within `rows` steps. Refuses a fade that leaves no capacity.
+/// Lists the rows, among the first `rows`, at which another 1% of the capacity has been lost. Refuses a fade
+/// that leaves no capacity.
 std::vector<FadeStep> fade_steps(const BatterySpec& spec, std::int64_t step, std::size_t rows);
 
 }  // namespace windkeel

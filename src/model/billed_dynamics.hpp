@@ -1,5 +1,5 @@
-// A site's dynamics with the rest of its bill added: the demand and standing charges, and the relaxation of a
-// bound.
+// A site's dynamics with the rest of its bill added: the demand and standing charges. Where perfect foresight
+// has solved a relaxed problem, it also bills the difference that the relaxation makes.
 #pragma once
 
 #include "model/dynamics.hpp"

@@ -7,7 +7,8 @@ namespace windkeel {
 
 struct Charges {
   double demand = 0;  ///< for each MW of a local calendar month's highest import
-  /// The seconds that an import is averaged over for that. Intervals are counted from local midnight.
+  /// The seconds that an import is averaged over for the demand charge. Intervals are counted from local
+  /// midnight.
   std::int64_t demand_interval = 0;
   double standing = 0;  ///< a day
 

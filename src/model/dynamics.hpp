@@ -89,7 +89,7 @@ class Dynamics {
   /// fit them.
   virtual void measure_devices(std::span<const double> /*levels*/, State& /*state*/) const {}
 
-  /// The same with no charge band. Live control uses it to steer a battery back into its band.
+  /// The same dynamics with no charge band. Live control uses it to steer a battery back into its band.
   virtual std::unique_ptr<Dynamics> without_band() const = 0;
 
   Battery battery;

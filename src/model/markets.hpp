@@ -58,7 +58,7 @@ int steps_left_in_day(const Clock& clock, std::int64_t time);
 /// step's start, so that nothing later is known.
 bool is_past_gate(const Markets& markets, const Clock& clock, std::int64_t time);
 
-/// Whether it is the first such step of its day.
+/// Whether the step at `time` is the first of its day for which `is_past_gate` holds.
 bool is_gate(const Markets& markets, const Clock& clock, std::int64_t time);
 
 /// Whether a new block of reserve starts with the step. A block is longer or shorter when the clocks change.

@@ -9,10 +9,10 @@ namespace windkeel {
 
 /// How far a site's policies see at every time of day, in steps.
 struct Lags {
-  std::size_t known_ahead = 0;  ///< commitments
+  std::size_t known_ahead = 0;  ///< of the commitments
   std::size_t price_delay = 0;  ///< of both prices
   std::size_t net_delay = 0;    ///< of generation or demand, whichever is later
-  std::size_t furthest = 0;     ///< that any series is ever known ahead
+  std::size_t furthest = 0;     ///< the most that any series is ever known ahead
 };
 
 /// An Observation in the terms of a site.
@@ -20,7 +20,7 @@ struct SiteView {
   /// This step's net generation and commitment (NaN in a gap), with the latest known prices (never NaN).
   /// Generation or demand that comes late is taken to stay at its latest value.
   Step<double> seen{};
-  /// The same with the prices that have just come in, which are those of `price_delay` steps ago.
+  /// As `seen`, but with the prices that have just come in, which are those of `price_delay` steps ago.
   Step<double> news{};
   /// The next commitments: `known_ahead` of them, or fewer at the end of the data. It may hold gaps.
   std::span<const double> committed_ahead;

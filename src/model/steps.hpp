@@ -43,14 +43,14 @@ std::size_t count_complete(const Steps& steps, std::size_t first, std::size_t la
 /// Adds the columns to a model's arrays, with a prefix on their names. The net generation is called actual.
 void save_steps(Arrays& arrays, const std::string& prefix, const Steps& steps, bool with_prices = true);
 
-/// The inverse, but for the clock. Prices that were left out are gaps.
+/// Reads what `save_steps` wrote, which has no clock. Prices that were left out are gaps.
 Steps saved_steps(const Arrays& arrays, const std::string& prefix, bool with_prices = true);
 
 /// The stage cost of every complete step.
 std::vector<Stage> samples_of(const Site& site, const Steps& steps);
 
-/// Where a frame keeps each of a site's series. The papers' names do as well as the site's: actual or pv,
-/// price or price_shortage, and price_surplus.
+/// Where a frame keeps each of a site's series. It also accepts the names that the commitment and consumer
+/// problems use: actual or pv, price or price_shortage, and price_surplus.
 SiteColumns site_columns(const Frame& frame);
 
 /// One row of a frame as a site's step.
@@ -61,8 +61,9 @@ inline Step<double> step_at(const Frame& frame, const SiteColumns& columns, std:
 /// The steps of a frame, put on its local clock.
 Steps steps_of(const Frame& frame, const SiteColumns& columns);
 
-/// The inverse, for steps that a model has drawn. They give only the net of generation and demand, so the
-/// one of those that is the smaller in a step is 0. Columns that a Step does not have are all gaps.
+/// The inverse of `steps_of`, for steps that a model has drawn. They give only the net of generation and
+/// demand, so the one of those that is the smaller in a step is 0. Columns that a Step does not have are all
+/// gaps.
 Frame frame_of(const Steps& steps, const Frame& layout);
 
 /// The commitment that repeats the generation of `lead` steps earlier, for `lead` steps past the end too.

@@ -1,4 +1,5 @@
-// The two policies that learn nothing.
+// The two policies that learn nothing: `none` never moves, and `greedy` stores any surplus and covers any
+// shortage.
 #include "policies/rule_policy.hpp"
 
 namespace windkeel {

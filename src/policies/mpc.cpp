@@ -16,8 +16,9 @@ constexpr int kWorthSegments = 12;
 constexpr int kFolds = 3;
 
 struct PlanningWindow {
-  int blocks = 1;  ///< of the outlook
-  /// Of the energy left at the end, in multiples of the price level. With none, every plan would end empty.
+  int blocks = 1;  ///< how many of the forecast blocks it covers
+  /// The worth of the energy left at the end, in multiples of the price level. With none, every plan would
+  /// end empty.
   LinearWorth worth;
 };
 
@@ -58,7 +59,7 @@ struct Mpc {
   PointForecaster forecaster;
   PlanningWindow window;
   UserForecasts own_forecasts;
-  std::vector<double> trust;  ///< in those
+  std::vector<double> trust;  ///< how far the user's forecasts are followed, from `fit_trust`
 
   double move(const Site& site, const SiteFeatures& features, const Observation& now,
               const Step<double>& seen, double stored) const {

@@ -1,5 +1,5 @@
-// Online storage control, Algorithm 2 of Lu et al.: fit F to the training steps, then each step minimise
-// cost + discount x F.
+// Online storage control, Algorithm 2 of Lu et al.: fit a value function F of the stored energy to the
+// training steps, and then in each step minimise cost + discount x F.
 #include "policies/osc.hpp"
 
 #include "core/memory.hpp"
@@ -28,7 +28,8 @@ std::unique_ptr<Policy> make(const Setup& setup, const ValueFit& fit, int levels
                                       start);
 }
 
-/// One F for each step of the day. The steps of an hour share their samples, which would else be too few.
+/// Fits one value function for each step of the day. The steps of an hour share their samples, which would
+/// otherwise be too few.
 ValueFit fit_by_time_of_day(const Setup& setup, const Steps& training, const ValueProblem& pooled) {
   const std::size_t day = steps_per_day(setup.step);
   const std::size_t hours = std::min<std::size_t>(24, day);

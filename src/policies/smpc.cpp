@@ -18,18 +18,18 @@ namespace {
 /// The key of a backtest's draws, which no Monte Carlo path has.
 constexpr std::uint32_t kHistoryPath = 0xffffffff;
 
-/// For one level of one step of a scenario, on a core of about 3 GHz.
+/// The time for one level of one step of a scenario, on a core of about 3 GHz.
 constexpr double kSecondsPerBackup = 1.4e-9;
 
-/// Where a guide has a gap, the last one before it stands.
+/// Fills the gaps of a guide from the guide before it.
 void hold_guide(Guide& guide, const Guide& before) {
   for (std::size_t part = 0; part < guide.size(); ++part) {
     if (!is_number(guide[part])) guide[part] = before[part];
   }
 }
 
-/// The steps as the autoregressions see them: less what the user's forecasts say of them. Gives the latest
-/// guides, for the steps whose prices are still to come.
+/// Subtracts the user's forecasts from the steps, since the autoregressions model only what is left. Returns
+/// the latest guides, for the steps whose prices are still to come.
 std::vector<double> subtract_guides(Steps& steps, const Frame& local, const UserForecasts& forecasts,
                                     std::size_t delay) {
   std::vector<double> latest(3 * (delay + 1));
@@ -159,7 +159,7 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   forecasts.save(arrays);
   arrays.merge(fit_scenarios(unexplained));
   const std::vector<Stage> samples = samples_of(setup.site, training);
-  // F stands for all that follows the window, so by default it looks a day further.
+  // The value function stands for all that follows the window, so by default it looks a day further.
   const double discount =
       setup.settings.discount.value_or(std::max(0.6, 1 - static_cast<double>(setup.step) / kDay));
   const ValueProblem problem{

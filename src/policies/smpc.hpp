@@ -6,7 +6,8 @@ namespace windkeel::smpc {
 
 inline constexpr int kScenarios = 40;
 inline constexpr int kLookahead = 48;  ///< with the present step
-/// Enough to be within 0.5% of the exact objective; with the two ends, whole vectors and warps.
+/// This many levels come within 0.5% of the exact objective, and their 256 points fill whole vectors and
+/// warps.
 inline constexpr int kLevels = 255;
 
 /// A guess at the CPU time of one decision.

@@ -7,10 +7,10 @@
 
 namespace windkeel::smpc {
 
-/// The arrays coefficients, shape, residuals and price_levels.
+/// Fits the model, and returns it as the arrays "coefficients", "shape", "residuals" and "price_levels".
 Arrays fit_scenarios(const Steps& training);
 
-/// Points into `arrays` and `residuals`, which it fills.
+/// The model in the form that the kernels read. It fills `residuals`, and points into that and `arrays`.
 ScenarioModel scenario_model(const Arrays& arrays, std::int64_t step, std::size_t delay, std::uint64_t seed,
                              std::vector<Residual>& residuals);
 

@@ -1,5 +1,5 @@
-// Self-improving online storage control, Algorithm 4 of Lu et al.: `osc`, with F kept fitted to every step
-// whose prices have come.
+// Self-improving online storage control, Algorithm 4 of Lu et al.: `osc`, with its value function kept fitted
+// to every step whose prices have come.
 #include <deque>
 
 #include "policies/osc.hpp"
@@ -73,7 +73,7 @@ class Sosc final : public Policy {
 
 std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   Frame rows = frame;
-  rows.clock.utc_offset = {};  // the time of day is no matter here, and the latest rows must stay the latest
+  rows.clock.utc_offset = {};  // the time of day is not used, and the latest rows must stay the latest
   const Steps training = steps_of(rows, setup.columns);
   Steps learned;
   for (std::size_t t = 0; t < training.size(); ++t) {

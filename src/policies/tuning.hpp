@@ -13,7 +13,7 @@ struct LinearWorth {
   double fall = 0;  ///< positive
 };
 
-/// In multiples of a price level.
+/// Draws a candidate at random, in multiples of a price level.
 LinearWorth draw_worth(Draws& draws);
 
 /// What a two-part settlement adds to the level of the steps' own prices.
@@ -22,7 +22,7 @@ double fixed_prices(const Site& site);
 /// Every candidate starts the training steps half full.
 Outcome start_of_training(const Site& site);
 
-/// The first of the outcomes with the least cost.
+/// The place of the first outcome with the least cost.
 std::size_t cheapest(std::span<const Outcome> outcomes);
 
 /// Rolls all the candidates out as one batch, on the back end. Returns the place of the best.

@@ -63,7 +63,8 @@ void step_back(StoredCost& future, const PlannedBlock& block) {
   const Store& store = block.store;
   trim(future, block.max_charge, store.capacity);
   if (store.retention == 1 || future.empty()) return;
-  // Energy s rests to keep x s - leak. Below the floor, where the loss stops, the first slope carries on.
+  // Self-discharge turns the energy s into retention x s - leak. Below the floor, where the loss stops, the
+  // first slope carries on.
   future.front().length += store.leak;
   for (PlanSegment& segment : future)
     segment = {segment.length / store.retention, segment.slope * store.retention};

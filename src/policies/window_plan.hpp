@@ -22,7 +22,7 @@ struct PlanSegment {
 struct PlannedBlock {
   PlanSegment segments[kMaxPieces]{};  ///< the envelope, from most charging to most discharging
   int count = 0;
-  double max_charge = 0;  ///< move, over the whole block
+  double max_charge = 0;  ///< the greatest move over the whole block
   Store store;            ///< with the self-discharge of the whole block
 };
 

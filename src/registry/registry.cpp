@@ -1,4 +1,5 @@
 // A new policy is a file that defines its PolicySpec, and a line in the list below.
+// docs/methods/architecture.md has the whole recipe.
 #include "registry/registry.hpp"
 
 #include <algorithm>

@@ -22,7 +22,8 @@ Marginal marginal_of(std::span<const double> sorted) {
   return marginal;
 }
 
-/// With mean 0 and spread 1, or all 0 for a constant. Equal values share their middle rank.
+/// The normal scores of a series. They have mean 0 and spread 1, or are all 0 for a constant. Equal values
+/// share their middle rank.
 std::vector<double> scores_of(std::vector<double> series, std::span<const double> sorted) {
   for (double& x : series) {
     if (!is_number(x)) continue;

@@ -11,7 +11,7 @@ namespace windkeel {
 /// has no meaning, such as a constant's correlation, is left out.
 Metrics scenario_diagnostics(const Frame& rows, std::size_t period = 0);
 
-/// The same for the first paths: as many as make some 100,000 steps.
+/// The same statistics for the first paths, of which it takes as many as make some 100,000 steps.
 Metrics scenario_diagnostics(const PathSource& source);
 
 }  // namespace windkeel

@@ -18,13 +18,13 @@ struct OwnedPaths {
 OwnedPaths autoregressive_paths(const Steps& history);
 OwnedPaths markov_paths(const Steps& history, int states);
 
-/// See `make_bootstrap`.
+/// A bootstrap of the history, as `make_bootstrap` describes.
 OwnedPaths resampled_paths(Steps history, int block_days);
 
 /// Paths that lie end to end in `rows`.
 OwnedPaths given_paths(Steps rows);
 
-/// One path written out.
+/// Draws one path, and returns its steps.
 Steps write_out(const Paths& paths, std::int64_t path, std::int64_t start, std::int64_t step);
 
 }  // namespace windkeel

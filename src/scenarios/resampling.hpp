@@ -14,7 +14,7 @@ inline constexpr int kMinDaysToResample = 5;
 /// Days of the year that are at most this far apart count as being in the same season.
 inline constexpr int kSeasonReach = 30;
 
-/// Two weeks, which outlast a spell of weather; or a tenth of a shorter history.
+/// The length of a block: two weeks, which outlast a spell of weather, or a tenth of a shorter history.
 int days_in_a_block(std::size_t days);
 
 /// How many times resample number `draw` holds each day. It is as long as the history unless
@@ -29,7 +29,7 @@ struct Percentiles {
   double p95;
 };
 
-/// NaN if there are no values.
+/// The percentiles are NaN if there are no values.
 Percentiles percentiles_of(std::vector<double> values);
 
 }  // namespace windkeel

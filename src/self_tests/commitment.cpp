@@ -1,4 +1,4 @@
-// Self-tests of the h table, the sweeps, the rollouts of rules and the summary.
+// Self-tests of the table of move costs, the sweeps, the rollouts of rules and the summary.
 #include "self_tests/sample.hpp"
 
 namespace windkeel::self_tests {
@@ -64,7 +64,7 @@ Work summarise(Backend& backend, const Sample& sample) {
 constexpr FitSettings sweeps_of(SweepForm form) { return {Iteration::value, form, 0, 4}; }
 
 constexpr SelfTest kSelfTests[] = {
-    {"h table", "entries", tabulate},
+    {"move costs", "entries", tabulate},
     {"banded sweep", "backups",
      [](Backend& b, const Sample& s) { return fit(b, s, false, sweeps_of(SweepForm::banded)); }},
     {"linear sweep", "backups",

@@ -21,7 +21,7 @@ struct SelfTestResult {
 };
 
 /// The greatest difference, relative to the greatest result. It is infinite if a result is NaN or missing.
-/// Equal infinities, as in the h table, agree.
+/// Equal infinities, as in the table of move costs, agree.
 double relative_error(const std::vector<double>& found, const std::vector<double>& expected);
 
 /// A `size` of 1 is just enough to reach every branch; kTimingSize keeps a GPU busy.

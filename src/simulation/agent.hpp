@@ -25,7 +25,7 @@ struct BatchView {
   std::size_t row = 0;
 };
 
-/// Shows the paths' numbers, charges and peaks.
+/// Copies each path's number, stored energy and peak into the view.
 void take_states(BatchView& view, std::span<const State> states);
 
 /// A column's value in the step `ago` steps before this one. It is NaN if that has not come in.

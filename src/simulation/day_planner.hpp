@@ -42,7 +42,7 @@ class DayPlanner {
   MarketColumns prices_;
   DayAheadForecasts forecasts_;
   DayTable expected_net_;
-  std::vector<ErrorQuantiles> errors_;  ///< of that
+  std::vector<ErrorQuantiles> errors_;  ///< of the forecasts in `expected_net_`
 };
 
 /// The bookings of the rest of a local day from the time `first` on, for each of some paths in turn. `stored`

@@ -17,7 +17,7 @@ class SimulatedEpisodes final : public Episodes {
 
   void start(const PathSource* source, std::span<const std::int64_t> numbers) override {
     stop();
-    if (!fitted_ || source == nullptr)  // a backtest spends its policy
+    if (!fitted_ || source == nullptr)  // a backtest changes its policy, so it needs a new one
       fitted_ = fit_policy(spec_, setup_, known_after(history_->frame, history_->train_rows));
     policy_ = source != nullptr ? fitted_->copy_for_path(numbers[0], source->start) : std::move(fitted_);
     row_ = source != nullptr ? 0 : history_->train_rows;
@@ -70,7 +70,7 @@ class SimulatedEpisodes final : public Episodes {
     return std::make_unique<AgentPolicy>(agent, own, training);
   };
   PolicySpec spec_{.name = "agent", .ignores_peaks = true, .supplied = &make_agent_};
-  std::unique_ptr<Policy> fitted_;  ///< that paths take copies of
+  std::unique_ptr<Policy> fitted_;  ///< each batch of paths gets a copy of it
   std::unique_ptr<Policy> policy_;
   std::vector<Frame> frames_;
   std::vector<const Frame*> paths_;

@@ -15,7 +15,7 @@ namespace windkeel {
 namespace {
 
 constexpr std::size_t kStepsBetweenReports = 512;
-/// For a step of a path that is written out, with its share of perfect foresight's schedule.
+/// The memory for one step of a path that is held as a frame, with its share of perfect foresight's schedule.
 constexpr double kBytesPerStep = 400;
 constexpr double kBytesPerBatch = 256e6;
 constexpr std::int64_t kBoundsAThread = 16;  // paths of perfect foresight between two reports of progress
@@ -26,7 +26,7 @@ Frame with_nothing_late(Frame frame) {
   return frame;
 }
 
-/// A policy that is fitted for a later epoch, and has seen the scored steps before it.
+/// Fits the policy for a later epoch, and shows it the scored steps before that epoch.
 std::shared_ptr<Policy> refitted(const History& history, const PolicySpec& spec, const Epoch& epoch) {
   const std::shared_ptr<Policy> policy =
       fit_policy(spec, epoch.setup, known_after(history.frame, history.train_rows));
@@ -38,7 +38,8 @@ std::shared_ptr<Policy> refitted(const History& history, const PolicySpec& spec,
   return policy;
 }
 
-/// Paths that advance together, which a policy that remembers anything can do only one at a time.
+/// Simulates a batch of paths in lockstep. A policy that remembers the past takes no more than its
+/// `batch_size`. `in_parallel` is whether other batches run beside this one.
 PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
                            std::span<const std::int64_t> numbers, std::span<Trace> traces, bool in_parallel) {
   const Setup& setup = fitted.setup();
@@ -57,8 +58,8 @@ PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
                                                     : fitted.spec->plan(fitted.epochs, frames[0]);
   WINDKEEL_EXPECT(!own || own->batch_size() >= std::ssize(numbers));
   simulation.traces.resize(traces.size());
-  const bool reports_progress = !in_parallel && fitted.policy &&
-                                fitted.policy->batch_size() > 1;  // on the thread that started the work
+  // Only the thread that started the work may call the monitor.
+  const bool reports_progress = !in_parallel && fitted.policy && fitted.policy->batch_size() > 1;
   for (std::size_t row = 0; row < frames[0].rows; row += kStepsBetweenReports) {
     if (reports_progress)
       setup.monitor.progress(fitted.spec->name,
@@ -75,7 +76,8 @@ void require_room_for_paths(double bytes_each, int threads, std::int64_t count) 
   require_memory(bytes_each * std::min<double>(threads, count), "paths of this horizon", {Setting::horizon});
 }
 
-/// A thread for each path, or batches in turn for a policy that wants them. `traces` is empty or one a path.
+/// Simulates paths in batches of the size that the policy wants, on several threads if it allows that.
+/// `traces` is empty, or has one for each path.
 PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitted,
                              std::span<const std::int64_t> numbers, std::span<Trace> traces) {
   const std::int64_t count = std::ssize(numbers);

@@ -17,17 +17,19 @@ struct Experiment {
 FittedPolicy unfitted_policy(const Experiment& experiment, const PolicySpec& spec,
                              const BatterySpec& battery);
 
-/// Scores the rows after training. That spends the policy, so the result is kept for later calls. For each
-/// later epoch the policy is fitted again to the same training rows, and shown the steps since.
+/// Scores the rows after training. That changes a policy which learns, so it is done only once, and the
+/// result is kept for later calls. For each later epoch the policy is fitted again to the same training rows,
+/// and shown the steps since.
 const Backtest& backtest(const History& history, FittedPolicy& fitted);
 
-/// Each policy on paths [first, first + count). The range that a path is asked for in changes no bit of its
-/// results. The policies must see the same of the paths, and their rules share one call to the back end.
+/// Scores each policy on paths [first, first + count). The range that a path is asked for in changes no bit
+/// of its results. The policies must see the same of the paths, and their rules share one call to the back
+/// end.
 std::vector<PathResults> score_on_paths(const PathSource& source,
                                         std::span<const FittedPolicy* const> policies, std::int64_t first,
                                         std::int64_t count);
 
-/// Some Monte Carlo paths again, step by step, on the host and in double precision.
+/// Simulates some Monte Carlo paths again, step by step, on the host and in double precision.
 std::vector<Trace> trace_paths(const PathSource& source, const FittedPolicy& fitted,
                                std::span<const std::int64_t> numbers);
 

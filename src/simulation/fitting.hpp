@@ -16,18 +16,18 @@ struct FittedPolicy {
   const PolicySpec* spec = nullptr;
   std::vector<Epoch> epochs;       ///< one, unless the battery fades during a backtest
   std::shared_ptr<Policy> policy;  ///< null before the fit, and for perfect foresight
-  double seconds = 0;              ///< that the fit took
+  double seconds = 0;              ///< how long the fit took
   std::optional<Backtest> backtest = {};
 
   const Setup& setup() const { return epochs[0].setup; }
 };
 
-/// `spec.fit` and `spec.load`, with the bidding added if the site trades, and the shaving of peaks if it
-/// has a demand charge.
+/// These call `spec.fit` and `spec.load`, with the bidding added if the site trades, and the shaving of peaks
+/// if it has a demand charge.
 std::unique_ptr<Policy> fit_policy(const PolicySpec& spec, const Setup& setup, const Frame& training);
 std::unique_ptr<Policy> load_policy(const PolicySpec& spec, const Setup& setup, const Arrays& arrays);
 
-/// Fits each to the history's training rows. Those that can share a call to the back end do.
+/// Fits each policy to the history's training rows. Those that can share a call to the back end do.
 void fit_policies(const History& history, std::span<FittedPolicy* const> policies);
 
 }  // namespace windkeel

@@ -6,7 +6,7 @@
 
 namespace windkeel {
 
-// A table, then the Cornish-Fisher series about the normal's point z.
+// Few degrees of freedom are looked up. More use the Cornish-Fisher series about the normal's 97.5% point, z.
 double student_975(std::size_t freedom) {
   constexpr double kFew[] = {12.706205, 4.302653, 3.182446, 2.776445, 2.570582, 2.446912};
   if (freedom <= std::size(kFew)) return kFew[freedom - 1];

@@ -14,7 +14,7 @@ struct Estimate {
 /// The 97.5% point of Student's t, to 1e-4. `freedom` is at least 1.
 double student_975(std::size_t freedom);
 
-/// `values` is not empty.
+/// The mean of `values`, which must not be empty, and its uncertainty.
 Estimate estimate_of(std::span<const double> values);
 
 }  // namespace windkeel

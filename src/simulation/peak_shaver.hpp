@@ -1,6 +1,6 @@
-// Any policy of a site, made to mind a demand charge. The policy says what stored energy is worth for the
-// price of energy. This adds what each move does to the month's expected peak, and makes the move that is
-// best for both.
+// Wraps any policy of a site, so that it also lowers a demand charge. The policy says what stored energy is
+// worth for the price of energy. This adds what each move does to the month's expected peak, and makes the
+// move that is best for both.
 #pragma once
 
 #include "simulation/policy.hpp"

@@ -36,7 +36,8 @@ struct Machine {
   Monitor monitor;
 };
 
-/// All that a policy is made for. It is cheap to copy.
+/// Everything that a policy is fitted for: the problem, the battery, the settings and the machine. It is
+/// cheap to copy.
 struct Setup : Machine {
   std::shared_ptr<const Dynamics> dynamics;
   std::int64_t step = kHour;  ///< seconds
@@ -48,7 +49,7 @@ struct Setup : Machine {
   std::shared_ptr<const Frame> layout;  ///< the columns of its observations, with no rows
   Markets markets;
   Charges charges;
-  /// What a paper's own policies need besides, as a type of that paper's.
+  /// Any further data that the policies in one folder of src/papers need, in a type that the folder defines.
   std::any paper;
 };
 
@@ -65,13 +66,13 @@ class Policy {
   /// Called for every step after the training steps, in order, skipped ones too, and before `decide`.
   virtual void observe(const Observation& /*now*/) {}
 
-  /// What the simulator calls in its place. Only a policy that trades follows several paths at once.
+  /// The simulator calls this, and not `observe`. A policy that follows several paths at once overrides it.
   virtual void observe_batch(std::span<const Observation> now, std::span<const State> /*states*/) {
     observe(now[0]);
   }
 
-  /// The state is after self-discharge. It is not called on a step with nothing to decide, and what a policy
-  /// learns must not depend on which steps it was called for.
+  /// Chooses the move of one step. The state is after self-discharge. This is not called on a step with
+  /// nothing to decide, and what a policy learns must not depend on which steps it was called for.
   virtual Decision decide(const Observation& now, const State& state) = 0;
 
   /// The decisions of several paths that are at the same step. A policy that works on the back end does these
@@ -84,19 +85,19 @@ class Policy {
   /// Called after each step. A policy that hands in bid curves puts those of the next step into the states.
   virtual void bid(std::span<const Observation> /*now*/, std::span<State> /*states*/) {}
 
-  /// What it expects all later steps to cost, give or take a constant, at evenly spaced levels from empty to
-  /// full after the step that it has observed. It is empty if the policy has no value function.
+  /// What the policy expects all later steps to cost, give or take a constant, at evenly spaced levels from
+  /// empty to full after the step that it has observed. It is empty if the policy has no value function.
   virtual std::vector<double> future_cost(const Observation& /*now*/) const { return {}; }
 
   /// Whether its copies for paths may run on threads of their own.
   virtual bool has_independent_copies() const { return false; }
 
-  /// How many paths it would like in a batch. With 1, each thread takes a path of its own.
+  /// How many paths the policy would like in a batch. With 1, each thread takes a path of its own.
   virtual std::int64_t batch_size() const { return 1; }
 
-  /// For a policy that `observe` changes: a copy that follows one Monte Carlo path from the local time
-  /// `start`, and learns nothing more. It is null if the policy remembers nothing, and so can serve all paths
-  /// at once.
+  /// A policy that `observe` changes must override this. It gives a copy that follows one Monte Carlo path
+  /// from the local time `start`, and learns nothing more. It is null if the policy remembers nothing, and so
+  /// can serve all paths at once.
   virtual std::unique_ptr<Policy> copy_for_path(std::int64_t /*number*/, std::int64_t /*start*/) const {
     return nullptr;
   }
@@ -105,7 +106,7 @@ class Policy {
   /// kernel. Rules share one drawing of the paths. The rule points into the policy.
   virtual std::optional<Rule> rule(std::int64_t /*start*/) const { return std::nullopt; }
 
-  /// The policy as fitted on paths [first, first + count), if it has a kernel of its own for them.
+  /// Scores the fitted policy on paths [first, first + count), if it has a kernel of its own for them.
   virtual std::optional<PathResults> roll_out(const PathSource& /*source*/, std::int64_t /*first*/,
                                               std::int64_t /*count*/) const {
     return std::nullopt;
@@ -135,15 +136,19 @@ struct PolicySpec {
   std::string_view name;
   std::string_view alias = {};              ///< another name that users may call it by
   ProblemKind problem = ProblemKind::site;  ///< a site's policy also serves the consumer
-  SettingList reads = {};                   ///< those that change its results, beside the seed
-  bool needs_training = false;
-  bool is_base = false;  ///< it never uses the battery, and savings are counted from it
+  SettingList reads = {};                   ///< the settings that change its results, beside the seed
+  bool needs_training = false;              ///< it is refused if no training step is complete
+  bool is_base = false;                     ///< it never uses the battery, and savings are counted from it
   /// It is a plain rule, whose moves are not changed to save on a demand charge.
   bool ignores_peaks = false;
-  bool runs_on_host = false;  ///< it uses the CPU on Monte Carlo paths, whatever the back end
+  /// It uses the CPU on Monte Carlo paths, whatever the back end. Its paths then run on several threads, so
+  /// `decide` must not change a policy that has no `copy_for_path`.
+  bool runs_on_host = false;
 
-  /// Values of `training` that come late and have not come yet are gaps.
+  /// Makes the policy from the training rows. Values of `training` that come late and have not come yet are
+  /// gaps.
   std::unique_ptr<Policy> (*fit)(const Setup& setup, const Frame& training) = nullptr;
+  /// Makes the policy again from what Policy::save gave. Live control needs it.
   std::unique_ptr<Policy> (*load)(const Setup& setup, const Arrays& arrays) = nullptr;
   /// `fit` for many batteries in one call to the back end, or with shared work, if that is quicker. Its
   /// policies may be backtested on threads of their own.
@@ -152,8 +157,8 @@ struct PolicySpec {
   /// In place of `fit` and `load`, for perfect foresight: the best decisions on the rows of a path that is
   /// known in full, from the first epoch's first row on.
   std::unique_ptr<Policy> (*plan)(std::span<const Epoch> epochs, const Frame& path) = nullptr;
-  /// Several fitted policies of this kind on paths [first, first + count), in one call to the back end. Those
-  /// that its kernel does not suit get empty results, and are simulated on the host.
+  /// Scores several fitted policies of this kind on paths [first, first + count), in one call to the back
+  /// end. Those that its kernel does not suit get empty results, and are simulated on the host.
   std::vector<PathResults> (*roll_out)(const PathSource& source,
                                        std::span<const FittedPolicy* const> policies, std::int64_t first,
                                        std::int64_t count) = nullptr;
@@ -161,7 +166,7 @@ struct PolicySpec {
   const FitFunction* supplied = nullptr;
 };
 
-/// The policy alone, with no bidding or shaving of peaks added.
+/// Fits the policy alone, with no bidding or shaving of peaks added.
 inline std::unique_ptr<Policy> fit_alone(const PolicySpec& spec, const Setup& setup, const Frame& training) {
   return spec.supplied != nullptr ? (*spec.supplied)(setup, training) : spec.fit(setup, training);
 }

@@ -17,7 +17,8 @@ class RealTimeView {
   const Observation& show(const Setup& setup, const Clock& clock, const Observation& now,
                           std::span<const Booking> bookings, bool early);
 
-  /// The step of `now`, if it had to be shown early and nothing was known then.
+  /// An observation of the step of `now` in which every series is a gap. It stands in for a step that should
+  /// have been shown early, when nothing was known.
   const Observation& show_nothing(const Setup& setup, const Clock& clock, const Observation& now);
 
   const Observation& shown() const { return shown_; }

@@ -40,7 +40,7 @@ void add_statistics(std::span<PolicyScore> policies, Backend& backend,
 /// Adds each policy's share of the way between the mean costs of two policies, if both were scored.
 void add_gap_closed(std::span<PolicyScore> policies, const std::string& from, const std::string& to);
 
-/// Null if it was not scored.
+/// The score of the policy with this name, or null if it was not scored.
 const PolicyScore* find_policy(std::span<const PolicyScore> policies, const std::string& name);
 
 /// Half the width of the 95% interval of the mean, by Student's t. It is NaN for one path.

@@ -1,5 +1,5 @@
-// Any policy of a site, with the trading added. The plans at each gate and the bid curves are made here, in
-// the same way for all policies. The policy itself only moves the battery in real time.
+// Wraps any policy of a site, so that it trades in the markets. The plans at each gate and the bid curves are
+// made here, in the same way for all policies. The policy itself only moves the battery in real time.
 #pragma once
 
 #include "simulation/policy.hpp"

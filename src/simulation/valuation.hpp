@@ -11,11 +11,11 @@ struct Valuation {
   std::vector<Bid> bids;       ///< with draws at the terminals in place of moves
 };
 
-/// For the step that the policy has just observed, with this much stored. It is empty if the policy has no
-/// value function.
+/// The valuation in the step that the policy has just observed, with this much stored. It is empty if the
+/// policy has no value function.
 Valuation valuation_of(const Policy& policy, const Setup& setup, const Observation& now, double stored);
 
-/// A policy that was made for a battery of `own_capacity`, in charge of that of `setup`. A MWh keeps the
+/// Lets a policy that was fitted for a battery of `own_capacity` run the battery of `setup`. A MWh keeps the
 /// worth that it had at the same share of charge. A policy with no value function makes its own move at that
 /// share.
 std::unique_ptr<Policy> on_other_battery(const PolicySpec& spec, std::shared_ptr<Policy> policy,

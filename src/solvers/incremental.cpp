@@ -76,7 +76,7 @@ void IncrementalValue::insert(const Stage& stage) {
   choose_again(index);
 }
 
-/// Gives whether any choice changed.
+/// Chooses one sample's moves again, and returns whether any of them changed.
 bool IncrementalValue::choose_again(int index) {
   Sample& sample = samples_[index];
   by_due_.erase({sample.due, index});

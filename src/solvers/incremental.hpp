@@ -1,5 +1,5 @@
-// A value function that stays fitted as samples are added: Algorithm 3 of Lu et al., revisiting only the
-// samples whose choices F's drift could have overturned.
+// A value function F that stays fitted as samples are added: this is Algorithm 3 of Lu et al. It revisits
+// only the samples whose best moves the change in F could have altered.
 #pragma once
 
 #include <map>
@@ -23,7 +23,7 @@ class IncrementalValue {
   /// Afterwards F is that of a fit from nothing to all the samples.
   void add(const Stage& sample);
 
-  /// It keeps its address.
+  /// F at each level. The vector keeps its address as samples are added.
   const std::vector<double>& value() const { return value_; }
 
   /// Holds "value", and the "sweeps" and "residual" of the latest update.

@@ -1,4 +1,6 @@
-// The best target from every level for one sample, and how far F may drift before one is overturned.
+// The best target from every level for one sample, and how far the value function F may drift before one of
+// those targets changes. Below, f is discount x F, a rise is the change in f from one level to the next, and
+// a gain is what the sample's stage cost falls by over one level.
 //
 // Where cost + f has its local minima depends only on whether each rise of f is below each gain of the
 // sample. So the choices stand until a rise crosses a gain, or one local minimum overtakes another.
@@ -22,7 +24,7 @@ struct Knot {
 /// over real moves is then at a level, so one search serves both backups.
 std::vector<Knot> knots_of(const Stage& stage, const Grid& grid);
 
-/// A level, or -1 - n for the move of knot n.
+/// Where a move ends: on a level, or, written as -1 - n, wherever the move of knot n leads.
 using Aim = std::int16_t;
 
 struct Landing {

@@ -24,9 +24,9 @@ void* clp_function(const char* name) {
   void* const function = library != nullptr ? dlsym(library, name) : nullptr;
   if (function == nullptr) {
     throw std::runtime_error(
-        "optimal needs COIN-OR's CLP for several devices and for markets, and libClp.so.1 was not found; "
-        "install it (on "
-        "Debian, coinor-libclp1), or leave optimal out of the policies");
+        "optimal needs COIN-OR's CLP for several devices, for markets and for a demand charge, and "
+        "libClp.so.1 was not found; install it (on Debian, coinor-libclp1), or leave optimal out of the "
+        "policies");
   }
   return function;
 }

@@ -1,6 +1,6 @@
 // Perfect foresight for a site that holds reserve, trades both day-ahead and in real time, or pays a demand
-// charge. No stage
-// cost can express those, so this is a linear programme. docs/trading.md says where it relaxes the problem.
+// charge. No stage cost can express those, so this is a linear programme. docs/trading.md says where it
+// relaxes the problem.
 #pragma once
 
 #include "model/markets.hpp"
@@ -34,7 +34,7 @@ struct TradedStep {
   double cost = 0;  ///< without the demand charge
 };
 
-/// The first step starts a month, a day and a block.
+/// Solves the programme. The first step must start a month, a day and a block.
 std::vector<TradedStep> solve_trading(const TradingRules& rules, std::span<const MarketStep> steps,
                                       double initial);
 

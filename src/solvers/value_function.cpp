@@ -15,7 +15,7 @@ constexpr int kFewLevels = 50;
 constexpr std::size_t kSamplesToThin = 4096;
 constexpr std::size_t kThinning = 13;  // shares no factor with the steps of a day
 
-/// With nowhere to move, F is the discounted sum of the mean cost.
+/// With nowhere to move, the value is the discounted sum of the mean cost.
 ValueFit without_capacity(const ValueProblem& problem) {
   double sum = 0;
   for (const Stage& stage : problem.samples) sum += cost_of(stage, 0);

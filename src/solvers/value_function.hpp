@@ -1,4 +1,5 @@
-// Fitting F to samples, with the checks and defaults that every user of the back end's solver needs.
+// Fitting a value function to samples, with the checks and defaults that every user of the back end's solver
+// needs.
 #pragma once
 
 #include <optional>

@@ -193,7 +193,7 @@ def test_a_failure_is_an_error_and_no_result(windkeel, emulated, sample, tmp_pat
 def test_doctor_checks_every_kernel_and_times_no_emulation(windkeel, emulated):
     (gpu,) = windkeel.json("doctor", env=emulated())["cuda"]["devices"]
     assert (gpu["backend"], gpu["problem"]) == ("cuda-emulated", None)
-    assert {"h table", "policy iteration", "rollout", "summary"} <= {
+    assert {"move costs", "policy iteration", "rollout", "summary"} <= {
         kernel["name"] for kernel in gpu["kernels"]
     }
     assert all(kernel["passed"] and kernel["per_second"] is None for kernel in gpu["kernels"])
@@ -205,7 +205,7 @@ def test_doctor_checks_every_kernel_and_times_no_emulation(windkeel, emulated):
 @pytest.mark.parametrize(
     ("machine", "reason"),
     [
-        ({"wrong_download": 1}, "h table disagrees with the CPU"),
+        ({"wrong_download": 1}, "move costs disagrees with the CPU"),
         ({"failing_cublas": 1}, "evaluating policies"),
     ],
 )

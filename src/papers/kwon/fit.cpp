@@ -38,7 +38,8 @@ void scale_to_one(std::span<double> weights) {
   for (double& weight : weights) weight /= total;
 }
 
-/// All but the matrix. Equal numbers share the state of their middle rank, so a state may be empty.
+/// Splits the numbers into equally likely states, and leaves the matrix empty. Equal numbers share the state
+/// of their middle rank, so a state may be empty.
 PhaseChain equal_bins(std::vector<double> numbers, std::size_t states) {
   std::ranges::sort(numbers);
   PhaseChain chain{
@@ -60,7 +61,7 @@ PhaseChain equal_bins(std::vector<double> numbers, std::size_t states) {
   return chain;
 }
 
-/// For each kind. One with no number takes those of the kind before it.
+/// The states of each kind of phase. A kind with no numbers takes those of the kind before it.
 std::vector<PhaseChain> bins_of(const std::vector<double>& column, const Calendar& calendar) {
   std::vector<std::vector<double>> numbers(calendar.kinds());
   for (std::size_t t = 0; t < column.size(); ++t) {

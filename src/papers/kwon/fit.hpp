@@ -13,12 +13,13 @@ struct ModelSettings {
   int first_phase = 0;  ///< of the first row
 };
 
-/// The paper's: states evenly spaced over the range at each time of day, and one matrix for all times.
+/// The fit of Kwon et al.: states evenly spaced over the range at each time of day, and one matrix for all
+/// times.
 Model fit_by_range(std::span<const Reading> rows, const ModelSettings& settings);
 
-/// Equally likely states at each time of day, each worth the mean of its numbers, and a matrix for each time
-/// of day. One spike in price stretches a range so far that nearly every step falls in its lowest state;
-/// here it moves only the mean of the highest.
+/// A fit with equally likely states at each time of day, each worth the mean of its numbers, and a matrix for
+/// each time of day. One spike in price stretches a range so far that nearly every step falls in its lowest
+/// state; here it moves only the mean of the highest.
 Model fit_by_quantile(std::span<const Reading> rows, const ModelSettings& settings);
 
 }  // namespace windkeel::consumer

@@ -52,7 +52,7 @@ Model model_of(const std::array<CyclicChain, kSeries>& chains);
 
 Arrays save_chains(const Model& model);
 
-/// The inverse, for a model with `day` steps in a day. Refuses arrays that are no model.
+/// The inverse of `save_chains`, for a model with `day` steps in a day. Refuses arrays that are no model.
 Model saved_chains(const Arrays& arrays, int day);
 
 /// A model in the form that kernels read.

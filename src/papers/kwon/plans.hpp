@@ -1,5 +1,5 @@
 // Deterministic plans on expected values: the cost-to-go of ora, and the cycle that uce, tba and noa follow.
-// Both are the paper's linear programmes, solved exactly by merging water values. Like those they have no
+// Both are linear programmes of Kwon et al., solved exactly by merging water values. Like those they have no
 // negative price, and take an expected one for 0.
 #pragma once
 
@@ -7,8 +7,8 @@
 
 namespace windkeel::consumer {
 
-/// J: the least cost of a day from each joint state of `phase`, if every series follows its expectation.
-/// A layer as in step/chains.hpp.
+/// The least cost of a day from each joint state of `phase`, if every series follows its expectation.
+/// Kwon et al. call it J. It is laid out as a layer of step/chains.hpp.
 std::vector<double> day_ahead_costs(const Model& model, const Battery& battery, const Mesh& mesh, int phase);
 
 struct CyclePlan {

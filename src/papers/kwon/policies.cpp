@@ -10,7 +10,7 @@
 namespace windkeel::consumer {
 namespace {
 
-/// For the given paths of one call to the back end.
+/// The memory for the paths that are handed over in one call to the back end.
 constexpr double kBytesPerBatch = 64e6;
 
 FittedRule fit_to(Kind kind, const Model& model, const Setup& setup) {

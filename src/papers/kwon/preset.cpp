@@ -16,8 +16,7 @@ Model model_for(const Frame& training, const ChainOptions& options) {
   if (const std::size_t complete = count_complete(training, 0, training.rows); complete < 2UL * day) {
     refuse({Setting::training},
            "a model needs two days of steps with demand, solar and price, and training has {} steps; train "
-           "on more, "
-           "or use only the policies none, greedy and optimal",
+           "on more, or use only the policies none, greedy and optimal",
            complete);
   }
   const Frame local = on_local_clock(training);

@@ -44,7 +44,7 @@ struct ReferenceBills {
   double grid_only = 0;
 };
 
-/// Of the rows from `first` on, with the setup's discount.
+/// The bills of the rows from `first` on, with the setup's discount.
 ReferenceBills reference_bills(const Setup& setup, const Frame& path, std::size_t first);
 
 }  // namespace windkeel::consumer

@@ -18,10 +18,10 @@ constexpr double kUnusualDeviations = 0.25;
 constexpr int kMinOraIntervals = 100;
 /// Phases of ora for each thread, between reports of progress.
 constexpr int kPhasesAtOnce = 16;
-/// For one step of one of its plans, on a core of about 3 GHz.
+/// The time for one step of one of ora's plans, on a core of about 3 GHz.
 constexpr double kSecondsPerPlannedStep = 5e-8;
 
-/// Of one phase.
+/// The size of one phase's table. Refuses tables that would be too large.
 std::size_t checked_layer_size(const Model& model, const Mesh& mesh) {
   const double size = 1.0 * model.joint_states() * (mesh.intervals + 8.0);
   require_memory(sizeof(double) * size * (model.period() + 4), "a table of these states and levels",
@@ -83,7 +83,7 @@ void fit_mdp(FittedRule& fitted, const Model& model, const Battery& battery, con
   }
 }
 
-/// From a layer of the next phase to its expectation in this one.
+/// Replaces a layer of the next phase by its expectation in this one.
 void expect(std::vector<double>& layer, const std::array<PhaseChain, kSeries>& chains) {
   std::size_t length = layer.size();
   for (const PhaseChain& chain : chains) {

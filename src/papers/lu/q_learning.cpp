@@ -12,7 +12,7 @@ namespace {
 
 constexpr int kCells = 16;
 constexpr int kOutputs = kCells + 1;
-constexpr int kActors = 8;         // episodes played side by side, one step each between updates
+constexpr int kActors = 8;         // episodes simulated side by side, one step each between updates
 constexpr int kEpisodeSteps = 12;  // on average; short, so that every charge is met in every weather
 constexpr int kTargetPeriod = 10;  // updates
 constexpr std::size_t kReplaysPerStep = 100;
@@ -61,7 +61,8 @@ struct Learner {
     return {step, site.battery.store.capacity * draws.uniform(kEdges[cell], kEdges[cell + 1])};
   }
 
-  /// Plays one more step, at random with the given chance, or starts afresh. A step always follows it.
+  /// Simulates one more step, at random with the given chance, or starts afresh. It never ends on the last
+  /// step, so that a replay always has a next one.
   Experience act(Experience last, double chance) {
     if (last.step + 2 >= steps.size() || draws.below(kEpisodeSteps) == 0) return start_episode();
     const QStep& now = steps[last.step + 1];

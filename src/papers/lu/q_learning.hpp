@@ -14,7 +14,7 @@
 
 namespace windkeel {
 
-/// Three layers, that have learnt nothing.
+/// An untrained network of three layers.
 Dense make_q_network(int units, Draws& draws);
 
 /// The move with the least Q. `stored` is after self-discharge.

@@ -13,8 +13,8 @@ std::vector<double> estimate_step_costs(const History& history, std::span<const 
   const auto add = [&](const Setup& setup, std::span<const double> value) {
     costs.push_back((1 - setup.settings.discount.value_or(kOscDiscount)) * std::ranges::min(value));
   };
-  if (fitted[0].spec->name == "osc" &&
-      !fitted[0].setup().settings.time_of_day) {  // it has been fitted already
+  // The policy osc has fitted that value function already.
+  if (fitted[0].spec->name == "osc" && !fitted[0].setup().settings.time_of_day) {
     for (const FittedPolicy& one : fitted) add(one.setup(), one.policy->save().at("value"));
     return costs;
   }

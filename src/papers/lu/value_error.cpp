@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kRisk = 0.1;  // as for an interval from 5% to 95%
 
-/// The dearest that a unit of mismatch can be, inside the band or beyond it.
+/// The most that a unit of mismatch can cost or earn, inside the band or beyond it.
 double max_price(const Band& band, double price) {
   const double within = energy_price(band, price);
   return std::max(std::abs(within), std::abs(within + penalty_price(band, price)));

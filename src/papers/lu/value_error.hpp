@@ -1,4 +1,5 @@
-// How far a fitted F may be from the true one: the bounds of Lu et al., and a bootstrap interval.
+// How far a fitted value function F may be from the true one: the bounds of Lu et al., and a bootstrap
+// interval.
 #pragma once
 
 #include "backend/backend.hpp"
@@ -7,9 +8,10 @@
 namespace windkeel {
 
 struct ValueBounds {
-  /// Theorem 2: with independent samples, F is further off than this at most one time in ten.
+  /// By Theorem 2 of Lu et al., with independent samples, F is further off than this at most one time in ten.
   double sampling = 0;
-  /// Theorem 3, with the greatest curvature of the fitted F for that of the true one.
+  /// The error from the grid of levels, by Theorem 3 of Lu et al., with the greatest curvature of the fitted
+  /// F for that of the true one.
   double levels = 0;
 };
 
@@ -17,7 +19,7 @@ struct ValueBounds {
 ValueBounds value_bounds(const Site& site, const Steps& training, const ValueProblem& problem,
                          std::span<const double> value);
 
-/// For each level; empty if there are too few days.
+/// The percentiles at each level. They are empty if there are too few days.
 struct ValueInterval {
   std::vector<double> p05;
   std::vector<double> p95;

@@ -126,7 +126,8 @@ class DoublePass {
     }
   }
 
-  /// Equation (19) takes the slopes observed after a step to those before it, and before its self-discharge.
+  /// Equation (19) of Salas and Powell takes the slopes observed after a step to those before it, and before
+  /// its self-discharge.
   void step_back(std::size_t step) {
     const Margin* const margins = &margins_[step * observed_.size()];
     for (std::size_t i = 0; i < observed_.size(); ++i) {

@@ -1,4 +1,5 @@
-// Learning one concave value function from observed slopes: the step sizes of section 5.1, and CAVE.
+// Learning one concave value function from observed slopes: the step sizes of section 5.1 of Salas and
+// Powell, and their concave adaptive value estimation (CAVE).
 #pragma once
 
 #include <algorithm>

@@ -26,7 +26,8 @@ struct DeviceStep {
   Flows<double> flows;
 };
 
-/// Reads it from the numbers that PortfolioDynamics::settle wrote, when the dynamics have no named output.
+/// These read one device's step from the numbers that PortfolioDynamics::settle wrote, when the dynamics have
+/// no named output.
 DeviceStep device_step(std::span<const double> numbers, std::size_t device);
 DeviceStep device_step(const Trace& trace, std::size_t step, std::size_t device);
 

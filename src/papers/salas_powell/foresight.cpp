@@ -43,8 +43,8 @@ void check_foresight(const Fleet& fleet, std::span<const KnownStep> steps) {
   if (std::ranges::any_of(fleet.devices, leaks_to_floor)) {
     refuse({Setting::policies, Setting::self_discharge},
            "optimal cannot be solved exactly for several kinds of device that share wind or a grid line, "
-           "when one has "
-           "both self-discharge and a floor to its charge band; drop one of those two, or leave optimal out");
+           "when one has both self-discharge and a floor to its charge band; drop one of those two, or "
+           "leave optimal out");
   }
   if (fleet.devices.size() * steps.size() > kMaxDeviceSteps) {
     refuse({Setting::policies},

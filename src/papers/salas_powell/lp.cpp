@@ -12,8 +12,9 @@ namespace {
 constexpr std::size_t kWindow = 96;
 
 /// A step has three columns for each device: its charge, its withdrawal, and what that leaves, which cannot
-/// be negative by equation (3). One more is the energy bought, or with a line the net draw beyond the least
-/// that is free. A step has a row for the supply, then two for each device: its balance, and equation (1).
+/// be negative by equation (3) of Salas and Powell. One more is the energy bought, or with a line the net
+/// draw beyond the least that is free. A step has a row for the supply, then two for each device: its
+/// balance, and equation (1).
 FlowPlan solve_steps(std::span<const StorageDevice> devices, std::span<const KnownStep> steps,
                      SimplexBasis& basis) {
   const std::size_t count = devices.size();

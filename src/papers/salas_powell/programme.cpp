@@ -177,8 +177,8 @@ ValuePolicy solve_apart(const Fleet& fleet, const MarkovModel& markov, std::span
   return policy;
 }
 
-/// The forecasts of equation (10), by powers of the transition matrix, since bounds keep the chains from
-/// being martingales.
+/// The forecasts of equation (10) of Salas and Powell, by powers of the transition matrix, since bounds keep
+/// the chains from being martingales.
 class ChainMeans {
  public:
   ChainMeans(const SeriesModel& chain, int periods, int max_steps) : chain_(chain), periods_(periods) {

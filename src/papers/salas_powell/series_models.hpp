@@ -8,8 +8,8 @@ namespace windkeel::portfolio {
 /// The rounding error that a number of mesh points may have. Without it, 3 - 4 sin(pi) would be floored to 2.
 inline constexpr double kPointSlack = 1e-9;
 
-/// Their discrete pseudonormal distribution on the mesh points from -reach to reach. It is uniform if the
-/// deviation is infinite.
+/// Salas and Powell's discrete pseudonormal distribution on the mesh points from -reach to reach. It is
+/// uniform if the deviation is infinite.
 struct MeshNoise {
   int reach = 0;
   double deviation = kInfinity;
