@@ -93,7 +93,7 @@ struct Progress {
 template <class Group>
 struct GroupRoom {
   PlanningRoom planning;
-  double futures[Futures<Group>::kSize];
+  double futures[CostToGo<Group>::kSize];
 };
 
 /// A group's own memory: `state_size` floats and the ring's size in rows for each path.
@@ -134,7 +134,7 @@ WINDKEEL_STEP void start_paths(Progress<Group>& progress, GroupMemory memory, co
 }
 
 template <int Pieces, class Group, class R>
-WINDKEEL_STEP void bill_step(Progress<Group>& progress, int part, const Futures<Group>& futures,
+WINDKEEL_STEP void bill_step(Progress<Group>& progress, int part, const CostToGo<Group>& futures,
                              const Rollouts& rollouts, const Model& model, const DrawnStep<Group>& now,
                              const Outlook<R>& outlook) {
   using D = typename Group::Doubles;
@@ -198,7 +198,7 @@ WINDKEEL_STEP void roll_out_step(Progress<Group>& progress, GroupMemory memory, 
   R worths[kWide];
   find_worths<Group, !Simple>(worths, *model.value, model.scaling, outlook, plan);
   for (int part = 0; part < Group::kParts; ++part) {
-    const Futures<Group> futures = sum_worths<Group>(room.futures, worths, model.scaling, part);
+    const CostToGo<Group> futures = sum_worths<Group>(room.futures, worths, model.scaling, part);
     if (Simple || is_plain(model.scaling.site)) {
       bill_step<kPlainPieces>(progress, part, futures, rollouts, model, now, outlook);
     } else {

@@ -103,7 +103,7 @@ WINDKEEL_STEP void appraise(Team team, Appraisal& appraisal, float* state, const
 
 /// The moves that the futures call for, on a part of a group's paths.
 template <int Pieces, class Group, class D>
-WINDKEEL_STEP D adaptive_move(const Futures<Group>& futures, const Model& model,
+WINDKEEL_STEP D adaptive_move(const CostToGo<Group>& futures, const Model& model,
                               const Outlook<typename Group::Floats>& outlook, const Step<D>& seen, D stored,
                               int part = 0) {
   const Site& site = model.scaling.site;

@@ -119,22 +119,10 @@ WINDKEEL_STEP void find_worths(R (&worths)[kWide], const ValueModel& model, cons
   }
 }
 
-/// The costs to come on a part of a group's paths, for `best_move`. It is a view of interleaved numbers.
-template <class Group>
-struct Futures : Unsearchable {
-  using D = typename Group::Doubles;
-  static constexpr int levels = kLevels;
-  static constexpr int kStride = Group::kPaths / Group::kParts;
-  static constexpr int kSize = kWide * kStride;
-  const double* cost;
-
-  WINDKEEL_STEP D at(D x) const { return cost_between<kStride>(cost, Group::places(), x); }
-};
-
-/// Turns worths into money. `room` has Futures::kSize numbers.
+/// Turns worths into money. `room` has CostToGo::kSize numbers.
 template <class Group = OnePath<>>
-WINDKEEL_STEP Futures<Group> sum_worths(double* room, const typename Group::Floats (&worths)[kWide],
-                                        const Scaling& scaling, int part = 0) {
+WINDKEEL_STEP CostToGo<Group> sum_worths(double* room, const typename Group::Floats (&worths)[kWide],
+                                         const Scaling& scaling, int part = 0) {
   using D = typename Group::Doubles;
   const D width(scaling.site.battery.store.capacity / (kLevels * scaling.per_price));
   D sum(0);
@@ -142,7 +130,7 @@ WINDKEEL_STEP Futures<Group> sum_worths(double* room, const typename Group::Floa
   WINDKEEL_UNROLL_ON_GPU
   for (int j = 0; j < kLevels; ++j) {
     sum = sum - Group::part_of(worths[j], part) * width;
-    Group::store(room + std::ptrdiff_t{j + 1} * Futures<Group>::kStride, sum);
+    Group::store(room + std::ptrdiff_t{j + 1} * CostToGo<Group>::kStride, sum);
   }
   return {{}, room};
 }

@@ -60,7 +60,7 @@ WINDKEEL_STEP std::ptrdiff_t step_cost_size(const DayPlans& plans) {
 struct PlanRoom {
   Padded cost;
   float numbers[kWide];
-  Future future;
+  double cost_to_go[kWide];
   Scaling scaling;  ///< of the candidate in hand
   Stage stage;
   double level;
@@ -222,7 +222,7 @@ WINDKEEL_STEP void book_step(Team team, Booking& booking, PlanRoom& room, const 
   const Step<double>& step = plan.day[t].step;
   Site& left = room.scaling.site;
   team.each(kWide, [&](int point) {
-    room.future.cost[point] = plan.step_costs[t * kWide + point] * store.capacity / room.per_price;
+    room.cost_to_go[point] = plan.step_costs[t * kWide + point] * store.capacity / room.per_price;
   });
   team.each(1, [&](int) {
     room.stored = after_self_discharge(store, room.stored);
@@ -232,8 +232,9 @@ WINDKEEL_STEP void book_step(Team team, Booking& booking, PlanRoom& room, const 
   team.each(1, [&](int) {
     const ChargeBand<double> band = plan.band(block, room.chosen);
     const double inside = clamp(room.stored, band.low, band.high);
-    room.move = inside - room.stored +
-                best_move(room.stage, room.future, band.high - band.low, inside - band.low).move;
+    room.move =
+        inside - room.stored +
+        best_move(room.stage, CostToGo<>{{}, room.cost_to_go}, band.high - band.low, inside - band.low).move;
   });
   team.each(1, [&](int) {
     const Reserve offered = scaled(amount, room.share);

@@ -5,6 +5,7 @@
 
 #include "step/backup.hpp"
 #include "step/decision.hpp"
+#include "step/path_group.hpp"
 #include "step/site.hpp"
 #include "step/team.hpp"
 
@@ -102,22 +103,24 @@ WINDKEEL_STEP auto worth_of(Team team, Padded& cost) {
   return within((team.load(cost.at(0)) - team.load(cost.at(1))) * R(kLevels), R(1e7F));
 }
 
-/// A cost between its points, which are `Stride` apart. Each lane has its own, from its `place`.
-template <int Stride, class D>
-WINDKEEL_STEP D cost_between(const double* cost, IndexOf<D> place, D x) {
-  const IndexOf<D> cell = to_index(min(x, D(kLevels - 1)));
-  const IndexOf<D> at = cell * IndexOf<D>(Stride) + place;
-  const D below = lookup(cost, kWide * Stride, at);
-  return below + (x - from_index<D>(cell)) * (lookup(cost + Stride, kWide * Stride, at) - below);
-}
-
-/// A cost in money, for `best_move`. It is in double precision, so that rounding cannot put a worth on the
-/// other side of a price.
-struct Future : Unsearchable {
+/// The cost of all later steps in money, for `best_move`, on a part of a group's paths. It is a view of kSize
+/// interleaved numbers. They are in double precision, so that rounding cannot put a worth on the other side
+/// of a price.
+template <class Group = OnePath<>>
+struct CostToGo : Unsearchable {
+  using D = typename Group::Doubles;
   static constexpr int levels = kLevels;
-  double cost[kWide];
+  static constexpr int kStride = Group::kPaths / Group::kParts;
+  static constexpr int kSize = kWide * kStride;
+  const double* cost;
 
-  WINDKEEL_STEP double at(double x) const { return cost_between<1>(cost, 0, x); }
+  /// Interpolates between the two points on either side of `x`.
+  WINDKEEL_STEP D at(D x) const {
+    const IndexOf<D> cell = to_index(min(x, D(kLevels - 1)));
+    const IndexOf<D> place = cell * IndexOf<D>(kStride) + Group::places();
+    const D below = lookup(cost, kSize, place);
+    return below + (x - from_index<D>(cell)) * (lookup(cost + kStride, kSize, place) - below);
+  }
 };
 
 }  // namespace windkeel::teams
