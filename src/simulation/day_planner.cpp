@@ -7,7 +7,7 @@
 namespace windkeel {
 namespace {
 
-// A reserve is tried at this many even steps up to the max_multiple that the battery can hold.
+// A reserve is tried at this many even steps up to the most that the battery can hold.
 constexpr int kAmounts = 12;
 constexpr int kAmountsEachWay = 4;  ///< if upward and downward reserve are chosen together
 constexpr double kMinBand = 1e-3;   ///< of the capacity, that a reserve leaves
