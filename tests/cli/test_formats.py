@@ -7,6 +7,7 @@ options in their `study` attribute. Only the folder was taken out of their paths
 
 import io
 import json
+import math
 import shutil
 
 import h5py
@@ -73,3 +74,27 @@ def test_the_layout_of_adaptive_is_that_of_its_method(windkeel, sample, tmp_path
         assert model["policy_method"][0] == 3
     assert (len(own), sum(own.values())) == (64, 63_771)
     assert (own["coefficients"], own["forecast_weights"], own["daily_shapes"]) == (1472, 4608, 2400)
+
+
+@pytest.mark.parametrize(
+    ("policy", "array", "number"),
+    [
+        ("osc", "value", math.nan),
+        ("osc", "discount", 2),
+        ("osc", "start", math.inf),
+        ("sosc", "rises", math.nan),
+        ("smpc", "value", math.inf),
+        ("smpc", "coefficients", math.nan),
+        ("mpc", "price_weights", math.nan),
+        ("mpc", "scales", math.nan),
+        ("dqn", "weights", math.nan),
+    ],
+)
+def test_a_damaged_number_in_a_policy_is_refused(windkeel, sample, tmp_path, policy, array, number):
+    path = tmp_path / "model.h5"
+    windkeel.ok("fit", sample, "--capacity", "8MWh", "--train", "2d", "--policy", policy, "-o", path)
+    with h5py.File(path, "r+") as model:
+        model[f"policy_{array}"][0] = number
+    error = windkeel.refuses("control", path, input="")
+    assert f"'{array}'" in error
+    assert "fit the model again" in error
