@@ -83,7 +83,8 @@ class KernelEpisodes final : public Episodes {
     }
   }
 
-  void settle(std::span<const double> draws, std::span<double> costs) {
+  /// With a call to `settle_move` for each path, in place of inlined code, a step takes half as long again.
+  [[gnu::flatten]] void settle(std::span<const double> draws, std::span<double> costs) {
     const Site site = own_.setup.site;  // copies, which no store in the loop can change
     const SiteColumns columns = own_.setup.columns;
     const double* billed = &own_.values[own_.row * own_.latest.size()];
