@@ -6,6 +6,7 @@
 #include "backend/parallel.hpp"
 #include "finance/rainflow.hpp"
 #include "model/billed_dynamics.hpp"
+#include "simulation/bills.hpp"
 #include "simulation/calendar.hpp"
 
 namespace windkeel::sizing {
@@ -17,7 +18,8 @@ constexpr std::int64_t kPathsAtOnce = 1 << 14;
 constexpr std::size_t kMaxPathsKept = 4096;
 /// Cycles are counted on the first paths, up to this many steps in all.
 constexpr std::int64_t kStepsTraced = 50'000;
-/// Of a policy that fits many batteries in one call. Others are fitted and scored one at a time.
+/// How many batteries are tried together, for a policy that fits many batteries in one call. Others are
+/// fitted and scored one at a time.
 constexpr std::size_t kTrialsAtOnce = 64;
 
 std::int64_t paths_in_a_group(const PathSource& paths) { return (paths.count - 1) / kMaxGroups + 1; }
@@ -170,24 +172,6 @@ std::vector<TrialResult> run_trials(const Experiment& experiment, const PolicySp
 
 double cycles_in(const TrialResult& trial, const BatterySpec& battery) {
   return trial.delivered / battery.discharge_efficiency / battery.capacity;
-}
-
-double typical_mismatch(const History& history) {
-  const Frame scored = slice(history.frame, history.train_rows, history.frame.rows);
-  const Steps steps = steps_of(scored, site_columns(scored));
-  double sum = 0;
-  for (std::size_t t = 0; t < steps.size(); ++t)
-    sum += is_complete(steps[t]) ? std::abs(steps.net[t] - steps.committed[t]) : 0;
-  return sum > 0 ? sum / count_complete(steps, 0, steps.size()) / hours_of(steps.step) : 0;
-}
-
-double peak_hour(const History& history, std::string_view column) {
-  const Frame& frame = history.frame;
-  if (find_column(frame, column) == kNoColumn) return 0;
-  const std::vector<double>& values = values_of(frame, column);
-  double peak = 0;
-  for (std::size_t t = history.train_rows; t < frame.rows; ++t) peak = std::fmax(peak, values[t]);
-  return peak / hours_of(frame.clock.step);
 }
 
 }  // namespace windkeel::sizing

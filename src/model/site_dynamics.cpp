@@ -1,15 +1,9 @@
 #include "model/site_dynamics.hpp"
 
 #include "model/battery_spec.hpp"
+#include "model/site_view.hpp"
 
 namespace windkeel {
-
-StepResult<double> settle_move(const Site& site, const PathStep<double>& step, double stored, double move) {
-  const auto wanted = [move](const Step<double>& /*seen*/, const Limits<double>& /*limits*/,
-                             double /*stored*/) { return move; };
-  return is_plain(site) ? settle_step<kPlainPieces>(site, step, stored, wanted)
-                        : settle_step<kMaxPieces>(site, step, stored, wanted);
-}
 
 SiteDynamics::SiteDynamics(const Site& site, const SiteColumns& columns) : site_(site), columns_(columns) {
   WINDKEEL_EXPECT(site.has_step_limits == columns.has_limits);
@@ -30,7 +24,7 @@ StepRecord SiteDynamics::settle_site(const Observation& now, const Outturn& outt
                                      double move, State& state) const {
   if (outturn.max_charge < kInfinity || outturn.max_discharge < kInfinity)
     move = clamp(move, move_of(battery, -outturn.max_discharge), move_of(battery, outturn.max_charge));
-  const Step<double> latest = columns_.step([&](int column) { return now.series[column].latest; });
+  const Step<double> latest = latest_step(now, columns_);
   const StepResult<double> result =
       settle_move(site_, {step, latest.shortage, latest.surplus}, state.stored, move);
   const double draw = draw_of(battery, result.move);

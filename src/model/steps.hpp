@@ -4,7 +4,7 @@
 #include <array>
 
 #include "core/arrays.hpp"
-#include "data/observation.hpp"
+#include "data/frame.hpp"
 #include "step/site_columns.hpp"
 
 namespace windkeel {
@@ -43,60 +43,30 @@ std::size_t count_complete(const Steps& steps, std::size_t first, std::size_t la
 /// Adds the columns to a model's arrays, with a prefix on their names. The net generation is called actual.
 void save_steps(Arrays& arrays, const std::string& prefix, const Steps& steps, bool with_prices = true);
 
-/// The inverse, but for the clock. Prices that were left out are gaps.
+/// Reads what `save_steps` wrote, which has no clock. Prices that were left out are gaps.
 Steps saved_steps(const Arrays& arrays, const std::string& prefix, bool with_prices = true);
 
 /// The stage cost of every complete step.
 std::vector<Stage> samples_of(const Site& site, const Steps& steps);
 
-/// Where a frame keeps each of a site's series. The papers' names do as well as the site's: actual or pv,
-/// price or price_shortage, and price_surplus.
+/// Where a frame keeps each of a site's series. It also accepts the names that the commitment and consumer
+/// problems use: actual or pv, price or price_shortage, and price_surplus.
 SiteColumns site_columns(const Frame& frame);
+
+/// One row of a frame as a site's step.
+inline Step<double> step_at(const Frame& frame, const SiteColumns& columns, std::size_t row) {
+  return columns.step([&](int column) { return frame.columns[column].values[row]; });
+}
 
 /// The steps of a frame, put on its local clock.
 Steps steps_of(const Frame& frame, const SiteColumns& columns);
 
-/// The inverse, for steps that a model has drawn. They give only the net of generation and demand, so the
-/// one of those that is the smaller in a step is 0. Columns that a Step does not have are all gaps.
+/// The inverse of `steps_of`, for steps that a model has drawn. They give only the net of generation and
+/// demand, so the one of those that is the smaller in a step is 0. Columns that a Step does not have are all
+/// gaps.
 Frame frame_of(const Steps& steps, const Frame& layout);
 
 /// The commitment that repeats the generation of `lead` steps earlier, for `lead` steps past the end too.
 std::vector<double> persistence(std::span<const double> generation, std::size_t lead);
-
-/// How far a site's policies see at every time of day, in steps.
-struct Lags {
-  std::size_t known_ahead = 0;  ///< commitments
-  std::size_t price_delay = 0;  ///< of both prices
-  std::size_t net_delay = 0;    ///< of generation or demand, whichever is later
-  std::size_t furthest = 0;     ///< that any series is ever known ahead
-};
-
-/// An Observation in the terms of a site.
-struct SiteView {
-  /// This step's net generation and commitment (NaN in a gap), with the latest known prices (never NaN).
-  /// Generation or demand that comes late is taken to stay at its latest value.
-  Step<double> seen{};
-  /// The same with the prices that have just come in, which are those of `price_delay` steps ago.
-  Step<double> news{};
-  /// The next commitments: `known_ahead` of them, or fewer at the end of the data. It may hold gaps.
-  std::span<const double> committed_ahead;
-};
-
-inline SiteView view_of(const Observation& now, const SiteColumns& columns, const Lags& lags) {
-  SiteView view{.news = columns.step([&](int column) { return now.series[column].arrived; })};
-  const Step<double> latest = columns.step([&](int column) { return now.series[column].latest; });
-  view.seen = view.news;
-  if (lags.net_delay > 0) {
-    view.seen.net = latest.net;
-    view.seen.demand = latest.demand;
-  }
-  view.seen.shortage = latest.shortage;
-  view.seen.surplus = latest.surplus;
-  if (columns.committed != kNoColumn) {
-    const std::span<const double> ahead = now.series[columns.committed].ahead;
-    view.committed_ahead = ahead.first(std::min(ahead.size(), lags.known_ahead));
-  }
-  return view;
-}
 
 }  // namespace windkeel

@@ -14,10 +14,9 @@ namespace windkeel {
 namespace {
 
 /// Follows a plan for a site with a gate or a demand charge, and books each step as it comes.
-class OptimalTrader final : public Policy {
+class FixedTrades final : public Policy {
  public:
-  OptimalTrader(std::vector<TradedStep> steps, const Clock& clock)
-      : steps_(std::move(steps)), clock_(clock) {}
+  FixedTrades(std::vector<TradedStep> steps, const Clock& clock) : steps_(std::move(steps)), clock_(clock) {}
 
   Decision decide(const Observation& now, const State& state) override {
     const TradedStep& step = steps_[(now.time - clock_.start) / clock_.step];
@@ -51,9 +50,9 @@ ForesightStep foresight_step(const Site& site, const Step<double>& step, double 
   return made;
 }
 
-/// `step_at` gives the steps from the first epoch's first row on, of `rows` in all.
-template <class StepAt>
-Schedule best_moves(std::span<const Epoch> epochs, std::size_t rows, const StepAt& step_at) {
+/// `step_of` gives the steps from the first epoch's first row on, of `rows` in all.
+template <class StepOf>
+Schedule best_moves(std::span<const Epoch> epochs, std::size_t rows, const StepOf& step_of) {
   const Setup& setup = epochs[0].setup;
   const Dynamics& dynamics = *setup.dynamics;
   const std::size_t first = epochs[0].first_row;
@@ -61,7 +60,7 @@ Schedule best_moves(std::span<const Epoch> epochs, std::size_t rows, const StepA
   for (std::size_t t = 1; t < weights.size(); ++t)
     weights[t] = next_weight(weights[t - 1], dynamics.discount);
   const auto weighted = [&](std::size_t t) {
-    return foresight_step(site_at(epochs, first + t), step_at(t), weights.empty() ? 1 : weights[t]);
+    return foresight_step(site_at(epochs, first + t), step_of(t), weights.empty() ? 1 : weights[t]);
   };
   const double terminal[] = {0, -dynamics.terminal_price * epochs.back().setup.site.battery.store.capacity};
   return solve_foresight(rows - first, weighted, dynamics.initial.stored, terminal);
@@ -99,9 +98,7 @@ std::vector<TradedStep> sell_ahead(std::span<const Epoch> epochs, const Frame& p
   for (std::size_t t = 0; t < steps.size(); ++t) {
     const Site& site = *steps[t].site;
     const Step<double> step = sold(t);
-    const StepResult<double> result =
-        settle_move(site, {step, step.shortage, step.surplus},
-                    after_self_discharge(site.battery.store, stored), schedule.moves[t]);
+    const StepResult<double> result = simulate_planned_move(site, step, stored, schedule.moves[t]);
     const double draw = draw_of(site.battery, result.move);
     traded.push_back({stored = result.stored,
                       {is_complete(step) ? step.net - draw - result.curtailed : 0, draw},
@@ -132,19 +129,18 @@ std::unique_ptr<Policy> plan_trades(std::span<const Epoch> epochs, const Frame& 
       one.step.surplus = -one.day_ahead;
     }
   }
-  return std::make_unique<OptimalTrader>(rules.markets.reserve || rules.markets.real_time
-                                             ? solve_trading(rules, steps, setup.dynamics->initial.stored)
-                                             : sell_ahead(epochs, path, steps),
-                                         Clock{path.clock.time(epochs[0].first_row), path.clock.step});
+  return std::make_unique<FixedTrades>(rules.markets.reserve || rules.markets.real_time
+                                           ? solve_trading(rules, steps, setup.dynamics->initial.stored)
+                                           : sell_ahead(epochs, path, steps),
+                                       Clock{path.clock.time(epochs[0].first_row), path.clock.step});
 }
 
 std::unique_ptr<Policy> plan(std::span<const Epoch> epochs, const Frame& path) {
   const Setup& setup = epochs[0].setup;
   if (setup.markets.has_gate() || setup.charges.demand > 0) return plan_trades(epochs, path);
   const std::size_t first = epochs[0].first_row;
-  Schedule schedule = best_moves(epochs, path.rows, [&](std::size_t t) {
-    return setup.columns.step([&](int column) { return path.columns[column].values[first + t]; });
-  });
+  Schedule schedule =
+      best_moves(epochs, path.rows, [&](std::size_t t) { return step_at(path, setup.columns, first + t); });
   auto policy =
       std::make_unique<FixedMoves>(std::move(schedule.moves), Clock{path.clock.time(first), path.clock.step});
   if (schedule.error_bound > 1e-7 * std::abs(schedule.cost))
@@ -160,11 +156,8 @@ Outcome best_outcome(std::span<const Epoch> epochs, const Paths& paths, std::int
   for (int t = 0; t < paths.steps; ++t) steps.push_back(next_step<double>(paths, cursor).billed);
   const Schedule schedule = best_moves(epochs, steps.size(), [&](std::size_t t) { return steps[t]; });
   Outcome outcome{.stored = setup.dynamics->initial.stored};
-  for (std::size_t t = 0; t < steps.size(); ++t) {
-    add_step(outcome,
-             settle_move(setup.site, {steps[t], steps[t].shortage, steps[t].surplus},
-                         after_self_discharge(setup.site.battery.store, outcome.stored), schedule.moves[t]));
-  }
+  for (std::size_t t = 0; t < steps.size(); ++t)
+    add_step(outcome, simulate_planned_move(setup.site, steps[t], outcome.stored, schedule.moves[t]));
   return outcome;
 }
 

@@ -1,5 +1,5 @@
-// Online storage control, Algorithm 2 of Lu et al.: fit F to the training steps, then each step minimise
-// cost + discount x F.
+// Online storage control, Algorithm 2 of Lu et al.: fit a value function F of the stored energy to the
+// training steps, and then in each step minimise cost + discount x F.
 #include "policies/osc.hpp"
 
 #include "core/memory.hpp"
@@ -11,7 +11,7 @@ namespace windkeel {
 namespace {
 
 /// Each setup in a batch of fits has its own copy of the samples.
-constexpr std::size_t kBytesInABatch = std::size_t{1} << 28;
+constexpr std::size_t kBytesPerBatch = std::size_t{1} << 28;
 
 /// `start` is the local time of a step in the first phase of the fit.
 std::unique_ptr<Policy> make(const Setup& setup, const ValueFit& fit, int levels, double discount,
@@ -28,7 +28,8 @@ std::unique_ptr<Policy> make(const Setup& setup, const ValueFit& fit, int levels
                                       start);
 }
 
-/// One F for each step of the day. The steps of an hour share their samples, which would else be too few.
+/// Fits one value function for each step of the day. The steps of an hour share their samples, which would
+/// otherwise be too few.
 ValueFit fit_by_time_of_day(const Setup& setup, const Steps& training, const ValueProblem& pooled) {
   const std::size_t day = steps_per_day(setup.step);
   const std::size_t hours = std::min<std::size_t>(24, day);
@@ -72,14 +73,14 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& training) {
 }
 
 std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
-  const auto number = [&](const char* name) { return saved(arrays, name, 1)[0]; };
-  const std::vector<double>& value = saved(arrays, "value");
-  const double levels = number("levels");
-  if (!(levels >= 1 && levels < value.size()) || value.size() % static_cast<std::size_t>(levels + 1) != 0) {
+  const std::vector<double>& value = saved_finite(arrays, "value");
+  const auto levels = static_cast<int>(saved_number(arrays, "levels", 1, 1e9));
+  if (levels >= std::ssize(value) || std::ssize(value) % (levels + 1) != 0)
     refuse("the model's value function does not match its levels; fit the model again");
-  }
-  return make(setup, ValueFit{value, static_cast<int>(number("sweeps")), number("residual"), true},
-              static_cast<int>(levels), number("discount"), static_cast<std::int64_t>(number("start")));
+  const auto sweeps = static_cast<int>(saved_number(arrays, "sweeps", 0, 1e9));
+  const auto start = static_cast<std::int64_t>(saved_number(arrays, "start", -1e15, 1e15));
+  return make(setup, ValueFit{value, sweeps, saved(arrays, "residual", 1)[0], true}, levels,
+              saved_number(arrays, "discount", 0, 1), start);
 }
 
 }  // namespace
@@ -92,7 +93,7 @@ ValueProblem osc_problem(const Setup& setup, std::span<const Stage> samples) {
 }
 
 std::vector<ValueFit> fit_osc_values(std::span<const Setup> setups, const Steps& training) {
-  const std::size_t at_once = kBytesInABatch / (sizeof(Stage) * (training.size() + 1)) + 1;
+  const std::size_t at_once = kBytesPerBatch / (sizeof(Stage) * (training.size() + 1)) + 1;
   std::vector<ValueFit> fits;
   for (std::size_t first = 0; first < setups.size(); first += at_once) {
     std::vector<std::vector<Stage>> samples;

@@ -18,18 +18,18 @@ namespace {
 /// The key of a backtest's draws, which no Monte Carlo path has.
 constexpr std::uint32_t kHistoryPath = 0xffffffff;
 
-/// For one level of one step of a scenario, on a core of about 3 GHz.
-constexpr double kSecondsABackup = 1.4e-9;
+/// The time for one level of one step of a scenario, on a core of about 3 GHz.
+constexpr double kSecondsPerBackup = 1.4e-9;
 
-/// Where a guide has a gap, the last one before it stands.
+/// Fills the gaps of a guide from the guide before it.
 void hold_guide(Guide& guide, const Guide& before) {
   for (std::size_t part = 0; part < guide.size(); ++part) {
     if (!is_number(guide[part])) guide[part] = before[part];
   }
 }
 
-/// The steps as the autoregressions see them: less what the user's forecasts say of them. Gives the latest
-/// guides, for the steps whose prices are still to come.
+/// Subtracts the user's forecasts from the steps, since the autoregressions model only what is left. Returns
+/// the latest guides, for the steps whose prices are still to come.
 std::vector<double> subtract_guides(Steps& steps, const Frame& local, const UserForecasts& forecasts,
                                     std::size_t delay) {
   std::vector<double> latest(3 * (delay + 1));
@@ -55,8 +55,8 @@ class Smpc final : public Policy {
  public:
   Smpc(const Setup& setup, Arrays arrays)
       : setup_(setup), arrays_(std::move(arrays)), forecasts_(*setup.layout, setup.columns, arrays_) {
-    const std::vector<double>& terminal = saved(arrays_, "value");
-    if (terminal.size() < 2) refuse("the model has no value function; fit it again");
+    const std::vector<double>& terminal = saved_finite(arrays_, "value");
+    if (terminal.size() < 2) refuse("the model has no value function; fit the model again");
     const int steps = setup.settings.lookahead.value_or(kLookahead) - 1;
     const int scenarios = setup.settings.scenarios.value_or(kScenarios);
     require_memory(32.0 * setup.threads * steps, "a window of this length", {Setting::lookahead});
@@ -69,7 +69,7 @@ class Smpc final : public Policy {
                 scenario_model(arrays_, setup.step, setup.lags.price_delay, setup.settings.seed, residuals_)};
     lags_.known_ahead = planner_.known_ahead;
     planner_.model.min_net = min_net_of(setup.site);
-    std::ranges::copy(saved(arrays_, "price_levels", 2), present_.level);
+    std::ranges::copy(saved_finite(arrays_, "price_levels", 2), present_.level);
     if (!forecasts_.empty())
       past_guides_ =
           saved(arrays_, "past_guides", 3 * static_cast<std::ptrdiff_t>(setup.lags.price_delay + 1));
@@ -159,7 +159,7 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
   forecasts.save(arrays);
   arrays.merge(fit_scenarios(unexplained));
   const std::vector<Stage> samples = samples_of(setup.site, training);
-  // F stands for all that follows the window, so by default it looks a day further.
+  // The value function stands for all that follows the window, so by default it looks a day further.
   const double discount =
       setup.settings.discount.value_or(std::max(0.6, 1 - static_cast<double>(setup.step) / kDay));
   const ValueProblem problem{
@@ -176,7 +176,8 @@ std::unique_ptr<Policy> fit(const Setup& setup, const Frame& frame) {
 
 double decision_seconds(const Setup& setup) {
   const PolicySettings& settings = setup.settings;
-  return kSecondsABackup * settings.scenarios.value_or(kScenarios) * settings.lookahead.value_or(kLookahead) *
+  return kSecondsPerBackup * settings.scenarios.value_or(kScenarios) *
+         settings.lookahead.value_or(kLookahead) *
          grid_for(setup.site.battery, settings.levels, kLevels, true, {}).levels;
 }
 

@@ -4,22 +4,20 @@
 #include <atomic>
 #include <future>
 #include <numeric>
+#include <ranges>
 #include <thread>
 
 #include "backend/parallel.hpp"
 #include "core/memory.hpp"
-#include "core/stopwatch.hpp"
-#include "simulation/peak_shaver.hpp"
 #include "simulation/site_setup.hpp"
-#include "simulation/trader.hpp"
 
 namespace windkeel {
 namespace {
 
 constexpr std::size_t kStepsBetweenReports = 512;
-/// For a step of a path that is written out, with its share of perfect foresight's schedule.
-constexpr double kBytesAStep = 400;
-constexpr double kBytesABatch = 256e6;
+/// The memory for one step of a path that is held as a frame, with its share of perfect foresight's schedule.
+constexpr double kBytesPerStep = 400;
+constexpr double kBytesPerBatch = 256e6;
 constexpr std::int64_t kBoundsAThread = 16;  // paths of perfect foresight between two reports of progress
 
 /// Perfect foresight knows the prices in time, and so decides what to curtail on the true ones.
@@ -28,18 +26,7 @@ Frame with_nothing_late(Frame frame) {
   return frame;
 }
 
-void fit_together(const Frame& training, std::span<FittedPolicy* const> policies) {
-  const Stopwatch watch;
-  std::vector<Setup> setups;
-  for (const FittedPolicy* fitted : policies) setups.push_back(fitted->setup());
-  std::vector<std::unique_ptr<Policy>> made = policies[0]->spec->fit_batch(setups, training);
-  for (std::size_t i = 0; i < policies.size(); ++i) {
-    policies[i]->policy = std::move(made[i]);
-    policies[i]->seconds = watch.seconds() / policies.size();
-  }
-}
-
-/// A policy that is fitted for a later epoch, and has seen the scored steps before it.
+/// Fits the policy for a later epoch, and shows it the scored steps before that epoch.
 std::shared_ptr<Policy> refitted(const History& history, const PolicySpec& spec, const Epoch& epoch) {
   const std::shared_ptr<Policy> policy =
       fit_policy(spec, epoch.setup, known_after(history.frame, history.train_rows));
@@ -51,28 +38,30 @@ std::shared_ptr<Policy> refitted(const History& history, const PolicySpec& spec,
   return policy;
 }
 
-/// Paths that advance together, which a policy that remembers anything can do only one at a time.
+/// Simulates a batch of paths in lockstep. A policy that remembers the past takes no more than its
+/// `batch_size`. `in_parallel` is whether other batches run beside this one.
 PathResults simulate_paths(const PathSource& source, const FittedPolicy& fitted,
-                           std::span<const std::int64_t> numbers, std::span<Trace> traces, bool apart) {
+                           std::span<const std::int64_t> numbers, std::span<Trace> traces, bool in_parallel) {
   const Setup& setup = fitted.setup();
   std::vector<Frame> frames(numbers.size());
   std::vector<const Frame*> paths(numbers.size());
   Simulation simulation(std::vector(numbers.size(), setup.dynamics->initial));
-  parallel_for(numbers.size() > 1 && !apart ? setup.threads : 1, std::ssize(numbers), [&](std::int64_t i) {
-    frames[i] = source.path(numbers[i], source.steps + setup.lags.furthest);
-    if (!fitted.policy) frames[i] = with_nothing_late(std::move(frames[i]));
-    paths[i] = &frames[i];
-    simulation.states[i].path = static_cast<std::uint32_t>(numbers[i]);
-    simulation.observations[i] = observation_before(frames[i], 0);
-  });
+  parallel_for(numbers.size() > 1 && !in_parallel ? setup.threads : 1, std::ssize(numbers),
+               [&](std::int64_t i) {
+                 frames[i] = source.path(numbers[i], source.steps + setup.lags.furthest);
+                 if (!fitted.policy) frames[i] = with_nothing_late(std::move(frames[i]));
+                 paths[i] = &frames[i];
+                 simulation.states[i].path = static_cast<std::uint32_t>(numbers[i]);
+                 simulation.observations[i] = observation_before(frames[i], 0);
+               });
   const std::unique_ptr<Policy> own = fitted.policy ? fitted.policy->copy_for_path(numbers[0], source.start)
                                                     : fitted.spec->plan(fitted.epochs, frames[0]);
   WINDKEEL_EXPECT(!own || own->batch_size() >= std::ssize(numbers));
   simulation.traces.resize(traces.size());
-  const bool alone =
-      !apart && fitted.policy && fitted.policy->batch_size() > 1;  // on the thread that started the work
+  // Only the thread that started the work may call the monitor.
+  const bool reports_progress = !in_parallel && fitted.policy && fitted.policy->batch_size() > 1;
   for (std::size_t row = 0; row < frames[0].rows; row += kStepsBetweenReports) {
-    if (alone)
+    if (reports_progress)
       setup.monitor.progress(fitted.spec->name,
                              (numbers[0] + 1.0 * row / source.steps * numbers.size()) / source.count);
     simulation.run(*setup.dynamics, own ? *own : *fitted.policy, paths, row,
@@ -87,26 +76,28 @@ void require_room_for_paths(double bytes_each, int threads, std::int64_t count) 
   require_memory(bytes_each * std::min<double>(threads, count), "paths of this horizon", {Setting::horizon});
 }
 
-/// A thread for each path, or batches in turn for a policy that wants them. `traces` is empty or one a path.
+/// Simulates paths in batches of the size that the policy wants, on several threads if it allows that.
+/// `traces` is empty, or has one for each path.
 PathResults simulate_on_host(const PathSource& source, const FittedPolicy& fitted,
                              std::span<const std::int64_t> numbers, std::span<Trace> traces) {
   const std::int64_t count = std::ssize(numbers);
   const int threads = fitted.setup().threads;
   // A caller's policy gains from every path in a batch, and keeps only the frame and a copy of its past.
-  const bool lean = fitted.spec->supplied != nullptr && traces.empty();
+  const bool keeps_little = fitted.spec->supplied != nullptr && traces.empty();
   const double bytes =
-      (lean ? 3.0 * sizeof(double) * fitted.setup().layout->columns.size() : kBytesAStep) * source.steps;
+      (keeps_little ? 3.0 * sizeof(double) * fitted.setup().layout->columns.size() : kBytesPerStep) *
+      source.steps;
   require_room_for_paths(bytes, threads, count);
   const std::int64_t wanted = fitted.policy ? fitted.policy->batch_size() : 1;
   // A back end takes one call at a time, so only policies that do not use it can have threads of their own.
-  const bool apart = !fitted.policy || runs_apart(*fitted.spec, *fitted.policy);
-  const std::int64_t most = apart ? std::min(wanted, (count + threads - 1) / threads) : wanted;
-  const std::int64_t size = std::clamp<std::int64_t>(std::llround(kBytesABatch / bytes), 1, most);
+  const bool in_parallel = !fitted.policy || can_run_in_parallel(*fitted.spec, *fitted.policy);
+  const std::int64_t most = in_parallel ? std::min(wanted, (count + threads - 1) / threads) : wanted;
+  const std::int64_t size = std::clamp<std::int64_t>(std::llround(kBytesPerBatch / bytes), 1, most);
   std::vector<PathResults> batches((count + size - 1) / size);
-  parallel_for(apart ? threads : 1, std::ssize(batches), [&](std::int64_t b) {
+  parallel_for(in_parallel ? threads : 1, std::ssize(batches), [&](std::int64_t b) {
     const std::int64_t length = std::min(size, count - b * size);
     batches[b] = simulate_paths(source, fitted, numbers.subspan(b * size, length),
-                                traces.empty() ? traces : traces.subspan(b * size, length), apart);
+                                traces.empty() ? traces : traces.subspan(b * size, length), in_parallel);
   });
   PathResults results;
   for (PathResults& batch : batches) append(results, std::move(batch));
@@ -117,56 +108,50 @@ std::optional<Rule> kernel_rule(const FittedPolicy& fitted, const PathSource& so
   return fitted.policy && suits_kernels(fitted.setup()) ? fitted.policy->rule(source.start) : std::nullopt;
 }
 
-/// The results of the policies that are rules. The others' are left empty.
+/// Rolls out policies that all have a `kernel_rule`, on one drawing of the paths.
 std::vector<PathResults> roll_out_rules(const PathSource& source,
                                         std::span<const FittedPolicy* const> policies, std::int64_t first,
                                         std::int64_t count) {
-  std::vector<PathResults> results(policies.size());
   std::vector<Rollout> rollouts;
-  std::vector<std::size_t> places;
-  for (std::size_t i = 0; i < policies.size(); ++i) {
-    const Setup& setup = policies[i]->setup();
-    if (const std::optional<Rule> rule = kernel_rule(*policies[i], source)) {
-      rollouts.push_back({setup.site, setup.dynamics->initial.stored, *rule});
-      places.push_back(i);
-    }
+  for (const FittedPolicy* fitted : policies) {
+    const Setup& own = fitted->setup();
+    rollouts.push_back({own.site, own.dynamics->initial.stored, kernel_rule(*fitted, source).value()});
   }
-  if (rollouts.empty()) return results;
-  const Setup& setup = policies[places[0]]->setup();
+  std::vector<PathResults> results(policies.size());
+  const Setup& setup = policies[0]->setup();
   for_site_batches(source, setup.columns, setup.lags.price_delay, first, count, setup.threads,
                    [&](const PathBatch& batch) {
                      const std::vector<Outcome> all = setup.backend->roll_out(batch, rollouts);
-                     for (std::size_t r = 0; r < places.size(); ++r) {
-                       std::vector<Outcome>& own = results[places[r]].outcomes;
-                       own.insert(own.end(), &all[r * batch.count], &all[r * batch.count] + batch.count);
-                     }
+                     for (std::size_t r = 0; r < results.size(); ++r)
+                       std::copy_n(&all[r * batch.count], batch.count,
+                                   std::back_inserter(results[r].outcomes));
                    });
   return results;
 }
 
-/// Fills in the results of the policies whose kind has a rollout of its own, with one call for each kind.
-void roll_out_alike(std::span<PathResults> results, const PathSource& source,
-                    std::span<const FittedPolicy* const> policies, std::int64_t first, std::int64_t count) {
-  std::map<std::string_view, std::vector<std::size_t>> kinds;
-  for (std::size_t i = 0; i < policies.size(); ++i) {
-    if (results[i].outcomes.empty() && policies[i]->spec->roll_out != nullptr)
-      kinds[policies[i]->spec->name].push_back(i);
-  }
-  for (const auto& [name, places] : kinds) {
-    std::vector<const FittedPolicy*> alike;
-    for (const std::size_t i : places) alike.push_back(policies[i]);
-    if (alike[0]->spec->runs_on_host)
-      require_room_for_paths(kBytesAStep * source.steps, alike[0]->setup().threads, count);
-    std::vector<PathResults> found = alike[0]->spec->roll_out(source, alike, first, count);
-    for (std::size_t k = 0; k < places.size(); ++k) results[places[k]] = std::move(found[k]);
-  }
-}
-
+/// Scores each policy in the quickest way that it offers: as a rule, together with the others of its kind, by
+/// a kernel of its own, or failing those step by step on the host.
 std::vector<PathResults> score_in_turn(const PathSource& source,
                                        std::span<const FittedPolicy* const> policies, std::int64_t first,
                                        std::int64_t count) {
-  std::vector<PathResults> results = roll_out_rules(source, policies, first, count);
-  roll_out_alike(results, source, policies, first, count);
+  std::vector<PathResults> results(policies.size());
+  const auto is_rule = [&](const FittedPolicy& fitted) { return kernel_rule(fitted, source).has_value(); };
+  score_selected(results, policies, is_rule,
+                 [&](auto rules) { return roll_out_rules(source, rules, first, count); });
+  std::map<std::string_view, const PolicySpec*> kinds;
+  for (const FittedPolicy* fitted : policies) {
+    if (fitted->spec->roll_out != nullptr) kinds[fitted->spec->name] = fitted->spec;
+  }
+  for (const PolicySpec* spec : std::views::values(kinds)) {
+    const auto is_of_kind = [&](const FittedPolicy& fitted) {
+      return fitted.spec->name == spec->name && !is_rule(fitted);
+    };
+    score_selected(results, policies, is_of_kind, [&](auto alike) {
+      if (spec->runs_on_host)
+        require_room_for_paths(kBytesPerStep * source.steps, alike[0]->setup().threads, count);
+      return spec->roll_out(source, alike, first, count);
+    });
+  }
   for (std::size_t i = 0; i < policies.size(); ++i) {
     const FittedPolicy& fitted = *policies[i];
     if (results[i].outcomes.empty() && fitted.policy)
@@ -182,16 +167,6 @@ std::vector<PathResults> score_in_turn(const PathSource& source,
 }
 
 }  // namespace
-
-std::unique_ptr<Policy> fit_policy(const PolicySpec& spec, const Setup& setup, const Frame& training) {
-  if (shaves_peaks(spec, setup)) return fit_peak_shaver(spec, setup, training);
-  return setup.markets.trades() ? fit_trader(spec, setup, training) : fit_alone(spec, setup, training);
-}
-
-std::unique_ptr<Policy> load_policy(const PolicySpec& spec, const Setup& setup, const Arrays& arrays) {
-  if (shaves_peaks(spec, setup)) return load_peak_shaver(spec, setup, arrays);
-  return setup.markets.trades() ? load_trader(spec, setup, arrays) : spec.load(setup, arrays);
-}
 
 FittedPolicy unfitted_policy(const Experiment& experiment, const PolicySpec& spec,
                              const BatterySpec& battery) {
@@ -210,28 +185,6 @@ FittedPolicy unfitted_policy(const Experiment& experiment, const PolicySpec& spe
     fitted.epochs.push_back({history.train_rows + faded.row, experiment.setup_for(own)});
   }
   return fitted;
-}
-
-void fit_policies(const History& history, std::span<FittedPolicy* const> policies) {
-  const Frame training = known_after(history.frame, history.train_rows);
-  std::map<std::string_view, std::vector<FittedPolicy*>> together;
-  for (FittedPolicy* fitted : policies) {
-    const PolicySpec& spec = *fitted->spec;
-    if (spec.plan != nullptr) continue;
-    if (spec.fit_batch != nullptr && !fitted->setup().markets.trades() &&
-        !shaves_peaks(spec, fitted->setup())) {
-      together[spec.name].push_back(fitted);
-      continue;
-    }
-    const Stopwatch watch;
-    fitted->setup().monitor.progress(fmt::format("fitting {}", spec.name), 0);
-    fitted->policy = fit_policy(spec, fitted->setup(), training);
-    fitted->seconds = watch.seconds();
-  }
-  for (const auto& [name, alike] : together) {
-    alike[0]->setup().monitor.progress(fmt::format("fitting {}", name), 0);
-    fit_together(training, alike);
-  }
 }
 
 const Backtest& backtest(const History& history, FittedPolicy& fitted) {
@@ -308,11 +261,25 @@ std::vector<PathResults> score_on_paths(const PathSource& source,
 
 std::vector<Trace> trace_paths(const PathSource& source, const FittedPolicy& fitted,
                                std::span<const std::int64_t> numbers) {
-  require_memory(kBytesAStep * source.steps * numbers.size(), "tracing paths of this horizon",
+  require_memory(kBytesPerStep * source.steps * numbers.size(), "tracing paths of this horizon",
                  {Setting::horizon});
   std::vector<Trace> traces(numbers.size());
   simulate_on_host(source, fitted, numbers, traces);
   return traces;
+}
+
+void score_selected(std::span<PathResults> results, std::span<const FittedPolicy* const> policies,
+                    const std::function<bool(const FittedPolicy&)>& select, const ScoreFunction& score) {
+  std::vector<const FittedPolicy*> selected;
+  std::vector<std::size_t> places;
+  for (std::size_t i = 0; i < policies.size(); ++i) {
+    if (!select(*policies[i])) continue;
+    selected.push_back(policies[i]);
+    places.push_back(i);
+  }
+  if (selected.empty()) return;
+  std::vector<PathResults> found = score(selected);
+  for (std::size_t k = 0; k < places.size(); ++k) results[places[k]] = std::move(found[k]);
 }
 
 void append(PathResults& results, PathResults more) {

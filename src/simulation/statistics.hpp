@@ -40,15 +40,11 @@ void add_statistics(std::span<PolicyScore> policies, Backend& backend,
 /// Adds each policy's share of the way between the mean costs of two policies, if both were scored.
 void add_gap_closed(std::span<PolicyScore> policies, const std::string& from, const std::string& to);
 
-/// Null if it was not scored.
+/// The score of the policy with this name, or null if it was not scored.
 const PolicyScore* find_policy(std::span<const PolicyScore> policies, const std::string& name);
 
 /// Half the width of the 95% interval of the mean, by Student's t. It is NaN for one path.
 double half_width_of(const PolicyScore& policy, std::size_t paths);
-
-/// Adds the parts of a site's cost that apply, which sum to that cost, and the energy beyond its import
-/// limit.
-void add_cost_parts(PathResults& results, const Setup& setup);
 
 /// From values as paths x steps, their quantiles at each step, as probabilities x steps. Gaps are left out.
 std::vector<double> quantiles_by_step(std::span<const double> values, std::size_t steps,

@@ -1,6 +1,6 @@
 #include "simulation/valuation.hpp"
 
-#include "model/steps.hpp"
+#include "model/site_view.hpp"
 #include "solvers/bid_curve.hpp"
 #include "step/decision.hpp"
 
@@ -36,7 +36,7 @@ class OnOtherBattery final : public Policy {
     return future;
   }
 
-  bool has_independent_copies() const override { return runs_apart(*spec_, *policy_); }
+  bool has_independent_copies() const override { return can_run_in_parallel(*spec_, *policy_); }
 
   std::unique_ptr<Policy> copy_for_path(std::int64_t number, std::int64_t start) const override {
     std::unique_ptr<Policy> own = policy_->copy_for_path(number, start);
@@ -66,7 +66,7 @@ Valuation valuation_of(const Policy& policy, const Setup& setup, const Observati
     valuation.worths.push_back((future[k] - future[k + 1]) / slice);
   }
   site.curtail = false;  // that depends on the price
-  const Step<double> latest = setup.columns.step([&](int column) { return now.series[column].latest; });
+  const Step<double> latest = latest_step(now, setup.columns);
   valuation.bids = bid_curve(site, latest, future, stored);
   for (Bid& bid : valuation.bids) bid.move = draw_of(battery, bid.move);
   return valuation;

@@ -24,9 +24,9 @@ void* clp_function(const char* name) {
   void* const function = library != nullptr ? dlsym(library, name) : nullptr;
   if (function == nullptr) {
     throw std::runtime_error(
-        "optimal needs COIN-OR's CLP for several devices and for markets, and libClp.so.1 was not found; "
-        "install it (on "
-        "Debian, coinor-libclp1), or leave optimal out of the policies");
+        "optimal needs COIN-OR's CLP for several devices, for markets and for a demand charge, and "
+        "libClp.so.1 was not found; install it (on Debian, coinor-libclp1), or leave optimal out of the "
+        "policies");
   }
   return function;
 }
@@ -40,7 +40,7 @@ std::size_t LinearProgramme::add_column(double limit, double unit_cost, std::ini
     if (row < row_low_.size() && value != 0)
       matrix_.push_back({static_cast<int>(cost_.size()), static_cast<int>(row), value});
   }
-  most_.push_back(std::min(limit, DBL_MAX));
+  column_high_.push_back(std::min(limit, DBL_MAX));
   cost_.push_back(unit_cost);
   return cost_.size() - 1;
 }
@@ -73,7 +73,7 @@ std::vector<double> LinearProgramme::solve(SimplexBasis& basis) const {
                                                                        WINDKEEL_CLP(Clp_deleteModel));
   WINDKEEL_CLP(Clp_setLogLevel)(model.get(), 0);
   WINDKEEL_CLP(Clp_loadProblem)(model.get(), static_cast<int>(columns()), static_cast<int>(rows()),
-                                starts.data(), places.data(), values.data(), nullptr, most_.data(),
+                                starts.data(), places.data(), values.data(), nullptr, column_high_.data(),
                                 cost_.data(), row_low_.data(), row_high_.data());
   WINDKEEL_CLP(Clp_setPrimalTolerance)(model.get(), 1e-9);
   WINDKEEL_CLP(Clp_setDualTolerance)(model.get(), 1e-9);

@@ -4,6 +4,8 @@
 #include <map>
 #include <numeric>
 
+#include "core/sums.hpp"
+
 namespace windkeel::consumer {
 namespace {
 
@@ -32,11 +34,12 @@ std::vector<double> column_of(std::span<const Reading> rows, int series) {
 }
 
 void scale_to_one(std::span<double> weights) {
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  const double total = sum_of(weights);
   for (double& weight : weights) weight /= total;
 }
 
-/// All but the matrix. Equal numbers share the state of their middle rank, so a state may be empty.
+/// Splits the numbers into equally likely states, and leaves the matrix empty. Equal numbers share the state
+/// of their middle rank, so a state may be empty.
 PhaseChain equal_bins(std::vector<double> numbers, std::size_t states) {
   std::ranges::sort(numbers);
   PhaseChain chain{
@@ -58,7 +61,7 @@ PhaseChain equal_bins(std::vector<double> numbers, std::size_t states) {
   return chain;
 }
 
-/// For each kind. One with no number takes those of the kind before it.
+/// The states of each kind of phase. A kind with no numbers takes those of the kind before it.
 std::vector<PhaseChain> bins_of(const std::vector<double>& column, const Calendar& calendar) {
   std::vector<std::vector<double>> numbers(calendar.kinds());
   for (std::size_t t = 0; t < column.size(); ++t) {

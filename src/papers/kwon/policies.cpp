@@ -10,8 +10,8 @@
 namespace windkeel::consumer {
 namespace {
 
-/// For the given paths of one call to the back end.
-constexpr double kBytesABatch = 64e6;
+/// The memory for the paths that are handed over in one call to the back end.
+constexpr double kBytesPerBatch = 64e6;
 
 FittedRule fit_to(Kind kind, const Model& model, const Setup& setup) {
   const auto& preset = std::any_cast<const Preset&>(setup.paper);
@@ -57,7 +57,7 @@ class ChainPolicy final : public Policy {
     if (drawn && setup_.columns.sell != kNoColumn)
       batch.sell_price = source.path(0, 1).columns[setup_.columns.sell].values[0];
     const double tile_bytes = 1.0 * sizeof(double) * given_at(batch, kTile, 0);
-    const std::int64_t at_once = drawn ? count : kTile * std::llround(1 + kBytesABatch / tile_bytes);
+    const std::int64_t at_once = drawn ? count : kTile * std::llround(1 + kBytesPerBatch / tile_bytes);
     PathResults results;
     std::vector<double> given;
     for (batch.first = first; batch.first < first + count; batch.first += at_once) {
@@ -111,8 +111,7 @@ class ChainPolicy final : public Policy {
     for (int t = 0, phase = batch.first_phase; t < batch.steps; ++t, phase = batch.process.after(phase)) {
       reveal(now, path, t);
       const ConsumerStep<double> seen = seen_in(now, phase);
-      const Step<double> billed =
-          setup_.columns.step([&](int column) { return path.columns[column].values[t]; });
+      const Step<double> billed = step_at(path, setup_.columns, t);
       double* const step = given + given_at(batch, 0, t);
       for (std::ptrdiff_t s = 0; s < kSeries; ++s) {
         step[s * kTile] = seen.value[s];

@@ -16,8 +16,7 @@ Model model_for(const Frame& training, const ChainOptions& options) {
   if (const std::size_t complete = count_complete(training, 0, training.rows); complete < 2UL * day) {
     refuse({Setting::training},
            "a model needs two days of steps with demand, solar and price, and training has {} steps; train "
-           "on more, "
-           "or use only the policies none, greedy and optimal",
+           "on more, or use only the policies none, greedy and optimal",
            complete);
   }
   const Frame local = on_local_clock(training);
@@ -70,7 +69,7 @@ ReferenceBills reference_bills(const Setup& setup, const Frame& path, std::size_
   ReferenceBills bills;
   double weight = 1;
   for (std::size_t t = first; t < path.rows; ++t, weight = next_weight(weight, setup.dynamics->discount)) {
-    Step<double> step = setup.columns.step([&](int column) { return path.columns[column].values[t]; });
+    Step<double> step = step_at(path, setup.columns, t);
     if (!is_complete(step)) continue;
     bills.solar_only += weight * settle<kPlainPieces>(bare, step, kInfinity, 0.0).cost;
     step.net = -demand[t];

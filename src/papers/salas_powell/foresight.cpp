@@ -12,6 +12,13 @@ namespace {
 /// The simplex method takes minutes at this many devices x steps.
 constexpr std::size_t kMaxDeviceSteps = 500'000;
 
+/// Whether several devices compete for the supply at some step, so that they cannot be solved one by one.
+bool compete_on(const Fleet& fleet, std::span<const KnownStep> steps) {
+  const double delivery = max_delivery(fleet.devices);
+  return fleet.devices.size() > 1 &&
+         std::ranges::any_of(steps, [&](const KnownStep& step) { return is_scarce(step.supply, delivery); });
+}
+
 }  // namespace
 
 std::vector<KnownStep> known_steps(const GridLine& line, std::span<const PortfolioStep<double>> path) {
@@ -31,19 +38,13 @@ Store self_discharge_over(const StorageDevice& device, int elapsed) {
   return {device.capacity, retention, (1 - retention) * device.floor};
 }
 
-bool compete_on(const Fleet& fleet, std::span<const KnownStep> steps) {
-  const double delivery = max_delivery(fleet.devices);
-  return fleet.devices.size() > 1 &&
-         std::ranges::any_of(steps, [&](const KnownStep& step) { return is_scarce(step.supply, delivery); });
-}
-
 void check_foresight(const Fleet& fleet, std::span<const KnownStep> steps) {
   if (!compete_on(fleet, steps)) return;
   if (std::ranges::any_of(fleet.devices, leaks_to_floor)) {
     refuse({Setting::policies, Setting::self_discharge},
            "optimal cannot be solved exactly for several kinds of device that share wind or a grid line, "
-           "when one has "
-           "both self-discharge and a floor to its charge band; drop one of those two, or leave optimal out");
+           "when one has both self-discharge and a floor to its charge band; drop one of those two, or "
+           "leave optimal out");
   }
   if (fleet.devices.size() * steps.size() > kMaxDeviceSteps) {
     refuse({Setting::policies},

@@ -12,7 +12,7 @@ namespace windkeel::portfolio {
 namespace {
 
 /// The most numbers of results and recorded paths in one call to the back end.
-constexpr std::int64_t kNumbersABatch = 1 << 24;
+constexpr std::int64_t kNumbersPerBatch = 1 << 24;
 /// The look-ahead that does best in Salas and Powell, in steps.
 constexpr int kUsualLookahead = 100;
 constexpr double kMaxBins = 1000;
@@ -53,7 +53,7 @@ class TablePolicy final : public Policy {
     const std::int64_t width = source.from_own_model ? 0 : std::int64_t{kSeries} * source.steps;
     if (width > INT32_MAX)
       refuse({Setting::horizon}, "a portfolio's paths can have at most 700 million steps");
-    const std::int64_t at_once = std::max<std::int64_t>(1, kNumbersABatch / (result_rows(batch) + width));
+    const std::int64_t at_once = std::max<std::int64_t>(1, kNumbersPerBatch / (result_rows(batch) + width));
     PathResults results;
     std::vector<double> recorded;
     for (batch.first = first; batch.first < first + count; batch.first += at_once) {
@@ -129,9 +129,7 @@ std::unique_ptr<Policy> load_table(const Setup& setup, const Arrays& arrays) {
       .price = saved_bins(arrays, "price", periods),
       .width = static_cast<int>(saved_number(arrays, "width", needed, needed + chains::width_of(1))),
       .joint = joint};
-  values.rows = saved(arrays, "values", periods * period_size(values.table()));
-  if (!std::ranges::all_of(values.rows, [](double x) { return std::isfinite(x); }))
-    refuse("the model's array 'values' holds what is not a number; fit the model again");
+  values.rows = saved_finite(arrays, "values", periods * period_size(values.table()));
   return std::make_unique<TablePolicy>(setup, std::move(values),
                                        static_cast<std::int64_t>(saved_number(arrays, "start", -1e15, 1e15)));
 }
