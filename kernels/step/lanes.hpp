@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 
 #include "step/expect.hpp"
 
@@ -53,12 +54,20 @@ WINDKEEL_STEP R select_parameter(Condition condition, double yes, double no) {
 }
 WINDKEEL_STEP bool any(bool condition) { return condition; }
 
+// If `a` is NaN, `min` and `max` give `b`. A NaN in `b` must be dropped by the caller, since a GPU's one
+// instruction for floats then gives `a`, where the CPU gives NaN.
 template <class R>
 WINDKEEL_STEP R min(R a, R b) {
+#ifdef __CUDA_ARCH__
+  if constexpr (std::is_same_v<R, float>) return fminf(a, b);
+#endif
   return select(a < b, a, b);
 }
 template <class R>
 WINDKEEL_STEP R max(R a, R b) {
+#ifdef __CUDA_ARCH__
+  if constexpr (std::is_same_v<R, float>) return fmaxf(a, b);
+#endif
   return select(a > b, a, b);
 }
 template <class R>
@@ -71,6 +80,9 @@ WINDKEEL_STEP R positive_part(R x) {
 }
 template <class R>
 WINDKEEL_STEP R abs(R x) {
+#ifdef __CUDA_ARCH__
+  if constexpr (std::is_same_v<R, float>) return fabsf(x);
+#endif
   return max(x, -x);
 }
 /// a x b + c with one rounding, which is the same on every device.
