@@ -58,7 +58,7 @@ void Worker::start() {
   const Workload workload = workload_of(cells_.options(cells_.size() - 1), "policies", cells_.size());
   const Machine machine = machine_of(choice_, monitor, workload);
   backend_ = machine.backend->name();
-  min_paths_ = backend_ != "cpu" ? kMinPathsOfAGpu : kMinPathsOfAThread * machine.threads;
+  min_paths_ = machine.backend->is_host() ? kMinPathsOfAThread * machine.threads : kMinPathsOfAGpu;
   batcher_.emplace(machine);
 }
 

@@ -113,6 +113,9 @@ class Backend {
   virtual std::string name() const = 0;
   virtual std::string device() const = 0;
 
+  /// Whether it works on the host's own cores. If not, the host is free meanwhile, and batches must be large.
+  virtual bool is_host() const = 0;
+
   /// The h table, as samples x (2M + 1): entry [i][j - k + M] is the cost of moving from level k to j.
   virtual std::vector<double> move_costs(std::span<const Stage> samples, const Grid& grid) = 0;
 

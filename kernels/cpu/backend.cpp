@@ -18,6 +18,7 @@ class CpuBackend final : public Backend {
   explicit CpuBackend(const Cpu& cpu) : cpu_(cpu) {}
 
   std::string name() const override { return "cpu"; }
+  bool is_host() const override { return true; }
 
   std::string device() const override {
     return std::string(name_of(cpu_.isa)) + ", " + std::to_string(cpu_.threads) +

@@ -16,10 +16,12 @@ using PathLanes = OnePath<Solo>;
 
 using Singles = Vector<float, kFloats>;
 
-WINDKEEL_STEP Singles multiply_add(Singles a, Singles b, Singles c) { return fused(a.raw, b.raw, c.raw); }
-WINDKEEL_STEP Singles square_root(Singles a) { return root(a.raw); }
-WINDKEEL_STEP Singles min(Singles a, Singles b) { return lesser(a.raw, b.raw); }
-WINDKEEL_STEP Singles max(Singles a, Singles b) { return greater(a.raw, b.raw); }
+WINDKEEL_STEP Singles multiply_add(Singles a, Singles b, Singles c) {
+  return fma_floats(a.raw, b.raw, c.raw);
+}
+WINDKEEL_STEP Singles square_root(Singles a) { return sqrt_floats(a.raw); }
+WINDKEEL_STEP Singles min(Singles a, Singles b) { return min_floats(a.raw, b.raw); }
+WINDKEEL_STEP Singles max(Singles a, Singles b) { return max_floats(a.raw, b.raw); }
 WINDKEEL_STEP float first_lane(Singles a) { return a.raw[0]; }
 WINDKEEL_STEP bool any(Singles::Index condition) { return any(Longs(Longs::Raw(condition.raw))); }
 

@@ -1,5 +1,5 @@
-// The team of step/team.hpp on the CPU: one thread, whose lanes are a few vectors
-// of floats. For cpu/simd only.
+// The team of step/team.hpp on the CPU: one thread, whose lanes are a few vectors of floats. For cpu/simd
+// only.
 #pragma once
 
 #include "cpu/vector.hpp"
@@ -11,7 +11,7 @@ namespace {  // NOLINT(google-build-namespaces): each instruction set must keep 
 constexpr int kFloats = kLanes == 1 ? 4 : 2 * kLanes;  ///< in a register
 using Floats [[gnu::vector_size(kFloats * sizeof(float))]] = float;
 
-WINDKEEL_STEP Floats fused(Floats a, Floats b, Floats c) {
+WINDKEEL_STEP Floats fma_floats(Floats a, Floats b, Floats c) {
 #if WINDKEEL_LANES == 8
   return _mm512_fmadd_ps(a, b, c);
 #elif WINDKEEL_LANES == 4
@@ -22,7 +22,7 @@ WINDKEEL_STEP Floats fused(Floats a, Floats b, Floats c) {
 #endif
 }
 
-WINDKEEL_STEP Floats root(Floats a) {
+WINDKEEL_STEP Floats sqrt_floats(Floats a) {
 #if WINDKEEL_LANES == 8
   return _mm512_maskz_sqrt_ps(0xffff, a);
 #elif WINDKEEL_LANES == 4
@@ -34,7 +34,7 @@ WINDKEEL_STEP Floats root(Floats a) {
 }
 
 // The compiler finds neither instruction itself. Both treat NaN as `select` would.
-WINDKEEL_STEP Floats lesser(Floats a, Floats b) {
+WINDKEEL_STEP Floats min_floats(Floats a, Floats b) {
 #if WINDKEEL_LANES == 8
   return _mm512_maskz_min_ps(0xffff, a, b);
 #elif WINDKEEL_LANES == 4
@@ -44,7 +44,7 @@ WINDKEEL_STEP Floats lesser(Floats a, Floats b) {
 #endif
 }
 
-WINDKEEL_STEP Floats greater(Floats a, Floats b) {
+WINDKEEL_STEP Floats max_floats(Floats a, Floats b) {
 #if WINDKEEL_LANES == 8
   return _mm512_maskz_max_ps(0xffff, a, b);
 #elif WINDKEEL_LANES == 4
@@ -108,15 +108,15 @@ WINDKEEL_STEP Wide select(const Below& below, Wide yes, Wide no) {
 }
 
 WINDKEEL_STEP Wide multiply_add(Wide a, Wide b, Wide c) {
-  return Wide::of([&](int i) { return fused(a.part[i], b.part[i], c.part[i]); });
+  return Wide::of([&](int i) { return fma_floats(a.part[i], b.part[i], c.part[i]); });
 }
 
 WINDKEEL_STEP Wide min(Wide a, Wide b) {
-  return Wide::of([&](int i) { return lesser(a.part[i], b.part[i]); });
+  return Wide::of([&](int i) { return min_floats(a.part[i], b.part[i]); });
 }
 
 WINDKEEL_STEP Wide max(Wide a, Wide b) {
-  return Wide::of([&](int i) { return greater(a.part[i], b.part[i]); });
+  return Wide::of([&](int i) { return max_floats(a.part[i], b.part[i]); });
 }
 
 struct Solo {

@@ -191,8 +191,8 @@ std::vector<double> run_episodes(Device& device, const ValueModel& model, const 
     const Episode first{part.pairings + done * length, samples.data(), amounts.data()};
     launch("making features", evaluate_episodes, {groups_of(kThreads, count * points), kThreads}, fit.data(),
            part, first, count);
-    launch("playing episodes", run_episodes_backward, {count, kWarp, sizeof(EpisodeRoom)}, fit.data(), part,
-           first);
+    launch("simulating episodes", run_episodes_backward, {count, kWarp, sizeof(EpisodeRoom)}, fit.data(),
+           part, first);
     products.add(samples.data(), count * sampled);
   }
   return products.download();

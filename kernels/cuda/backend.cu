@@ -1,14 +1,9 @@
 // The plug-in's entry point: finding a GPU, and the Backend over it.
 #include <mutex>
 
-#include "cuda/chains.hpp"
-#include "cuda/consumer.hpp"
 #include "cuda/launch.hpp"
 #include "cuda/launchers.hpp"
-#include "cuda/market.hpp"
 #include "cuda/plugin.hpp"
-#include "cuda/portfolio.hpp"
-#include "cuda/smpc.hpp"
 
 namespace windkeel::cuda {
 namespace {
@@ -19,6 +14,7 @@ class CudaBackend final : public Backend {
 
   std::string name() const override { return backend_name(); }
   std::string device() const override { return description_; }
+  bool is_host() const override { return false; }
 
   std::vector<double> move_costs(std::span<const Stage> samples, const Grid& grid) override {
     const auto turn = take_turn();

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "cuda/blas.hpp"
-#include "cuda/chains.hpp"
+#include "cuda/launchers.hpp"
 #include "cuda/reduce.hpp"
 #include "step/chains_backups.hpp"
 

@@ -1,7 +1,7 @@
 // The consumer's rollouts: a thread for each path.
 #include "cuda/buffer.hpp"
-#include "cuda/consumer.hpp"
 #include "cuda/launch.hpp"
+#include "cuda/launchers.hpp"
 #include "step/consumer_rollout.hpp"
 
 namespace windkeel::cuda {
@@ -47,7 +47,7 @@ std::vector<double> roll_out_consumer(Device& device, const consumer::Batch& bat
     there.first = batch.first + first * kTile;
     there.count = std::min<std::int64_t>(count * kTile, batch.count - first * kTile);
     given.upload({batch.given + first * read, count * read});
-    launch("playing consumers' paths", simulate_consumers,
+    launch("simulating consumers' paths", simulate_consumers,
            {groups_of(kPathThreads, there.count), kPathThreads}, there, totals.data());
     totals.download(std::span(results).subspan(first * found, count * found));
   }

@@ -14,6 +14,13 @@ std::vector<ValueFit> fit_values(Device& device, std::span<const ValueProblem> p
 
 std::vector<Outcome> roll_out(Device& device, const PathBatch& batch, std::span<const Rollout> rollouts);
 
+std::vector<double> plan_smpc(Device& device, const smpc::Planner& planner, const smpc::Present& now,
+                              std::span<const double> ahead);
+
+std::vector<Outcome> roll_out_smpc(Device& device, const PathBatch& batch, const smpc::Start& start);
+
+std::vector<double> plan_contracts(Device& device, const market::PlanBatch& batch);
+
 std::vector<double> cross_products(Device& device, std::span<const float> rows, int width);
 
 std::vector<double> run_episodes(Device& device, const adaptive::ValueModel& model,
@@ -22,6 +29,12 @@ std::vector<double> run_episodes(Device& device, const adaptive::ValueModel& mod
 std::vector<Outcome> roll_out_adaptive(Device& device, const adaptive::Rollouts& rollouts);
 
 std::vector<Booking> plan_days(Device& device, const trading::DayPlans& plans);
+
+void solve_chains(Device& device, const chains::Programme& programme, chains::Solution& solution);
+
+std::vector<double> roll_out_consumer(Device& device, const consumer::Batch& batch);
+
+std::vector<double> roll_out_portfolio(const portfolio::PortfolioBatch& batch);
 
 Summary summarise(std::span<const double> values);
 

@@ -4,7 +4,7 @@
 
 #include "cuda/buffer.hpp"
 #include "cuda/launch.hpp"
-#include "cuda/market.hpp"
+#include "cuda/launchers.hpp"
 #include "step/market_cuts.hpp"
 #include "step/market_draws.hpp"
 

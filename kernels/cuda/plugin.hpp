@@ -8,7 +8,7 @@
 namespace windkeel {
 
 /// Tells a plug-in from another build apart. Raise the first number when Backend's functions change.
-inline constexpr std::uint64_t kPluginLayout = std::uint64_t{3} << 48 | sizeof(Rollout) << 36 |
+inline constexpr std::uint64_t kPluginLayout = std::uint64_t{4} << 48 | sizeof(Rollout) << 36 |
                                                sizeof(PathBatch) << 24 | sizeof(ValueProblem) << 12 |
                                                sizeof(Stage);
 

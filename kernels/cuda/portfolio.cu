@@ -2,7 +2,7 @@
 // neighbouring threads touch neighbouring numbers however many devices there are.
 #include "cuda/buffer.hpp"
 #include "cuda/launch.hpp"
-#include "cuda/portfolio.hpp"
+#include "cuda/launchers.hpp"
 #include "step/portfolio_rollout.hpp"
 
 namespace windkeel::cuda {

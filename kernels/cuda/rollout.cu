@@ -64,7 +64,7 @@ struct DeviceRollout {
   std::size_t row;  ///< of the outcomes
 };
 
-/// Row y of the grid takes players[y], so a block has one rule and one F, and no warp diverges over the rule.
+/// Row y of the grid takes jobs[y], so a block has one rule and one F, and no warp diverges over the rule.
 /// Asking for only one resident block keeps ptxas from spilling registers to fit one more.
 template <int Pieces, bool Packed, class T>
 __global__ void __launch_bounds__(kThreads, 1)

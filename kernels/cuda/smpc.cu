@@ -1,8 +1,7 @@
 // Stochastic MPC on paths x scenarios. A warp solves one scenario of one path, with its lanes over the levels
 // and V in shared memory; other kernels draw, average and move. The host only queues the steps.
-#include "cuda/smpc.hpp"
-
 #include "cuda/launch.hpp"
+#include "cuda/launchers.hpp"
 #include "cuda/paths.hpp"
 #include "step/smpc.hpp"
 
@@ -224,7 +223,7 @@ std::vector<Outcome> roll_out_smpc(Device& device, const PathBatch& batch, const
     const std::int64_t first = batch.first + static_cast<std::int64_t>(done);
     const DevicePaths paths(batch.paths, first, static_cast<std::int64_t>(count));
     for (int t = 0; t <= batch.paths.steps; ++t) {
-      launch("walking paths", walk_paths, {groups_of(kThreads, count), kThreads}, there, paths.view(),
+      launch("simulating paths", walk_paths, {groups_of(kThreads, count), kThreads}, there, paths.view(),
              paths.number_of(first), first, static_cast<std::int64_t>(count), t, work.means.data(),
              work.walks.data(), work.ahead.data(), results.data());
       if (t < batch.paths.steps) work.plan(count);

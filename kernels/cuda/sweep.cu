@@ -123,7 +123,7 @@ void sweep(const Fits& batch, bool banded) {
   const int threads = static_cast<int>(std::min<std::size_t>(kThreads, groups_of(kWarp, size) * kWarp));
   const auto tiles = static_cast<unsigned>(groups_of(threads, size));
   const std::size_t blocks = groups_of(kChunk, batch.max_samples) * tiles;
-  launch("tabulating F", fill_tables, {1, kWarp, shared_bytes, batch.count}, batch);
+  launch("tabulating a value function", fill_tables, {1, kWarp, shared_bytes, batch.count}, batch);
   if (batch.by_runs) sweep_runs(batch);
   launch("sweeping", banded ? back_up<true> : back_up<false>, {blocks, threads, shared_bytes, batch.count},
          batch, tiles);

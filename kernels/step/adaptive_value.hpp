@@ -54,8 +54,8 @@ WINDKEEL_STEP void add_plan_signals(Outlook<R>& outlook, const Cell* plan) {
   }
 }
 
-/// A stored MWh is worth no more than the dearest MWh that it could replace, and no less than the cheapest
-/// sale. A regression does not know that, and its errors would make it hoard or dump energy.
+/// A stored MWh is worth no more than the most expensive MWh that it could replace, and no less than the
+/// cheapest sale. A regression does not know that, and its errors would make it hoard or dump energy.
 template <class R>
 struct WorthRange {
   R low;

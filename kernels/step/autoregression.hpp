@@ -48,7 +48,8 @@ WINDKEEL_STEP R value_at_score(const Marginal& marginal, R score) {
          lookup(marginal.rise, Marginal::kKnots, knot) * (place - from_index<R>(knot));
 }
 
-/// Spikes on two prices, which jump together and then fade: y' = keep y + a jump, with probability `rate`.
+/// Spikes on two prices, which jump together and then fade: y' = retention x y + a jump, with probability
+/// `rate`.
 struct PriceJumps {
   double rate = 0;
   double retention[2] = {};

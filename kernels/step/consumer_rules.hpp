@@ -62,7 +62,8 @@ WINDKEEL_STEP R action_of(const Battery& battery, const MoveRange<R>& range, int
   return k == 0 ? positive_part(range.low) : spaced_move(battery, range, k - 1, kActions - 1);
 }
 
-/// The next step is taken for the last: all that is stored then meets its demand.
+/// One-step look-ahead tries kActions moves, and picks the cheapest over this step and the next. It assumes
+/// that all that is stored can meet the next step's demand.
 template <class R>
 WINDKEEL_STEP R look_ahead_move(const Rule& rule, const Battery& battery, const ChainProcess& process,
                                 int phase, const ConsumerStep<R>& seen, const MoveRange<R>& range) {

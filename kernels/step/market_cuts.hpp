@@ -86,8 +86,8 @@ class CuttingPlanes {
   }
 
  private:
-  static constexpr int kCutsBetweenRestarts =
-      64;  // each clears the rounding that pivots leave in the inverse
+  /// A restart clears the rounding that pivots leave in the inverse.
+  static constexpr int kCutsBetweenRestarts = 64;
   static constexpr double kStride = 0.15;
   static constexpr double kMinViolation = 1e-13;
   static constexpr double kMinPivot = 1e-11;

@@ -11,8 +11,8 @@ namespace windkeel {
 /// surplus price plus `link` times the shortage price, and the commitment.
 struct PathModel {
   int phases = 1;  ///< of the daily cycle
-  double link =
-      0;  ///< 1 where the two prices are nearly opposite, so that their small sum is what is modelled
+  /// 1 where the two prices are nearly opposite, so that their small sum is what is modelled.
+  double link = 0;
   double min_wind = 0;
   double max_wind = 0;
 

@@ -10,7 +10,7 @@ namespace windkeel {
 struct Store {
   double capacity = 0;
   double retention = 1;  ///< share that survives a step's self-discharge
-  double leak = 0;       ///< what the energy below the floor loses in a step: (1 - keep) x floor
+  double leak = 0;       ///< what the energy below the floor loses in a step: (1 - retention) x floor
 };
 
 /// What is left to move from, after self-discharge. It stops at the floor.

@@ -229,7 +229,7 @@ std::vector<PathResults> score_on_paths(const PathSource& source,
   std::vector<const FittedPolicy*> bounds;
   std::vector<const FittedPolicy*> others;
   for (const FittedPolicy* fitted : policies) (is_bound(fitted) ? bounds : others).push_back(fitted);
-  if (bounds.empty() || others.empty() || others[0]->setup().backend->name() == "cpu")
+  if (bounds.empty() || others.empty() || others[0]->setup().backend->is_host())
     return score_in_turn(source, policies, first, count);
 
   // Perfect foresight runs on the host, and so can run while the GPU scores the others.

@@ -1,6 +1,7 @@
 #include "cpu/adaptive.hpp"
 
 #include "cpu/path_lanes.hpp"
+#include "cpu/path_tile.hpp"
 
 namespace windkeel {
 namespace {
@@ -19,8 +20,8 @@ WINDKEEL_STEP void add_tile(double* products, const float* x, std::int64_t count
     WINDKEEL_UNROLL
     for (int i = 0; i < kTileRows; ++i) {
       const Floats factor = x[first + i] - Floats{};
-      sums[i][0] = fused(factor, left, sums[i][0]);
-      sums[i][1] = fused(factor, right, sums[i][1]);
+      sums[i][0] = fma_floats(factor, left, sums[i][0]);
+      sums[i][1] = fma_floats(factor, right, sums[i][1]);
     }
   }
   float tile[kTileRows][2 * kFloats];
@@ -66,16 +67,10 @@ void roll_out_group<kIsa>(Outcome* outcomes, GroupMemory memory, const Rollouts&
   start_paths(progress, memory, rollouts, player, ring, first);
   GroupRoom<PathLanes> room;
   for (int t = 0; t < rollouts.steps; ++t) roll_out_step(progress, memory, room, rollouts, player, ring, t);
-  for (int path = 0; path < PathLanes::kPaths && first + path < rollouts.first + rollouts.count; ++path) {
-    const Totals<Vector<double>>& totals = progress.totals[path / kLanes];
-    const auto own = [&](Vector<double> all) {
-      double each[kLanes];
-      store(each, all);
-      return each[path % kLanes];
-    };
-    outcomes[path] = {own(totals.cost),   own(totals.discharged), own(totals.curtailed),
-                      own(totals.stored), own(totals.wear),       own(totals.overload)};
-  }
+  const auto count =
+      static_cast<int>(min<std::int64_t>(PathLanes::kPaths, rollouts.first + rollouts.count - first));
+  for (int path = 0; path < count; path += kLanes)
+    store_outcomes(outcomes + path, progress.totals[path / kLanes], min(kLanes, count - path));
 }
 
 }  // namespace windkeel

@@ -24,7 +24,7 @@ double gaussian_mean(double mean, double deviation, const Function& function) {
 }
 
 /// For uniform wind.
-ContractCase prospect_of(const Phase& phase, double contract, double worth) {
+ContractCase contract_case(const Phase& phase, double contract, double worth) {
   const double low = phase.wind.front();
   const double high = phase.wind.back();
   const double within = std::clamp(contract, low, high) - low;
@@ -34,14 +34,14 @@ ContractCase prospect_of(const Phase& phase, double contract, double worth) {
   return {worth * contract - phase.mean.buy * shortfall + phase.mean.sell * surplus, chance};
 }
 
-ContractCase newsvendor_prospect(const Market& market, std::int64_t clock) {
+ContractCase newsvendor_case(const Market& market, std::int64_t clock) {
   const Phase& phase = market.process.at(clock);
   const double deviation = market.is_auction() ? 0
                                                : market.process.at(clock - market.lead).deviation.forward /
                                                      std::pow(market.discount, market.lead);
   const auto mean_of = [&](double ContractCase::* field) {
     return gaussian_mean(mean_contract_worth(market, clock), deviation, [&](double worth) {
-      return prospect_of(phase, newsvendor_contract(market, {&phase, phase.mean}, worth), worth).*field;
+      return contract_case(phase, newsvendor_contract(market, {&phase, phase.mean}, worth), worth).*field;
     });
   };
   return {mean_of(&ContractCase::profit), mean_of(&ContractCase::short_chance)};
@@ -51,17 +51,17 @@ void add_tangent(const Market& market, const State& start, std::map<std::string,
   const int period = static_cast<int>(market.process.phases.size());
   const int covered = market.covered(0);
   std::vector<ContractCase> cycle(period);
-  for (int j = 0; j < period; ++j) cycle[j] = newsvendor_prospect(market, covered + j);
+  for (int j = 0; j < period; ++j) cycle[j] = newsvendor_case(market, covered + j);
   double value = 0;
   Marginal marginal;
   // Wear only lowers a profit, so the tangent of a battery with none is still a bound.
   Battery unworn = market.producer.battery;
   unworn.charge_wear = unworn.discharge_wear = 0;
-  const auto step_back = [&](int clock, const ContractCase& prospect) {
+  const auto step_back = [&](int clock, const ContractCase& mean) {
     const Phase& phase = market.process.at(clock);
-    value = prospect.profit + market.discount * value;
-    marginal = back_up(unworn, market.discount, {&phase, phase.mean},
-                       {prospect.short_chance, prospect.short_chance}, marginal);
+    value = mean.profit + market.discount * value;
+    marginal = back_up(unworn, market.discount, {&phase, phase.mean}, {mean.short_chance, mean.short_chance},
+                       marginal);
   };
   for (int round = 0; round < kMaxCycles; ++round) {
     const double before = marginal.stored;
@@ -74,7 +74,7 @@ void add_tangent(const Market& market, const State& start, std::map<std::string,
   marginal.capacity *= cycles;
   for (int clock = covered - 1; clock >= 0; --clock) {
     const double unpaid = market.is_auction() ? mean_contract_worth(market, clock) : 0;
-    step_back(clock, prospect_of(market.process.at(clock), start.positions[clock], unpaid));
+    step_back(clock, contract_case(market.process.at(clock), start.positions[clock], unpaid));
   }
   const auto is_random = [](const Phase& phase) { return phase.deviation.forward > 0; };
   const bool estimate = !market.is_auction() && std::ranges::any_of(market.process.phases, is_random);
@@ -85,7 +85,8 @@ void add_tangent(const Market& market, const State& start, std::map<std::string,
       value + marginal.capacity * market.producer.battery.store.capacity + marginal.stored * start.stored;
 }
 
-/// It needs bounded prices, and no gain from buying in real time to sell ahead (the paper's Assumption 1).
+/// It needs bounded prices, and no gain from buying in real time to sell ahead (Assumption 1 of Chowdhury et
+/// al.).
 void add_infinite_battery(const Market& market, std::map<std::string, double>& bounds) {
   double wind = 0;
   double forward = 0;

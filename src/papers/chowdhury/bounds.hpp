@@ -33,10 +33,8 @@ Marginal back_up(const Battery& battery, double discount, const StepForecast& st
 ///   water_value       the worth of a MWh in such a battery at the start
 ///   linear            the tangent from those three, above any policy's expected profit
 ///   linear_estimate   the same where forward prices are random. It averages over the contracts that they
-///   lead
-///                     to, which a policy would know in advance, so it is not strictly a bound
-///   infinite_battery  mean wind x the greatest forward price, above the mean profit of a step at any
-///   capacity
+///                     lead to, which a policy would know in advance, so it is not strictly a bound
+///   infinite_battery  mean wind x the greatest forward price, which no capacity can beat in a mean step
 std::map<std::string, double> bounds_of(const Market& market, const State& start);
 
 }  // namespace windkeel::market

@@ -14,8 +14,9 @@ struct Spread {
 /// At a negative price the factors change places, so that selling never earns more than buying costs.
 MarketStep<double> with_spread(MarketStep<double> quote, const Spread& spread);
 
-/// The paper's: independent steps, wind uniform within 0.7 deviations of its mean, and Gaussian prices with a
-/// quarter of the data's deviation (a tenth for selling). `steps` are without the spread.
+/// The model of Chowdhury et al.: independent steps, wind uniform within 0.7 deviations of its mean, and
+/// Gaussian prices with a quarter of the data's deviation (a tenth for selling). `steps` are without the
+/// spread.
 MarketProcess fit_independent(std::span<const MarketStep<double>> steps, std::int64_t clock, int period,
                               const Spread& spread);
 

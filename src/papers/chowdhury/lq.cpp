@@ -13,7 +13,7 @@ constexpr double kTolerance = 1e-13;
 /// Of the recursion, counted in matrix entries. Only a huge store under no discount converges more slowly.
 constexpr double kMaxWork = 3e8;
 constexpr int kMinCycles = 8;
-/// The paper adds 1 MWh to the capacity, beside a contract limit of 600. As a share it suits any unit.
+/// Chowdhury et al. add 1 MWh to the capacity, beside a contract limit of 600. As a share it suits any unit.
 constexpr double kLeastStore = 1.0 / 600;
 
 /// Adds weight x (the sum of `terms`)^2 to a quadratic form.

@@ -17,8 +17,8 @@ using namespace adaptive;
 constexpr std::size_t kMinDays = 3;  // of complete steps; until then it acts as `greedy`
 constexpr std::size_t kMinSteps = 48;
 constexpr std::size_t kRefitDays = 14;
-constexpr std::size_t kRefitGrowth =
-    30;  // a long history is refitted when it has grown by one part in this many
+// A long history is refitted when it has grown by one part in this many.
+constexpr std::size_t kRefitGrowth = 30;
 // New forecasts must be run over the whole history, which takes longer the shorter the steps are. So they may
 // wait until it has grown by a share for each step of the day, up to a largest share and a number of days.
 constexpr double kForecastGrowth = 0.5 / 144;
