@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "commands/answer.hpp"
+#include "commands/help.hpp"
 #include "core/error.hpp"
 #include "core/spelling.hpp"
 #include "options/advice.hpp"
@@ -13,28 +14,32 @@
 namespace windkeel {
 namespace {
 
-template <class Visit>
-void for_each_flag(const Command& command, const Visit& visit) {
-  for (const OptionGroup* group : option_groups()) {
-    for (const Option& option : group->options) {
-      if (is_for(option, command.name)) visit(*group, option);
-    }
-  }
+std::vector<const Option*> flags_of(const Command& command) {
+  std::vector<const Option*> options = all_options();
+  std::erase_if(options, [&](const Option* option) { return !is_for(*option, command.name); });
+  return options;
+}
+
+/// Makes the parser print `help(all)` for --help and --help-all.
+template <class Help>
+void set_help(CLI::App& app, Help help) {
+  app.set_help_all_flag("--help-all");
+  app.formatter_fn([help](const CLI::App*, const std::string&, CLI::AppFormatMode mode) {
+    return help(mode == CLI::AppFormatMode::All);
+  });
 }
 
 void add_command(CLI::App& app, const Command& command) {
-  CLI::App* sub = app.add_subcommand(std::string(command.name), std::string(command.description));
+  CLI::App* sub = app.add_subcommand(std::string(command.name));
+  set_help(*sub, [&command](bool all) { return command_help(command, all); });
   sub->allow_extras();  // so that we can suggest the nearest flag
-  if (!command.argument.empty()) sub->add_option("FILE")->description(std::string(command.argument));
-  for_each_flag(command, [&](const OptionGroup& group, const Option& option) {
-    const std::string names = (option.name == "output" ? "-o," : "") + flag_of(option.name);
-    CLI::Option* flag = option.takes.empty() ? sub->add_flag(names)
-                                             : sub->add_option(names)->type_name(std::string(option.takes));
-    const bool shown = !option.takes.empty() && !option.fallback.empty();
-    flag->description(shown ? fmt::format("{} [{}]", option.help, option.fallback)
-                            : std::string(option.help));
-    flag->group(std::string(group.title))->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-  });
+  if (!command.argument.empty()) sub->add_option("FILE");
+  for (const Option* option : flags_of(command)) {
+    const std::string names = (option->name == "output" ? "-o," : "") + flag_of(option->name);
+    CLI::Option* flag = option->takes.empty() ? sub->add_flag(names)
+                                              : sub->add_option(names)->type_name(std::string(option->takes));
+    flag->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  }
 }
 
 void refuse_extras(const CLI::App& parsed, const Command& command) {
@@ -48,10 +53,9 @@ void refuse_extras(const CLI::App& parsed, const Command& command) {
         extras[0]);
   }
   std::vector<std::string> flags;
-  for_each_flag(command,
-                [&](const OptionGroup&, const Option& option) { flags.push_back(flag_of(option.name)); });
+  for (const Option* option : flags_of(command)) flags.push_back(flag_of(option->name));
   const std::string name = flag->substr(0, flag->find('='));
-  refuse("{} has no flag {}{}; see `windkeel {} --help`", command.name, name,
+  refuse("{} has no flag {}{}; see `windkeel {} --help-all`", command.name, name,
          did_you_mean(name, std::vector<std::string_view>(flags.begin(), flags.end())), command.name);
 }
 
@@ -64,16 +68,16 @@ Invocation invocation_from(const CLI::App& parsed, const Command& command) {
       refuse("{} needs {}; see `windkeel {} --help`", command.name, command.argument, command.name);
   }
   Given given;
-  for_each_flag(command, [&](const OptionGroup&, const Option& option) {
-    for (const std::string& value : parsed[flag_of(option.name)]->results())
-      given.emplace_back(option.name, value);
-  });
+  for (const Option* option : flags_of(command)) {
+    for (const std::string& value : parsed[flag_of(option->name)]->results())
+      given.emplace_back(option->name, value);
+  }
   return invocation_of(command, argument, given, terminal_monitor());
 }
 
 void run_program(int argc, char** argv) {
-  CLI::App app("windkeel: how to run a battery under uncertainty, what it saves, and how big it should be",
-               "windkeel");
+  CLI::App app("", "windkeel");
+  set_help(app, program_help);
   app.set_version_flag("--version", "windkeel " WINDKEEL_VERSION);
   app.require_subcommand(0, 1);
   std::vector<std::string_view> names;

@@ -5,6 +5,7 @@
 
 #include "core/error.hpp"
 #include "core/spelling.hpp"
+#include "jobs/sources.hpp"
 #include "jobs/supplied.hpp"
 #include "options/study.hpp"
 #include "print/terminal.hpp"
@@ -19,20 +20,15 @@ namespace {
 
 constexpr std::string_view kAxis = "sweep.";
 
-/// Keys that only a study has belong to every command that takes one.
+/// Refuses a key that the command does not have, and suggests the nearest that it has.
 void check_key(const Command& command, const std::string& key) {
-  const auto belongs = [&](const Option& option) {
-    return option.commands.empty() || is_for(option, command.name);
-  };
   if (key.starts_with("series.")) require_option(key, key);
   const Option* option = find_option(key);
-  if (option != nullptr && belongs(*option)) return;
+  if (option != nullptr && is_key_for(*option, command.name)) return;
   if (option != nullptr) refuse("{} has no option '{}'; it is for: {}", command.name, key, option->commands);
   std::vector<std::string_view> names;
-  for (const OptionGroup* group : option_groups()) {
-    for (const Option& other : group->options) {
-      if (belongs(other)) names.push_back(other.name);
-    }
+  for (const Option* other : all_options()) {
+    if (is_key_for(*other, command.name)) names.push_back(other->name);
   }
   refuse("{} has no option '{}'{}", command.name, key, did_you_mean(key, names));
 }
@@ -46,7 +42,7 @@ void add_axes(Options& options, const Command& command, const Given& given) {
   for (const auto& [name, text] : given) {
     if (!name.starts_with(kAxis)) continue;
     const std::string key = name.substr(kAxis.size());
-    if (key != "policy") check_key(command, key);  // which becomes `policies`
+    if (key != "policy") check_key(command, key);  // a sweep turns that axis into `policies`
     if (std::ranges::count(given, key, &Given::value_type::first) > 0)
       refuse("{} is given both one value and an axis; leave out one of them", key);
     if (begun.insert(key).second) {
@@ -80,11 +76,9 @@ bool read_recorded_study(Invocation& invocation) {
   if (slicing::text_of(recorded, "study").empty()) return false;
   invocation.options = recorded_options(recorded, invocation.argument);
   invocation.made_by = slicing::text_of(recorded, "command");
-  // Each line is a hash, two spaces and a path.
-  for (const std::string& line : split_list(slicing::text_of(recorded, "input_sha256"), '\n')) {
-    const std::string file = line.substr(std::min(line.size(), line.find(' ') + 2));
+  for (const auto& [hash, file] : recorded_inputs(recorded)) {
     std::error_code missing;  // which the reader reports, unless a flag names another file
-    if (std::filesystem::is_regular_file(file, missing) && !line.starts_with(sha256(read_bytes(file)))) {
+    if (std::filesystem::is_regular_file(file, missing) && hash != sha256(read_bytes(file))) {
       invocation.monitor.warn(
           fmt::format("{} has changed since {} was made from it", file, invocation.argument.string()));
     }

@@ -11,7 +11,6 @@
 #include "print/terminal.hpp"
 #include "read/text.hpp"
 #include "store/files.hpp"
-#include "store/slicing.hpp"
 
 namespace windkeel {
 
@@ -58,15 +57,18 @@ void spare_inputs_of(const Dataset& results, const Invocation& invocation) {
   const std::filesystem::path output = invocation.options.text("output");
   if (!std::filesystem::is_regular_file(output)) return;
   const std::string hash = sha256(read_bytes(output));
-  // Each line is a hash, two spaces and a path.
-  for (const std::string& line : split_list(slicing::text_of(results.attributes, "input_sha256"), '\n')) {
+  for (const RecordedInput& input : recorded_inputs(results.attributes)) {
     std::error_code missing;
-    if (line.starts_with(hash) ||
-        std::filesystem::equivalent(output, line.substr(std::min(line.size(), hash.size() + 2)), missing)) {
+    if (input.hash == hash || std::filesystem::equivalent(output, input.file, missing)) {
       refuse("cannot write {}: it is the data that {} was made from; give -o another name", output.string(),
              invocation.argument.string());
     }
   }
+}
+
+std::string unsaved_hint(const Invocation& invocation) {
+  if (invocation.embedded || invocation.options.given("output")) return "";
+  return "Nothing was saved; give -o RESULTS.h5 to keep the results for `windkeel report`.\n";
 }
 
 void refuse_axes(const Invocation& invocation) {

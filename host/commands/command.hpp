@@ -16,18 +16,23 @@ struct Invocation {
   /// The flags, over the study's keys if the argument is a study. A data file is the option `data`.
   Options options;
   Monitor monitor;
-  /// Within another program, which wants the dataset even with no -o, and has its own signals and exit.
+  /// Whether the caller is another program, which wants the dataset even with no -o, and has its own signals
+  /// and exit.
   bool embedded = false;
   std::string made_by = {};  ///< the command that wrote the argument, if that is a result to make again
 };
 
 struct Command {
   std::string_view name;
-  /// For help; empty if it takes none. With kDataOrStudy, a .toml file is read as a study, and so is the
-  /// study that a results file records.
+  /// Its argument as help shows it; empty if it takes none. With kDataOrStudy, a .toml file is read as a
+  /// study, and so is the study that a results file records.
   std::string_view argument;
   std::string_view description;
   void (*run)(const Invocation&);
+  /// The keys of the options that --help shows, separated by spaces. --help-all shows the others too.
+  std::string_view common_options = {};
+  /// For help. A test runs its indented lines that call windkeel, and saves any others as study.toml.
+  std::string_view example = {};
 };
 
 inline constexpr std::string_view kDataOrStudy = "DATA|STUDY.toml";
@@ -48,6 +53,9 @@ bool check_results_output(const Invocation& invocation);
 /// Refuses an -o that is one of the data files from which some results were made, by its path or its
 /// contents.
 void spare_inputs_of(const Dataset& results, const Invocation& invocation);
+
+/// A line that says how to keep the results, if the command line is about to discard them.
+std::string unsaved_hint(const Invocation& invocation);
 
 /// Refuses a study with a [sweep] table, for a command that does one run.
 void refuse_axes(const Invocation& invocation);

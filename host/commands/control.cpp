@@ -50,7 +50,15 @@ void control(const Invocation& invocation) {
 
 }  // namespace
 
-extern const Command kControlCommand{"control", "MODEL.h5",
-                                     "Run a fitted policy live: one JSON line in, one decision out", control};
+extern const Command kControlCommand{
+    "control",
+    "MODEL.h5",
+    "Run a fitted policy live: each JSON line of input is answered with a decision",
+    control,
+    "threads",
+    R"(Example, for a model from `windkeel fit`. A line has the step's time and the model's series:
+  echo '{"time": "2025-05-01T00:00:00Z", "actual": 41.5, "committed": 50,' \
+    '"price_shortage": 62, "price_surplus": 10}' | windkeel control model.h5
+)"};
 
 }  // namespace windkeel

@@ -13,28 +13,27 @@
 namespace windkeel {
 namespace {
 
-struct Examination {
+struct GpuCheck {
   int index = 0;
   std::string backend;
   std::string device;
   std::string problem;  ///< empty if it is usable and every kernel passed
-  std::vector<SelfTestResult> verdicts;
+  std::vector<SelfTestResult> tests;
 };
 
-Examination examine(int index, Backend& cpu) {
-  Examination found;
+GpuCheck check_gpu(int index, Backend& cpu) {
+  GpuCheck found;
   found.index = index;
   try {
     const std::shared_ptr<Backend> gpu = open_gpu(index);
     found.backend = gpu->name();
     found.device = gpu->device();
     const bool real = found.backend == "cuda";
-    found.verdicts = run_self_tests(*gpu, cpu, real ? kTimingSize : 1);
-    for (SelfTestResult& verdict : found.verdicts) {
-      if (!real) verdict.rate = verdict.cpu_rate = kMissing;  // the speed of an emulation says nothing
-      if (verdict.passed() || !found.problem.empty()) continue;
-      found.problem =
-          verdict.kernel + (verdict.failure.empty() ? " disagrees with the CPU" : ": " + verdict.failure);
+    found.tests = run_self_tests(*gpu, cpu, real ? kTimingSize : 1);
+    for (SelfTestResult& test : found.tests) {
+      if (!real) test.rate = test.cpu_rate = kMissing;  // the speed of an emulation says nothing
+      if (test.passed() || !found.problem.empty()) continue;
+      found.problem = test.kernel + (test.failure.empty() ? " disagrees with the CPU" : ": " + test.failure);
     }
   } catch (const std::runtime_error& error) {
     found.problem = error.what();
@@ -42,18 +41,16 @@ Examination examine(int index, Backend& cpu) {
   return found;
 }
 
-Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
-
-Json as_json(const Examination& gpu) {
+Json as_json(const GpuCheck& gpu) {
   Json kernels = Json::array();
-  for (const SelfTestResult& verdict : gpu.verdicts) {
-    kernels.push_back({{"name", verdict.kernel},
-                       {"passed", verdict.passed()},
-                       {"error", verdict.error},
-                       {"tolerance", verdict.tolerance},
-                       {"unit", verdict.unit},
-                       {"per_second", verdict.rate},
-                       {"cpu_per_second", verdict.cpu_rate}});
+  for (const SelfTestResult& test : gpu.tests) {
+    kernels.push_back({{"name", test.kernel},
+                       {"passed", test.passed()},
+                       {"error", test.error},
+                       {"tolerance", test.tolerance},
+                       {"unit", test.unit},
+                       {"per_second", test.rate},
+                       {"cpu_per_second", test.cpu_rate}});
   }
   return {{"index", gpu.index},
           {"backend", text_or_null(gpu.backend)},
@@ -62,15 +59,15 @@ Json as_json(const Examination& gpu) {
           {"kernels", kernels}};
 }
 
-std::string as_text(const Examination& gpu) {
-  if (gpu.verdicts.empty()) return fmt::format("\nDevice {} is not usable: {}\n", gpu.index, gpu.problem);
+std::string as_text(const GpuCheck& gpu) {
+  if (gpu.tests.empty()) return fmt::format("\nDevice {} is not usable: {}\n", gpu.index, gpu.problem);
   std::vector<std::vector<std::string>> rows{
       {"kernel", "result", "error", "allowed", "million a second", "on the CPU", "of"}};
-  for (const SelfTestResult& verdict : gpu.verdicts) {
-    rows.push_back({verdict.kernel, verdict.passed() ? "ok" : "FAILED",
-                    verdict.failure.empty() ? fmt::format("{:.1e}", verdict.error) : "",
-                    fmt::format("{:.0e}", verdict.tolerance), grouped(verdict.rate / 1e6, 1),
-                    grouped(verdict.cpu_rate / 1e6, 1), std::isnan(verdict.rate) ? "" : verdict.unit});
+  for (const SelfTestResult& test : gpu.tests) {
+    rows.push_back({test.kernel, test.passed() ? "ok" : "FAILED",
+                    test.failure.empty() ? fmt::format("{:.1e}", test.error) : "",
+                    fmt::format("{:.0e}", test.tolerance), grouped(test.rate / 1e6, 1),
+                    grouped(test.cpu_rate / 1e6, 1), std::isnan(test.rate) ? "" : test.unit});
   }
   const char* const agreed = gpu.backend == "cuda"
                                  ? "Every kernel agrees with the CPU"
@@ -92,22 +89,22 @@ void doctor(const Invocation& invocation) {
     options.reject("device", gpus.count == 0 ? "names no GPU: " + gpus.problem
                                              : fmt::format("needs to be below {}", gpus.count));
   }
-  std::vector<Examination> examined;
+  std::vector<GpuCheck> checked;
   for (int index = 0; index < gpus.count; ++index) {
     invocation.monitor.progress("checking GPUs", static_cast<double>(index) / gpus.count);
-    if (!only_one || index == options.number("device")) examined.push_back(examine(index, *cpu));
+    if (!only_one || index == options.number("device")) checked.push_back(check_gpu(index, *cpu));
   }
 
   std::optional<Bench> bench;
   if (options.on("bench")) {
-    const auto sound = std::ranges::find(examined, "", &Examination::problem);
-    bench = sound == examined.end() ? run_bench(invocation, std::nullopt, false)
-                                    : run_bench(invocation, sound->index, sound->backend != "cuda");
+    const auto usable = std::ranges::find(checked, "", &GpuCheck::problem);
+    bench = usable == checked.end() ? run_bench(invocation, std::nullopt, false)
+                                    : run_bench(invocation, usable->index, usable->backend != "cuda");
   }
 
   if (options.on("json")) {
     Json devices = Json::array();
-    for (const Examination& gpu : examined) devices.push_back(as_json(gpu));
+    for (const GpuCheck& gpu : checked) devices.push_back(as_json(gpu));
     const Json cuda{
         {"plugin", text_or_null(gpus.plugin)}, {"problem", text_or_null(gpus.problem)}, {"devices", devices}};
     Json all{{"version", WINDKEEL_VERSION}, {"cpu", cpu->device()}, {"cuda", cuda}};
@@ -117,21 +114,28 @@ void doctor(const Invocation& invocation) {
     std::string text = fmt::format("windkeel {}\nCPU: {}\nCUDA plug-in: {}\n", WINDKEEL_VERSION,
                                    cpu->device(), gpus.plugin.empty() ? "none" : gpus.plugin);
     if (gpus.count == 0) text += fmt::format("No GPU: {}.\nEverything runs on the CPU.\n", gpus.problem);
-    for (const Examination& gpu : examined) text += as_text(gpu);
+    for (const GpuCheck& gpu : checked) text += as_text(gpu);
     if (bench) text += bench_text(*bench);
     print_result(text);
   }
 
   // A machine with no driver is in good health. One whose GPU should work, and does not, is not.
   if (gpus.expected && gpus.count == 0) throw std::runtime_error(gpus.problem);
-  for (const Examination& gpu : examined) {
+  for (const GpuCheck& gpu : checked) {
     if (!gpu.problem.empty()) throw std::runtime_error(fmt::format("device {}: {}", gpu.index, gpu.problem));
   }
 }
 
 }  // namespace
 
-extern const Command kDoctorCommand{"doctor", "",
-                                    "List the back ends; check each GPU against the CPU and time it", doctor};
+extern const Command kDoctorCommand{
+    "doctor",
+    "",
+    "Show what this machine can compute on, and check each GPU against the CPU",
+    doctor,
+    "bench device threads json",
+    R"(Example:
+  windkeel doctor
+)"};
 
 }  // namespace windkeel

@@ -1,12 +1,11 @@
 #include "commands/doctor_bench.hpp"
 
 #include <cmath>
-#include <cstring>
 #include <fstream>
 
 #include "commands/answer.hpp"
-#include "core/error.hpp"
 #include "core/stopwatch.hpp"
+#include "jobs/temporary_folder.hpp"
 #include "print/text_table.hpp"
 #include "read/time.hpp"
 #include "self_tests/sample.hpp"
@@ -49,36 +48,18 @@ std::vector<Job> main_jobs() {
   };
 }
 
-/// Half a year of the self-tests' wind farm, as a data file that is removed afterwards.
-class FarmFile {
- public:
-  FarmFile() {
-    std::string folder = fs::temp_directory_path() / "windkeel-XXXXXX";
-    if (mkdtemp(folder.data()) == nullptr)
-      throw std::runtime_error(fmt::format("cannot make the folder {}: {}", folder, std::strerror(errno)));
-    folder_ = folder;
-    constexpr std::int64_t kStart = 1'735'689'600;  // 2025
-    const Steps farm = self_tests::Sample(46).history;
-    std::string text = "time,actual [MW],committed [MW],price_shortage,price_surplus\n";
-    for (std::int64_t t = 0; t < std::ssize(farm); ++t) {
-      const Step<double> step = farm[t];
-      text += fmt::format("{},{:.2f},{},{:.2f},{:.2f}\n", format_instant(kStart + t * farm.step, true),
-                          step.net, step.committed, step.shortage, step.surplus);
-    }
-    replace_file(path(), text);
+/// Half a year of the self-tests' wind farm, as the text of a data file.
+std::string farm_csv() {
+  constexpr std::int64_t kStart = 1'735'689'600;  // 2025
+  const Steps farm = self_tests::Sample(46).history;
+  std::string text = "time,actual [MW],committed [MW],price_shortage,price_surplus\n";
+  for (std::int64_t t = 0; t < std::ssize(farm); ++t) {
+    const Step<double> step = farm[t];
+    text += fmt::format("{},{:.2f},{},{:.2f},{:.2f}\n", format_instant(kStart + t * farm.step, true),
+                        step.net, step.committed, step.shortage, step.surplus);
   }
-  ~FarmFile() {
-    std::error_code ignored;
-    fs::remove_all(folder_, ignored);
-  }
-  FarmFile(const FarmFile&) = delete;
-  FarmFile& operator=(const FarmFile&) = delete;
-
-  fs::path path() const { return folder_ / "farm.csv"; }
-
- private:
-  fs::path folder_;
-};
+  return text;
+}
 
 struct Timed {
   double seconds;
@@ -113,7 +94,9 @@ Bench run_bench(const Invocation& invocation, std::optional<int> gpu, bool emula
   options.set_default("horizon", "30d");
   Bench bench{
       static_cast<std::int64_t>(options.number("paths")), options.text("horizon"), processor_name(), gpu, {}};
-  const FarmFile farm;
+  const std::shared_ptr<const fs::path> folder = temporary_folder();
+  const fs::path farm = *folder / "farm.csv";
+  replace_file(farm, farm_csv());
   const std::vector<Job> jobs = main_jobs();
   for (const Job& job : jobs) {
     invocation.monitor.progress("timing jobs", static_cast<double>(bench.jobs.size()) / jobs.size());
@@ -121,11 +104,10 @@ Bench run_bench(const Invocation& invocation, std::optional<int> gpu, bool emula
     given.emplace_back("paths", std::to_string(std::max<std::int64_t>(2, bench.paths / job.path_divisor)));
     given.emplace_back("horizon", bench.horizon);
     if (options.given("threads")) given.emplace_back("threads", options.text("threads"));
-    const Timed on_cpu = run_timed(job, farm.path(), given, {{"backend", "cpu"}});
+    const Timed on_cpu = run_timed(job, farm, given, {{"backend", "cpu"}});
     JobTiming& timing = bench.jobs.emplace_back(JobTiming{job.name, on_cpu.seconds, kMissing, kMissing});
     if (!gpu) continue;
-    const Timed on_gpu =
-        run_timed(job, farm.path(), given, {{"backend", "cuda"}, {"device", std::to_string(*gpu)}});
+    const Timed on_gpu = run_timed(job, farm, given, {{"backend", "cuda"}, {"device", std::to_string(*gpu)}});
     if (!emulated) timing.gpu_seconds = on_gpu.seconds;
     timing.difference = relative_error(on_gpu.results, on_cpu.results);
   }

@@ -10,9 +10,14 @@
 #include "read/time.hpp"
 #include "store/dataset.hpp"
 #include "store/files.hpp"
+#include "store/slicing.hpp"
 
 namespace windkeel {
 namespace {
+
+using slicing::is_over;
+using slicing::length_of;
+using slicing::text_of;
 
 /// A spreadsheet would run text that starts like a formula, so it gets the apostrophe that marks text.
 std::string text_cell(const std::string& text) {
@@ -25,12 +30,6 @@ std::string text_cell(const std::string& text) {
   std::string cell = formula ? "\"'" : "\"";
   for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
   return cell + '"';
-}
-
-std::string text_attribute(const Variable& variable, const std::string& key) {
-  const auto found = variable.attributes.find(key);
-  const auto* text = found == variable.attributes.end() ? nullptr : std::get_if<std::string>(&found->second);
-  return text == nullptr ? "" : *text;
 }
 
 struct CsvColumn {
@@ -51,15 +50,7 @@ struct CsvColumn {
   }
 };
 
-bool has_axis(const Variable& variable, const std::string& dimension) {
-  return std::ranges::count(variable.dimensions, dimension) > 0;
-}
-
 bool is_coordinate(const Variable& variable) { return variable.dimensions == std::vector{variable.name}; }
-
-std::size_t length_of(const Dataset& dataset, const std::string& dimension) {
-  return size_of(*find_variable(dataset, dimension));
-}
 
 /// The variable whose dimensions the table takes: the steps of one backtest, or else the totals.
 const Variable& leading_variable(const Dataset& dataset, const Invocation& invocation) {
@@ -79,7 +70,7 @@ const Variable& leading_variable(const Dataset& dataset, const Invocation& invoc
   for (const char* name : {"soc", "cost", "profit", "npv"}) {
     const Variable* variable = find_variable(dataset, name);
     const bool swept_steps =
-        variable != nullptr && has_axis(*variable, "time") && variable->dimensions.size() > 2;
+        variable != nullptr && is_over(*variable, "time") && variable->dimensions.size() > 2;
     if (variable != nullptr && !swept_steps) return *variable;
   }
   return *largest;
@@ -88,18 +79,18 @@ const Variable& leading_variable(const Dataset& dataset, const Invocation& invoc
 /// A series over time is repeated for each policy. A total is not repeated for each step or path, where a
 /// sum of the column would mislead.
 bool belongs(const Dataset& dataset, const Variable& variable, const Variable& lead) {
-  const auto in_lead = [&](const std::string& dimension) { return has_axis(lead, dimension); };
+  const auto in_lead = [&](const std::string& dimension) { return is_over(lead, dimension); };
   const auto varies = [&](const std::string& dimension) {
-    return has_axis(variable, dimension) || length_of(dataset, dimension) == 1;
+    return is_over(variable, dimension) || length_of(dataset, dimension) == 1;
   };
   return std::ranges::all_of(variable.dimensions, in_lead) &&
-         (has_axis(variable, "time") || std::ranges::all_of(lead.dimensions, varies));
+         (is_over(variable, "time") || std::ranges::all_of(lead.dimensions, varies));
 }
 
 CsvColumn column_of(const Dataset& dataset, const Variable& variable, const Variable& lead) {
   CsvColumn column{&variable, std::vector<std::size_t>(lead.dimensions.size()),
-                   text_attribute(variable, "units").starts_with("seconds since 1970-01-01"),
-                   text_attribute(variable, "clock") == "UTC"};
+                   text_of(variable.attributes, "units").starts_with("seconds since 1970-01-01"),
+                   text_of(variable.attributes, "clock") == "UTC"};
   std::size_t stride = 1;
   for (auto name = variable.dimensions.rbegin(); name != variable.dimensions.rend(); ++name) {
     column.strides[std::ranges::find(lead.dimensions, *name) - lead.dimensions.begin()] = stride;
@@ -159,6 +150,15 @@ void export_csv(const Invocation& invocation) {
 
 }  // namespace
 
-extern const Command kExportCommand{"export", "OUT.h5", "Write results as tidy CSV", export_csv};
+extern const Command kExportCommand{
+    "export",
+    "RESULTS.h5",
+    "Write results as CSV, for a spreadsheet",
+    export_csv,
+    "output variable",
+    R"(Examples, for results from `windkeel run ... -o run.h5`. They write every step, and then the totals:
+  windkeel export run.h5 -o steps.csv
+  windkeel export run.h5 --variable saving -o totals.csv
+)"};
 
 }  // namespace windkeel

@@ -3,6 +3,7 @@
 #include "control/journal.hpp"
 #include "jobs/machine.hpp"
 #include "jobs/sources.hpp"
+#include "print/policies.hpp"
 #include "print/text_table.hpp"
 #include "runs/default_policy.hpp"
 #include "runs/doubts.hpp"
@@ -41,7 +42,8 @@ std::string fitted_text(const FittedPolicy& fitted, const Scores& outline, const
   text += fmt::format("Fitted {} to {} in {:.2f} s.\n", options.text("policy"),
                       parametric ? "the parametric model" : grouped(outline.train_steps, 0) + " steps",
                       fitted.seconds);
-  return text + summary.text +
+  const std::string policy = options.text("policy");
+  return text + policy_legend({&policy, 1}, options.text("problem")) + summary.text +
          (options.given("output") ? "" : "\nNothing was saved; give -o MODEL.h5 to keep the model.\n");
 }
 
@@ -78,7 +80,14 @@ Answer answer_fit(const Invocation& invocation) {
   return answer;
 }
 
-extern const Command kFitCommand{"fit", kDataOrStudy, "Fit one policy and save it",
-                                 print_answer<fit_and_save>};
+extern const Command kFitCommand{
+    "fit",
+    kDataOrStudy,
+    "Fit one policy to your data, and save it for live control",
+    print_answer<fit_and_save>,
+    "capacity power efficiency price price_buy price_sell policy train output json",
+    R"(Example:
+  windkeel fit site.csv --capacity 20MWh --power 10MW --policy adaptive -o model.h5
+)"};
 
 }  // namespace windkeel

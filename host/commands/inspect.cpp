@@ -20,12 +20,11 @@ namespace {
 Json minutes(std::int64_t seconds) { return seconds % 60 == 0 ? Json(seconds / 60) : Json(seconds / 60.0); }
 
 Json as_json(const Inspection& seen) {
-  const auto or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
   Json columns = Json::array();
   for (const ColumnSummary& column : seen.columns) {
     columns.push_back({{"name", column.name},
-                       {"series", or_null(column.series)},
-                       {"unit", or_null(column.unit)},
+                       {"series", text_or_null(column.series)},
+                       {"unit", text_or_null(column.unit)},
                        {"missing", column.missing},
                        {"sum", column.sum},
                        {"min", column.least},
@@ -39,7 +38,7 @@ Json as_json(const Inspection& seen) {
           {"absent", seen.absent},
           {"sum", seen.columns[0].sum},
           {"time", seen.time},
-          {"timezone", or_null(seen.timezone)},
+          {"timezone", text_or_null(seen.timezone)},
           {"clock_changes", seen.clock_changes},
           {"columns", columns},
           {"notes", seen.notes},
@@ -63,12 +62,12 @@ std::string as_text(const Inspection& seen) {
   if (!seen.clock_changes.empty()) say("clock changes", reading::listed(seen.clock_changes));
   for (const std::string& note : seen.notes) say("note", note);
 
-  const auto metric = [](double value) { return std::isnan(value) ? "" : fmt::format("{:.6g}", value); };
+  const auto number = [](double value) { return std::isnan(value) ? "" : fmt::format("{:.6g}", value); };
   std::vector<std::vector<std::string>> rows{{"column", "read as", "unit", "missing", "min", "mean", "max"}};
   for (const ColumnSummary& column : seen.columns) {
     const double mean = column.sum / static_cast<double>(seen.rows - column.missing);
     rows.push_back({reading::shown(column.name), column.series, column.unit, std::to_string(column.missing),
-                    metric(column.least), metric(mean), metric(column.greatest)});
+                    number(column.least), number(mean), number(column.greatest)});
   }
   return text + "\n" + text_table(rows);
 }
@@ -80,7 +79,6 @@ Inspection inspection_of(const Invocation& invocation) {
   Options options = invocation.options;
   options.set("data", invocation.argument.string(), "the data file");
   Source source = source_of(options, "actual");
-
   source.unit = options.text("unit");
   return inspect_source(source);
 }
@@ -102,6 +100,13 @@ Answer answer_inspect(const Invocation& invocation) {
   return {json_line(both)};
 }
 
-extern const Command kInspectCommand{"inspect", "FILE", "Show how a data file is read", inspect};
+extern const Command kInspectCommand{"inspect",
+                                     "FILE",
+                                     "Show how a data file is read: its times, columns, units and gaps",
+                                     inspect,
+                                     "time timezone unit column where sheet date_order decimal json",
+                                     R"(Example:
+  windkeel inspect site.csv --timezone Europe/Dublin
+)"};
 
 }  // namespace windkeel

@@ -29,7 +29,13 @@ Answer answer_report(const Invocation& invocation) {
   return {fmt::format("{}\nThe report is in {}\n", report.answer, page.string())};
 }
 
-extern const Command kReportCommand{"report", "OUT.h5", "Draw results as one HTML page",
-                                    print_answer<answer_report>};
+extern const Command kReportCommand{"report",
+                                    "RESULTS.h5",
+                                    "Draw the results of run, size or sweep as one HTML page",
+                                    print_answer<answer_report>,
+                                    "output title currency",
+                                    R"(Example, for results from `windkeel run ... -o run.h5`:
+  windkeel report run.h5 -o run.html --title "A 20 MWh battery"
+)"};
 
 }  // namespace windkeel

@@ -20,8 +20,9 @@ Answer answer_run(const Invocation& invocation) {
   const bool keeping = saving || invocation.embedded;
   const Machine machine = machine_of(options, invocation.monitor, workload_of(options, "policies"));
   Scores scores = score_run(options, machine, keeping);
-  Answer answer{.text = options.on("json") ? scores_json(scores) : scores_table(scores),
-                .write = saving ? write_dataset : nullptr};
+  Answer answer{
+      .text = options.on("json") ? scores_json(scores) : scores_table(scores) + unsaved_hint(invocation),
+      .write = saving ? write_dataset : nullptr};
   if (options.on("json")) answer.notes = scores.notes;
   if (!keeping) return answer;
   std::string scored;  // some of the default policies may have been left out
@@ -32,8 +33,15 @@ Answer answer_run(const Invocation& invocation) {
   return answer;
 }
 
-extern const Command kRunCommand{"run", kDataOrStudy,
-                                 "Fit policies, then score them on the history or on Monte Carlo paths",
-                                 print_answer<answer_run>};
+extern const Command kRunCommand{
+    "run",
+    kDataOrStudy,
+    "Compare what policies would save with a battery, on your data or on simulated futures",
+    print_answer<answer_run>,
+    "capacity power efficiency price price_buy price_sell markets policies train paths horizon output json",
+    R"(Examples, on the history and then on 200 simulated weeks:
+  windkeel run site.csv --capacity 20MWh --power 10MW -o run.h5
+  windkeel run site.csv --capacity 20MWh --power 10MW --paths 200 --horizon 7d
+)"};
 
 }  // namespace windkeel

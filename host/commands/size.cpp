@@ -29,7 +29,7 @@ Answer answer_size(const Invocation& invocation) {
   const Stopwatch watch;
   const SizingReport found = run_sizing(options, machine);
   Answer answer{.text = options.on("json") ? json_line(sizing_json(found, watch.seconds()))
-                                           : sizing_text(found, options),
+                                           : sizing_text(found, options) + unsaved_hint(job),
                 .write = saving ? write_dataset : nullptr};
   if (options.on("json")) answer.notes = found.outline.notes;
   if (!saving && !job.embedded) return answer;
@@ -49,7 +49,14 @@ Answer answer_size(const Invocation& invocation) {
   return answer;
 }
 
-extern const Command kSizeCommand{"size", kDataOrStudy, "Find the battery that pays best",
-                                  print_answer<answer_size>};
+extern const Command kSizeCommand{"size",
+                                  kDataOrStudy,
+                                  "Find the size of battery that pays best",
+                                  print_answer<answer_size>,
+                                  "capacity_cost power_cost fixed_cost capacities durations life interest "
+                                  "upkeep efficiency price_buy price_sell markets output json",
+                                  R"(Example:
+  windkeel size site.csv --capacity-cost 150/kWh --capacities 5MWh,10MWh,20MWh --durations 2h
+)"};
 
 }  // namespace windkeel

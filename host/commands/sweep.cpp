@@ -5,6 +5,7 @@
 #include "commands/answer.hpp"
 #include "core/error.hpp"
 #include "options/advice.hpp"
+#include "print/policies.hpp"
 #include "print/terminal.hpp"
 #include "runs/unused_options.hpp"
 #include "sweep/print.hpp"
@@ -65,6 +66,12 @@ Answer lead(const Invocation& invocation, const sweep::Cells& cells, sweep::Work
       (invocation.embedded ? sweep::coordinate : coordinate_until_signal)(cells, pool, invocation.monitor);
   Answer answer{(json ? sweep::results_json : sweep::results_table)(cells, finished, pool.ranks())};
   if (json) answer.notes = split_list(std::get<std::string>(finished.dataset.attributes.at("notes")), '\n');
+  if (!json) {
+    const auto& policies =
+        std::get<std::vector<std::string>>(find_variable(finished.dataset, "policy")->values);
+    answer.text +=
+        "\n" + policy_legend(policies, std::get<std::string>(finished.dataset.attributes.at("problem")));
+  }
   answer.dataset = std::move(finished.dataset);
   return answer;
 }
@@ -100,8 +107,18 @@ Answer answer_sweep(const Invocation& invocation) {
   }
 }
 
-extern const Command kSweepCommand{"sweep", kDataOrStudy,
-                                   "Run every cell of a study's [sweep] grid, on one machine or many",
-                                   print_answer<answer_sweep>};
+extern const Command kSweepCommand{"sweep",
+                                   kDataOrStudy,
+                                   "Run every combination of the values in a study's [sweep] table",
+                                   print_answer<answer_sweep>,
+                                   "policies paths horizon stop_within dry_run resume output json",
+                                   R"(Example. Save this study as study.toml; any flag can be a key in it:
+  data = "site.csv"
+  [sweep]
+  capacity = ["10MWh", "20MWh"]
+  power = ["5MW", "10MW"]
+Then run its four combinations:
+  windkeel sweep study.toml -o sweep.h5
+)"};
 
 }  // namespace windkeel

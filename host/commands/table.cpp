@@ -18,7 +18,10 @@ namespace {
 
 void print_options(const Invocation& /*invocation*/) { print_result(options_markdown()); }
 
-const Command kOptionsCommand{"options", "", "List every option, as Markdown", print_options};
+const Command kOptionsCommand{"options",  "", "List every option, as Markdown", print_options, "",
+                              R"(Example:
+  windkeel options > options.md
+)"};
 
 // clang-format off
 constexpr std::array kCommands{

@@ -9,12 +9,12 @@
 
 namespace windkeel {
 
-/// `soc_quantiles` and its coordinates, from `soc` over policy, traced_path and step. None without a few
-/// such paths.
+/// `soc_quantiles` and its coordinates, from `soc` over policy, traced_path and step. There are none if too
+/// few paths were traced.
 std::vector<Variable> fan_of(const Dataset& traces);
 
-/// The same for the first paths of `scores`, whose arrays `trace` gives. None if they are too few or too
-/// long.
+/// Those quantiles for the first paths of `scores`, whose arrays `trace` gives. There are none if they are
+/// too few or too long.
 std::vector<Variable> trace_fan(
     const Scores& scores, const std::function<std::vector<Variable>(std::span<const std::int64_t>)>& trace,
     const Monitor& monitor);

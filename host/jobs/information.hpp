@@ -7,10 +7,10 @@
 
 namespace windkeel {
 
-/// What to read for them. Refuses a forecast that is not written as SERIES=COL.
+/// The inputs to read for those columns. Refuses a forecast that is not written as SERIES=COL.
 std::vector<Input> information_inputs(const Options& options);
 
-/// Adds a column for each. Refuses a forecast of a series that `recipes` do not have.
+/// Adds a column for each signal and forecast. Refuses a forecast of a series that `recipes` do not have.
 void add_information(Recipes& recipes, const Options& options);
 
 /// Marks the columns whose [series] table has `issued`. Refuses that for a column that the bill needs.
@@ -20,8 +20,8 @@ void mark_revised(Recipes& recipes, const Options& options);
 /// gate.
 std::optional<Availability> usual_availability(const Column& column, std::int64_t gate = 0);
 
-/// Warns of each that follows a billed series so closely, before that series is known, that it was most
-/// likely made from it.
+/// Warns of each signal or forecast that follows a billed series so closely, before that series is known,
+/// that it was most likely made from it.
 void warn_of_leaks(const Frame& frame, const Monitor& monitor);
 
 }  // namespace windkeel

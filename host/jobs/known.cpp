@@ -33,10 +33,9 @@ Availability availability_of(const Options& options, const std::string& rule, co
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the message below covers every form
   }
   if (seconds < 0)
-    refuse_rule(
-        options, rule,
-        "needs now, always, cleared, a time ahead such as +12h, a delay such as -15min, or a local time such "
-        "as 13:00");
+    refuse_rule(options, rule,
+                "needs now, always, cleared, a time ahead such as +12h, a delay such as -15min, or a local "
+                "time such as 13:00");
   // A part of a step is rounded toward knowing less.
   const double steps = std::floor((when.starts_with('-') ? -seconds : seconds) / step + 1e-9);
   if (std::abs(steps) > kMaxSteps)
@@ -188,7 +187,7 @@ void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t st
 std::string known_rules_line(const Frame& frame) {
   std::string line;
   for (const Column& column : frame.columns)
-    line += fmt::format("{} {} {}", line.empty() ? "Known:" : ";", column.name,
+    line += fmt::format("{} {} {}", line.empty() ? "Known to the policies:" : ";", column.name,
                         column.revised ? "as it is issued" : in_words(column.known, frame.clock.step));
   return line + ".";
 }

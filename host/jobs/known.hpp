@@ -17,7 +17,7 @@ std::string known_rules_line(const Frame& frame);
 /// Seconds after midnight, if the text is a time such as 13:00.
 std::optional<std::int64_t> time_of_day(const std::string& text);
 
-/// The inverse.
+/// Writes seconds after midnight as a time such as 13:00.
 std::string clock_time(std::int64_t seconds);
 
 /// The time of --gate, in seconds after midnight.

@@ -4,7 +4,7 @@
 
 namespace windkeel {
 
-/// The name of one of a policy's or a topic's Metrics gives its units.
+/// The units of a metric, which follow from its name.
 inline const char* metric_units(std::string_view name) {
   if (name.ends_with("_mwh")) return "MWh";
   if (name.ends_with("_mw")) return "MW";

@@ -7,7 +7,7 @@
 
 namespace windkeel {
 
-/// The lists with which a study states a model: a value for each hour of a cycle, or one for all of them.
+/// The lists of a parametric model in a study: a value for each hour of a cycle, or one for all of them.
 class ParameterCycle {
  public:
   /// Refers to the options. `example` is a study that has every list.

@@ -66,10 +66,9 @@ PathSource history_paths(const Options& options, const History& history, const S
       settings.model == ScenarioModelKind::autoregressive || settings.model == ScenarioModelKind::markov;
   if (modelled && (columns == nullptr || columns->has_limits || options.given("signal") ||
                    options.given("forecast_of"))) {
-    options.reject(
-        "scenario_model",
-        "draws only the net generation, the commitment and the prices, and this run needs more; use "
-        "bootstrap or independent");
+    options.reject("scenario_model",
+                   "draws only the net generation, the commitment and the prices, and this run needs more; "
+                   "use bootstrap or independent");
   }
   Frame rows = source_rows(history, settings.from_scored);
   stress(rows, options, settings, columns);

@@ -27,9 +27,8 @@ PriceRule rule_for(const Options& options, std::span<const std::string> columns,
     if (asked(penalty) && asked(energy)) return {{term(penalty, 1), term(energy, sign)}, {}};
     if (there(penalty) && !asked(energy)) return {{term(penalty, 1)}, {}};
     if (there(energy)) return {{term(energy, sign)}, {}};
-    refuse("{}: no column {}, {} or {}; give {} a price per MWh or a column's name",
-           options.given("data") ? options.text("data") : "the study", penalty, traded, single,
-           flag_of(options.text("problem") == "commitment" ? penalty : traded));
+    refuse("{}: no column {}, {} or {}; give {} a price per MWh or a column's name", data_name(options),
+           penalty, traded, single, flag_of(options.text("problem") == "commitment" ? penalty : traded));
   }
   if (!there(penalty))
     options.reject(tolerance, fmt::format("needs a penalty for beyond the band; give {}", flag_of(penalty)));

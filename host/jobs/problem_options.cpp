@@ -3,19 +3,18 @@
 #include <fmt/format.h>
 
 #include "core/error.hpp"
+#include "options/groups.hpp"
 #include "options/scope.hpp"
 
 namespace windkeel {
-
-extern const OptionGroup kReadingOptions;
 
 bool is_changed(const Options& options, const std::string& key) {
   const Option& option = *find_option(key);
   if (options.text(key) == option.fallback) return false;
   if (option.parse == nullptr || option.fallback.empty()) return true;
-  const Amount usual = option.parse(option.fallback);  // 1.0 is 1, and 48h is 2d
+  const Amount fallback = option.parse(option.fallback);  // 1.0 is 1, and 48h is 2d
   const Amount given = options.amount(key);
-  return given.value != usual.value || (given.value != 0 && given.has_unit != usual.has_unit);
+  return given.value != fallback.value || (given.value != 0 && given.has_unit != fallback.has_unit);
 }
 
 void refuse_options(const Options& options, std::initializer_list<std::string_view> keys,
@@ -33,19 +32,17 @@ void refuse_foreign_options(const Options& options) {
                                       key[0] == 's' ? "a share such as 10%, or an energy such as 400kWh"
                                                     : "a power with its unit (kW, MW or GW), such as 47MW"));
   }
-  for (const OptionGroup* group : option_groups()) {
-    for (const Option& option : group->options) {
-      const std::vector<std::string> problems = other_problems_of(option.name, problem);
-      if (problems.empty()) continue;
-      refuse_options(options, {option.name},
-                     fmt::format("does not apply to the {} problem; it is for --problem {}", problem,
-                                 fmt::join(problems, " or ")));
-    }
+  for (const Option* option : all_options()) {
+    const std::vector<std::string> problems = other_problems_of(option->name, problem);
+    if (problems.empty()) continue;
+    refuse_options(options, {option->name},
+                   fmt::format("does not apply to the {} problem; it is for --problem {}", problem,
+                               fmt::join(problems, " or ")));
   }
 }
 
 void refuse_data_options(const Options& options, std::initializer_list<std::string_view> own) {
-  constexpr std::string_view kWhy = "is for data, but the study states its model";
+  constexpr std::string_view kWhy = "is for data, but the study gives a parametric model in its place";
   refuse_options(options, {"data", "actual", "wind", "train", "paths_from"}, kWhy);
   refuse_options(options, own, kWhy);
   for (const Option& option : kReadingOptions.options) refuse_options(options, {option.name}, kWhy);

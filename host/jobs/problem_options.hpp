@@ -7,17 +7,19 @@
 
 namespace windkeel {
 
-/// A recorded study gives defaults too, so only another value shows that the user wants something.
+/// Whether an option differs from its default. `given` is not enough, because a recorded study sets the
+/// defaults too.
 bool is_changed(const Options& options, const std::string& key);
 
-/// Rejects the first of them that is changed.
+/// Rejects the first of `keys` that differs from its default.
 void refuse_options(const Options& options, std::initializer_list<std::string_view> keys,
                     std::string_view why);
 
-/// Those that belong to other problems than --problem.
+/// Refuses the options that belong to other problems than --problem.
 void refuse_foreign_options(const Options& options);
 
-/// For a study that states its model: all that say where data is or how it is used, and the problem's `own`.
+/// For a study with a parametric model, refuses the options that say where data is or how it is used. `own`
+/// lists more of them, for the one problem.
 void refuse_data_options(const Options& options, std::initializer_list<std::string_view> own);
 
 }  // namespace windkeel

@@ -40,14 +40,13 @@ void add_bills(std::vector<Variable>& variables, const Scores& scores) {
   };
   add("bill_by_month", "currency", "bill for the scored part of the month, without wear",
       &MonthlyBill::total);
-  add("demand_charge_by_month", "currency", "its demand charge", &MonthlyBill::demand_charge);
-  add("standing_charge_by_month", "currency", "its standing charge", &MonthlyBill::standing_charge);
+  add("demand_charge_by_month", "currency", "demand charge of the month", &MonthlyBill::demand_charge);
+  add("standing_charge_by_month", "currency", "standing charge of the month", &MonthlyBill::standing_charge);
   if (is_number(scores.bills[0][0].peak))
     add("peak_by_month", "MW", "highest mean import", &MonthlyBill::peak);
 }
 
 void add_calendar_years(std::vector<Variable>& variables, const Scores& scores) {
-  add_bills(variables, scores);
   if (scores.years.empty()) return;
   std::ranges::move(calendar_variables(scores.years), std::back_inserter(variables));
   std::vector<double> savings;
@@ -60,6 +59,11 @@ void add_calendar_years(std::vector<Variable>& variables, const Scores& scores) 
 }
 
 }  // namespace
+
+Summary as_profit(const Summary& cost) {
+  // Subtracting from 0 keeps a cost of 0 from becoming a profit of -0.
+  return {0 - cost.mean, cost.deviation, 0 - cost.p95, 0 - cost.p50, 0 - cost.p05, 0 - cost.cvar95};
+}
 
 std::optional<double> saving_per_year(const Scores& scores, const PolicyScore& policy) {
   const PolicyScore* none = find_policy(scores.policies, "none");
@@ -114,7 +118,7 @@ std::vector<Variable> take_policy_variables(Scores& scores) {
     for (const double cost : std::exchange(policy.costs, {}))
       totals.push_back(scores.profit ? 0 - cost : cost);
   }
-  const std::string measure = scores.profit ? "profit" : "cost";
+  const std::string measure = scores.measure();
   std::vector<Variable> variables{{"policy", {"policy"}, names}};
   variables.push_back(counting("path", paths));
   variables.push_back({measure,
@@ -128,17 +132,17 @@ std::vector<Variable> take_policy_variables(Scores& scores) {
     std::ranges::transform(scores.policies, values.begin(), value);
     variables.push_back({name, {"policy"}, std::move(values), {{"units", units}, {"long_name", meaning}}});
   };
-  const auto add_summary = [&](const char* name, const char* meaning, double Summary::* cost,
-                               double Summary::* profit) {
-    add(measure + name, "currency", meaning,
-        [&](const PolicyScore& one) { return scores.profit ? 0 - one.summary.*profit : one.summary.*cost; });
+  const auto add_summary = [&](const char* name, const char* meaning, double Summary::* statistic) {
+    add(measure + name, "currency", meaning, [&](const PolicyScore& one) {
+      return (scores.profit ? as_profit(one.summary) : one.summary).*statistic;
+    });
   };
   const std::string& base = scores.policies[base_of(scores)].name;
   const auto saving_of = [&](const PolicyScore& one) {
     const auto found = std::ranges::find(one.savings, base, &Saving::against);
     return found != one.savings.end() ? *found : Saving{base, 0, paths > 1 ? 0 : kMissing};
   };
-  add_summary("_mean", "mean over paths", &Summary::mean, &Summary::mean);
+  add_summary("_mean", "mean over paths", &Summary::mean);
   add("saving", "currency", "mean gain on " + base + ", on the same paths",
       [&](const PolicyScore& one) { return saving_of(one).mean; });
   if (saving_per_year(scores, scores.policies[0])) {
@@ -163,10 +167,10 @@ std::vector<Variable> take_policy_variables(Scores& scores) {
         [&](const PolicyScore& one) { return saving_of(one).p50; });
     add("saving_p95", "currency", "95th percentile of a path's saving",
         [&](const PolicyScore& one) { return saving_of(one).p95; });
-    add_summary("_p05", "5th percentile over paths", &Summary::p05, &Summary::p95);
-    add_summary("_p50", "median over paths", &Summary::p50, &Summary::p50);
-    add_summary("_p95", "95th percentile over paths", &Summary::p95, &Summary::p05);
-    add_summary("_cvar95", "mean of the worst 5% of paths", &Summary::cvar95, &Summary::cvar95);
+    add_summary("_p05", "5th percentile over paths", &Summary::p05);
+    add_summary("_p50", "median over paths", &Summary::p50);
+    add_summary("_p95", "95th percentile over paths", &Summary::p95);
+    add_summary("_cvar95", "mean of the worst 5% of paths", &Summary::cvar95);
   }
   add_policy_metrics(variables, scores);
   return variables;
@@ -189,6 +193,7 @@ Dataset scores_dataset(Scores scores, Attributes attributes) {
   }
   Dataset dataset{std::move(attributes), take_policy_variables(scores)};
   std::ranges::move(scores.details, std::back_inserter(dataset.variables));
+  add_bills(dataset.variables, scores);
   add_calendar_years(dataset.variables, scores);
   label_currency(dataset, scores.currency);
   return dataset;

@@ -35,12 +35,20 @@ struct Scores {
   double demand_weight = 1;                          ///< from `demand_charge_weight`
   bool has_bills = false;                            ///< whether it is a site that gets a bill each month
   std::vector<std::vector<MonthlyBill>> bills = {};  ///< of each policy, in a backtest of such a site
+
+  /// What the totals are called.
+  std::string measure() const { return profit ? "profit" : "cost"; }
 };
+
+/// The summary of some costs as that of profits. The tails change places, and CVaR is still the mean of the
+/// worst 5%.
+Summary as_profit(const Summary& cost);
 
 /// A policy's mean saving on `none` in a year, if both were scored on a site.
 std::optional<double> saving_per_year(const Scores& scores, const PolicyScore& policy);
 
-/// The same for each MW of the battery's power. It is NaN if that has no limit, or there is no such saving.
+/// That saving for each MW of the battery's power. It is NaN if that has no limit, or there is no such
+/// saving.
 double saving_per_mw_year(const Scores& scores, const PolicyScore& policy);
 
 /// A policy's saving on the base policy in each of the calendar years.
@@ -49,7 +57,7 @@ std::vector<double> savings_by_year(const Scores& scores, const PolicyScore& pol
 /// The coordinate `calendar_year`, and the days that were scored in each.
 std::vector<Variable> calendar_variables(std::span<const CalendarYear> years);
 
-/// "2024-03"
+/// A bill's month, such as "2024-03".
 std::string month_name(const MonthlyBill& bill);
 
 /// The place of the policy that savings are counted from: `none`, or else the first.
@@ -59,7 +67,7 @@ std::size_t base_of(const Scores& scores);
 /// costs out of `scores`.
 std::vector<Variable> take_policy_variables(Scores& scores);
 
-/// Takes the arrays out of `scores`.
+/// The results file of `run`. `attributes` are those of `provenance`.
 Dataset scores_dataset(Scores scores, Attributes attributes);
 
 }  // namespace windkeel

@@ -10,7 +10,7 @@ namespace windkeel {
 /// A limit that is a column is left open here. So is the capacity, if it is not given.
 BatterySpec battery_spec_of(const Options& options);
 
-/// The same for a command that runs one battery, which needs its capacity.
+/// The battery of a command that runs just one. Refuses it if it has no capacity.
 BatterySpec installed_battery(const Options& options);
 
 /// The column that charge_power, discharge_power, soc_min or soc_max names, or nothing. --power stands in for
@@ -32,7 +32,7 @@ int horizon_steps(const Options& options, std::int64_t step);
 /// --states, from 2 to `most`.
 int states_of(const Options& options, int usual, int most);
 
-/// For paths that are made from a history.
+/// The settings of paths that are made from a history.
 ScenarioSettings scenario_settings_of(const Options& options, std::int64_t step);
 
 /// A source with no paths yet, for --paths draws of --horizon steps from a model, or the `usual` number of

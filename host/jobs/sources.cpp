@@ -15,6 +15,7 @@
 #include "read/unit.hpp"
 #include "read/words.hpp"
 #include "store/files.hpp"
+#include "store/slicing.hpp"
 
 namespace windkeel {
 namespace {
@@ -44,11 +45,11 @@ Source source_of(const Options& options, const std::string& series, const std::s
   const std::string unit = options.given(table + "unit")
                                ? text("unit")
                                : reading::unit_for(text("unit"), series.starts_with("price"));
-  // --column is for the series that a problem turns on.
-  const bool chief = options.text("problem") == "consumer"
-                         ? series == "demand"
-                         : series == "actual" || series == "wind" || series == "generation";
-  const std::string column = options.given(series) ? series : chief ? key("column") : table + "column";
+  // --column names the problem's primary series.
+  const bool primary = options.text("problem") == "consumer"
+                           ? series == "demand"
+                           : series == "actual" || series == "wind" || series == "generation";
+  const std::string column = options.given(series) ? series : primary ? key("column") : table + "column";
   // At the top of a study, these options speak of what was metered, and not of the prices and limits beside
   // it.
   const bool metered = reading::is_one_of(series, "actual wind generation demand pv committed");
@@ -74,6 +75,10 @@ Source source_of(const Options& options, const std::string& series, const std::s
           .fill = text("fill"),
           .scale = of_meter("scale"),
           .issued = options.text(table + "issued")};
+}
+
+std::string data_name(const Options& options) {
+  return options.given("data") ? options.text("data") : "the study";
 }
 
 std::string wind_series(const Options& options) {
@@ -191,6 +196,16 @@ Attributes provenance(const Options& options, std::string_view command) {
                         {"input_sha256", hashes}};
   if (command != "fit") keep_frames(attributes, options, inputs);  // a live model is written again and again
   return attributes;
+}
+
+std::vector<RecordedInput> recorded_inputs(const Attributes& attributes) {
+  std::vector<RecordedInput> inputs;
+  // Each line is a hash, two spaces and a path.
+  for (const std::string& line : split_list(slicing::text_of(attributes, "input_sha256"), '\n')) {
+    const std::size_t gap = line.find("  ");
+    inputs.push_back({line.substr(0, gap), gap == line.npos ? "" : line.substr(gap + 2)});
+  }
+  return inputs;
 }
 
 }  // namespace windkeel

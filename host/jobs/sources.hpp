@@ -14,6 +14,9 @@ namespace windkeel {
 /// own takes nothing from those but the time zone. `table_name` is NAME, if that is not the series' own.
 Source source_of(const Options& options, const std::string& series, const std::string& table_name = {});
 
+/// For a message: the data file, or "the study" if each series has a file of its own.
+std::string data_name(const Options& options);
+
 /// The name of the market's or the portfolio's wind: "wind", unless the user calls it "actual".
 std::string wind_series(const Options& options);
 
@@ -21,7 +24,7 @@ std::string wind_series(const Options& options);
 /// there is no such file, or if that cannot be read.
 std::set<std::string> recognised_series(const Options& options);
 
-/// To end an error with, if the data file has the columns of another problem; otherwise empty.
+/// A sentence to add to an error if the data file has the columns of another problem. Otherwise it is empty.
 std::string other_problem_hint(const Options& options);
 
 /// Whether the study has a [series.NAME] table of that name.
@@ -46,7 +49,7 @@ struct Input {
 /// makes. Refuses a [series.NAME] table of any other name.
 Joined read_inputs(const Options& options, const std::vector<Input>& inputs);
 
-/// For a problem whose model has a phase for each step of the day.
+/// Refuses steps that do not divide a day, for a model that has a phase for each step of the day.
 void require_daily_steps(const Options& options, std::int64_t step);
 
 /// How many of the first `rows` are for training, by --train or its default.
@@ -57,5 +60,13 @@ std::vector<std::filesystem::path> input_files(const Options& options);
 
 /// The attributes that let a result be made again: the resolved study, the seed and each input's hash.
 Attributes provenance(const Options& options, std::string_view command);
+
+struct RecordedInput {
+  std::string hash;  ///< SHA-256
+  std::string file;
+};
+
+/// The inputs that `provenance` listed in a result's attributes.
+std::vector<RecordedInput> recorded_inputs(const Attributes& attributes);
 
 }  // namespace windkeel

@@ -3,10 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstdlib>
-#include <system_error>
 
+#include "jobs/temporary_folder.hpp"
 #include "options/study.hpp"
 #include "read/text.hpp"
 #include "store/files.hpp"
@@ -25,18 +23,6 @@ std::string placeholder(int number) { return fmt::format("<{}>", frame_name(numb
 void replace_all(std::string& text, const std::string& old, const std::string& fresh) {
   for (std::size_t at = text.find(old); at != text.npos; at = text.find(old, at + fresh.size()))
     text.replace(at, old.size(), fresh);
-}
-
-/// It is removed with its last pointer.
-std::shared_ptr<const fs::path> temporary_folder() {
-  std::string name = fs::absolute(fs::temp_directory_path() / "windkeel-XXXXXX").lexically_normal().string();
-  if (mkdtemp(name.data()) == nullptr)
-    throw std::system_error(errno, std::generic_category(), "cannot make " + name);
-  return {new fs::path(name), [](const fs::path* folder) {
-            std::error_code ignored;
-            fs::remove_all(*folder, ignored);
-            delete folder;
-          }};
 }
 
 }  // namespace

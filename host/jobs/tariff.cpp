@@ -39,7 +39,7 @@ int whole_number(std::string_view text, int least, int most) {
              : -1;
 }
 
-// Each of these gives a place from 0, or a negative number.
+// Each of these three turns a word into an index from 0, or into a negative number if it cannot be read.
 
 int month_place(const std::string& word) {
   return std::max(whole_number(word, 1, 12), reading::month_named(word)) - 1;
@@ -160,7 +160,7 @@ PriceTable table_of(const std::vector<Row>& rows, std::size_t side) {
              row.minutes[minute % kMinutes];
     };
     const auto when = [&] {
-      return fmt::format("at {:02}:{:02} on a {}{} in month {}", minute % kMinutes / 60, minute % 60,
+      return fmt::format("at {} on a {}{} in month {}", clock_time(std::int64_t{60} * (minute % kMinutes)),
                          static_cast<char>(kDayNames[day][0] - 'a' + 'A'), kDayNames[day].substr(1),
                          month + 1);
     };
@@ -214,8 +214,7 @@ void warn_of_tariff_unit(const Options& options, const Monitor& monitor) {
   std::string low;
   for (const Row& row : rows_of(options)) {
     for (const std::string& text : row.prices) {
-      const double price = text.empty() || text.find('/') != text.npos ? 0 : parse_price(text).value;
-      if (price > 0 && price < 2) low = text;
+      if (looks_per_kwh(text)) low = text;
     }
   }
   if (!low.empty())

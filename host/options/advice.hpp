@@ -1,4 +1,5 @@
-// The engine knows no flag, and refers to a Setting. This gives each its option.
+// The engine knows no flags, and refers to a user's choice as a Setting. These functions name the flag behind
+// it.
 #pragma once
 
 #include <exception>
@@ -8,7 +9,7 @@
 
 namespace windkeel {
 
-/// The key of the option that sets it.
+/// The key of the option behind a setting.
 std::string key_of(Setting setting);
 
 /// A message of the engine, followed by the flags that could cure it.

@@ -150,6 +150,11 @@ Amount parse_price(std::string_view text) {
 
 bool is_price(std::string_view text) { return plain(text) || per_unit(text, kEnergies); }
 
+bool looks_per_kwh(std::string_view price) {
+  const double number = plain(price).value_or(0);
+  return number > 0 && number < 2;
+}
+
 bool is_column_name(std::string_view text) {
   return !text.empty() && text.find_first_of("0123456789+-.") != 0 &&
          !reading::is_one_of(reading::folded(text), "nan inf infinity");

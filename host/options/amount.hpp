@@ -56,4 +56,7 @@ Amount or_column(std::string_view text) {
 /// Whether the text starts as a number and goes on as a price would, so that it is no column's name.
 bool is_price(std::string_view text);
 
+/// Whether a price has no unit, and is so low for a MWh that it was most likely meant for a kWh.
+bool looks_per_kwh(std::string_view price);
+
 }  // namespace windkeel

@@ -1,6 +1,7 @@
-// The one table of options, behind flags, study files, help and docs/options.md.
+// The one table of options, behind flags, study files, help and the reference page.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,7 +23,8 @@ struct Option {
   /// What it takes, for help. Empty for a switch. Lower-case words joined by | are its only values.
   std::string_view takes;
   std::string_view fallback;  ///< the default, or empty
-  std::string_view commands;  ///< those that have the flag, separated by spaces
+  /// The commands that have the flag, separated by spaces. It is empty if only a study sets the option.
+  std::string_view commands;
   std::string_view help;
   Parser parse = nullptr;  ///< null for text
   Form form = Form::single;
@@ -30,13 +32,18 @@ struct Option {
   bool shapes_result = true;
 };
 
-/// One topic's options, defined in a file of that name and listed in table.cpp.
+/// One topic's options, which are declared in groups.hpp and listed in table.cpp.
 struct OptionGroup {
   std::string_view title;
   std::span<const Option> options;
+
+  bool has(std::string_view name) const { return std::ranges::count(options, name, &Option::name) > 0; }
 };
 
 std::span<const OptionGroup* const> option_groups();
+
+/// The options of every group, in order.
+std::vector<const Option*> all_options();
 
 /// The option behind a key, or null. A key such as series.actual.column has the option of its last part.
 const Option* find_option(std::string_view key);
@@ -44,15 +51,19 @@ const Option* find_option(std::string_view key);
 /// Refuses a key that has no option, suggesting the nearest. `origin` says where it was written.
 const Option& require_option(std::string_view key, std::string_view origin);
 
+/// Whether the command has the option as a flag.
 bool is_for(const Option& option, std::string_view command);
 
-/// "--charge-efficiency"
+/// Whether a study may set the option for the command. That includes the keys which have no flag.
+bool is_key_for(const Option& option, std::string_view command);
+
+/// Turns a key such as charge_efficiency into its flag, --charge-efficiency.
 std::string flag_of(std::string_view name);
 
 /// The parts between separators, trimmed, without empty ones.
 std::vector<std::string> split_list(std::string_view text, char separator);
 
-/// docs/options.md.
+/// The text of docs/reference/options.md.
 std::string options_markdown();
 
 }  // namespace windkeel

@@ -71,6 +71,11 @@ std::optional<double> Options::number_if_given(const std::string& key) const {
   return given(key) ? std::optional(number(key)) : std::nullopt;
 }
 
+const Options::Axis* Options::find_axis(std::string_view key) const {
+  const auto found = std::ranges::find(axes, key, &Axis::key);
+  return found == axes.end() ? nullptr : &*found;
+}
+
 void Options::reject(const std::string& key, std::string_view why) const {
   refuse("{} '{}' {}", given(key) ? settings_.at(key).origin : flag_of(key), text(key), why);
 }

@@ -32,7 +32,7 @@ class Options {
   void set_default(const std::string& key, std::string_view text) {
     if (!given(key)) set(key, text, default_origin(key));
   }
-  /// Whether the user left it open.
+  /// Whether the user gave no value. Unlike `given`, this stays true after `set_default`.
   bool is_default(const std::string& key) const {
     return !given(key) || settings_.at(key).origin == default_origin(key);
   }
@@ -58,6 +58,10 @@ class Options {
   [[noreturn]] void reject(const std::string& key, std::string_view why) const;
 
   const std::map<std::string, Value>& settings() const { return settings_; }
+
+  /// The axis that sweeps an option, or null.
+  const Axis* find_axis(std::string_view key) const;
+  bool sweeps(std::string_view key) const { return find_axis(key) != nullptr; }
 
   std::vector<Axis> axes;
   /// What a calling program gives that text cannot, such as its own policies. It may be null.

@@ -1,12 +1,9 @@
-// The options of the portfolio problem: its devices, how adp learns, and a model stated in a study.
+// The options of the portfolio problem: its devices, how adp learns, and its parametric model.
 #include "core/error.hpp"
-#include "options/lists.hpp"
+#include "options/groups.hpp"
 
 namespace windkeel {
 namespace {
-
-constexpr std::string_view kScoring = "run sweep size";
-constexpr std::string_view kFitting = "run fit sweep size";
 
 Amount parse_stepsize(std::string_view text) {
   const bool bakf = text.starts_with("bakf:");
@@ -27,20 +24,23 @@ constexpr Option kPortfolio[] = {
     {"deterministic", "", "false", kScoring,
      "Let every policy know all of the data in advance, as in Salas and Powell's deterministic problems",
      parse_switch},
-    {"iterations", "N", "", kFitting, "The paths that adp learns from: 7000, or 1000 if nothing is random",
+    {"iterations", "N", "", kFitting,
+     "The number of paths that adp learns from. The default is 7000, or 1000 if nothing is random",
      parse_whole},
-    {"stepsize", "RULE:NUMBER", "bakf:0.1", kFitting, "How adp smooths its slopes: bakf:TARGET or harmonic:A",
-     parse_stepsize},
+    {"stepsize", "RULE:NUMBER", "bakf:0.1", kFitting,
+     "How quickly adp learns: bakf:TARGET for a bias-adjusted Kalman filter, or harmonic:A", parse_stepsize},
     {"wind_bins", "N", "", kFitting,
-     "The ranges of wind that adp tells apart: 7 for a parametric chain, and else 3", parse_count},
-    {"price_bins", "N", "7", kFitting, "The ranges of price that adp tells apart", parse_count},
+     "The number of ranges of wind that adp tells apart. The default is 7 for a parametric chain, and "
+     "otherwise 3",
+     parse_count},
+    {"price_bins", "N", "7", kFitting, "The number of ranges of price that adp tells apart", parse_count},
 };
 
 constexpr Option kModel[] = {
     {"wind_model", "MODEL", "", "",
      "Wind in MW: a constant, or sine, square, walk or autoregressive followed by NAME=NUMBER pairs"},
-    {"demand_model", "MODEL", "", "", "Demand, likewise, with nothing random"},
-    {"price_model", "MODEL", "", "", "The price of a MWh, likewise"},
+    {"demand_model", "MODEL", "", "", "Demand in MW, written as wind_model is, but with nothing random"},
+    {"price_model", "MODEL", "", "", "The price of a MWh, written as wind_model is"},
 };
 
 }  // namespace

@@ -2,12 +2,9 @@
 
 #include <algorithm>
 
-namespace windkeel {
+#include "options/groups.hpp"
 
-extern const OptionGroup kSiteOptions, kTradingOptions, kBillOptions, kWindOptions, kMarketOptions,
-    kMarketModelOptions;
-extern const OptionGroup kLoadOptions, kConsumerOptions, kConsumerModelOptions;
-extern const OptionGroup kPortfolioOptions, kPortfolioModelOptions;
+namespace windkeel {
 
 namespace {
 
@@ -23,8 +20,7 @@ constexpr Scope kScopes[] = {
     {"commitment", "commit"},
     {"commitment site",
      "committed known_ahead price_shortage price_surplus tolerance_shortage tolerance_surplus curtail "
-     "curtail_cost "
-     "stress_error"},
+     "curtail_cost stress_error"},
     {"commitment site consumer",
      "price_delay score_from score_for terminal_price fade backup time_of_day stress_price precision "
      "scenario_model"},
@@ -51,8 +47,7 @@ constexpr Scope kScopes[] = {
 
 std::vector<std::string> other_problems_of(std::string_view key, std::string_view problem) {
   for (const Scope& scope : kScopes) {
-    const bool in_group =
-        scope.group != nullptr && std::ranges::count(scope.group->options, key, &Option::name) > 0;
+    const bool in_group = scope.group != nullptr && scope.group->has(key);
     if (!in_group && std::ranges::count(split_list(scope.keys, ' '), key) == 0) continue;
     std::vector<std::string> problems = split_list(scope.problems, ' ');
     return std::ranges::count(problems, problem) == 0 ? problems : std::vector<std::string>();

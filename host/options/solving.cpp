@@ -1,50 +1,53 @@
 // The options that say what to compute, and on what.
-#include "options/option.hpp"
+#include "options/groups.hpp"
 
 namespace windkeel {
 namespace {
 
-constexpr std::string_view kAll = "run fit sweep size";
-constexpr std::string_view kScoring = "run sweep";
-constexpr std::string_view kSimulating = "run sweep size";
-
 constexpr Option kPolicies[] = {
-    {"policies", "A,B,...", "none,greedy,osc,adaptive,optimal", kScoring,
-     "The policies to score. A site has none,greedy,adaptive,optimal. The other problems have their own, and "
-     "all have none and optimal",
+    {"policies", "A,B,...", "none,greedy,osc,adaptive,optimal", "run sweep",
+     "The policies to compare. The default is none,greedy,adaptive,optimal for a site, with osc too for the "
+     "commitment problem; the other problems have their own",
      nullptr, Form::list},
     {"policy", "NAME", "osc", "fit size",
-     "The policy to use: adaptive for a site, smpc for the market, mdp for the consumer and mpc for the "
-     "portfolio. `size` takes adaptive in place of osc and mdp, unless an option of theirs is given"},
-    {"levels", "M", "", kAll,
-     "The intervals of the storage grid: 100 for osc, or more if a step's largest move would span fewer than "
-     "four; 255 for smpc; 100 for the consumer",
+     "The policy that runs the battery. The default is adaptive for a site, osc for the commitment problem, "
+     "smpc for the market, mdp for the consumer and mpc for the portfolio. `size` takes adaptive in place of "
+     "osc and mdp, unless an option of theirs is given"},
+    {"levels", "M", "", kFitting,
+     "The number of intervals into which a policy divides the state of charge. The default is 100 for osc, "
+     "or more if a step's largest move would span fewer than four; 255 for smpc; 100 for the consumer",
      parse_count},
-    {"discount", "FACTOR|DURATION", "", kAll,
-     "The discount a step, or a horizon H for 1 - step/H: 0.6 for osc and sosc, 1d for smpc, 30d for the "
-     "consumer, and 1 for the market; 0.99 for a parametric model of either",
+    {"discount", "FACTOR|DURATION", "", kFitting,
+     "How much a policy cares about the future: a discount factor for each step, or a horizon H that gives "
+     "the factor 1 - step/H. The default is 0.6 for osc and sosc, 1d for smpc, 30d for the consumer, and 1 "
+     "for the market; it is 0.99 for a parametric model of the consumer or the market",
      parse_discount},
-    {"backup", "levels|interpolated", "levels", kAll,
-     "Whether the fit of osc and sosc moves from level to level, or by any amount"},
-    {"time_of_day", "", "false", kAll, "Fit osc a value function for each step of the day", parse_switch},
-    {"scenarios", "N", "", kAll, "The scenarios of each smpc decision: 40", parse_count},
-    {"lookahead", "STEPS|DURATION", "", kAll,
-     "The window of smpc (48 steps; 40 or more for the market) and of mpc (tuned; 100 steps or a day for the "
-     "portfolio)",
+    {"backup", "levels|interpolated", "levels", kFitting,
+     "Whether the fit of osc and sosc moves from level to level, or by any amount. `size` uses interpolated "
+     "by default"},
+    {"time_of_day", "", "false", kFitting, "Give osc a separate value function for each step of the day",
+     parse_switch},
+    {"scenarios", "N", "", kFitting,
+     "The number of scenarios behind each decision of smpc. The default is 40", parse_count},
+    {"lookahead", "STEPS|DURATION", "", kFitting,
+     "How far ahead smpc and mpc plan. By default smpc plans 48 steps, or 40 or more in the market; mpc "
+     "tunes its window, or in the portfolio plans 100 steps or a day",
      parse_steps_or_duration},
-    {"seed", "N", "1", kAll, "The key of all random numbers", parse_whole},
+    {"seed", "N", "1", kFitting, "The seed of all random numbers", parse_whole},
 };
 
 constexpr Option kMonteCarlo[] = {
     {"paths", "N", "", "run sweep size doctor",
      "Score on this many simulated futures, in place of the history", parse_count},
-    {"horizon", "STEPS|DURATION", "2000", "run sweep size doctor", "The length of each path",
-     parse_steps_or_duration},
-    {"paths_from", "training|scored", "training", kSimulating, "The steps that paths are drawn from"},
-    {"block", "DURATION", "2d", kSimulating, "The length of the bootstrap's blocks, in whole days",
+    {"horizon", "STEPS|DURATION", "2000", "run sweep size doctor",
+     "The length of each simulated future, such as 30d. The default is 2000 steps", parse_steps_or_duration},
+    {"paths_from", "training|scored", "training", kScoring,
+     "The part of the data that paths are drawn from. `size` uses scored by default for a site and the "
+     "commitment problem"},
+    {"block", "DURATION", "2d", kScoring, "The length of the bootstrap's blocks, in whole days",
      parse_duration},
-    {"precision", "double|single", "double", kSimulating,
-     "The arithmetic of rollouts; sums are always in double"},
+    {"precision", "double|single", "double", kScoring,
+     "The floating-point precision of simulated paths; sums are always in double precision"},
 };
 
 constexpr Option kMachine[] = {
@@ -52,13 +55,13 @@ constexpr Option kMachine[] = {
      "Where to compute; auto takes a GPU for a large job on --paths", nullptr, Form::single, false},
     {"device", "N", "0", "run fit sweep size control doctor", "Which GPU, counted from 0", parse_whole,
      Form::single, false},
-    {"threads", "N", "", "run fit sweep size control doctor", "CPU threads: one for each core", parse_count,
-     Form::single, false},
+    {"threads", "N", "", "run fit sweep size control doctor",
+     "The number of CPU threads. The default is one for each core", parse_count, Form::single, false},
     {"bench", "", "false", "doctor",
      "Also time the main jobs on the CPU and on a GPU, with --paths 10000 and --horizon 30d unless they are "
      "given",
      parse_switch, Form::single, false},
-    {"output", "FILE", "", "run fit sweep size report export", "The file to write; also -o", nullptr,
+    {"output", "FILE", "", "run fit sweep size report export", "The file to write, also given as -o", nullptr,
      Form::path, false},
     {"currency", "LABEL", "", "run fit sweep size report",
      "A label for money, such as EUR; by default the currency that the prices' headers name. It converts "

@@ -19,7 +19,8 @@ namespace fs = std::filesystem;
 constexpr std::size_t kLongestStudy = 1 << 20;  // bytes
 constexpr int kMaxDepth = 16;
 
-/// The parser calls itself for each bracket, and for each part of a dotted key.
+/// Refuses nesting that could overflow the stack. The TOML parser calls itself for each bracket, and for each
+/// part of a dotted key.
 void check_nesting(const std::string& text, const fs::path& file) {
   std::size_t line = 1;
   int brackets = 0;
@@ -50,7 +51,7 @@ std::string origin_of(const fs::path& file, const toml::node& node, const std::s
   return fmt::format("{}, line {}: {}", file.string(), node.source().begin.line, key);
 }
 
-/// Keys are forgiven their case and hyphens, as flags have them.
+/// A key may be written in any case, and with the hyphens of its flag.
 std::string normal_key(std::string_view written) {
   std::string key(written);
   for (char& c : key) c = c == '-' ? '_' : static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
@@ -195,25 +196,20 @@ Options parse_study(const std::string& text, const fs::path& file) {
 std::string resolved_study(const Options& options, std::string_view command) {
   std::string study;
   const auto add = [&](const std::string& key) {
-    const bool swept = std::ranges::count(options.axes, key, &Options::Axis::key) > 0;
-    if (key == "horizon" && options.given("scenario_file") && !options.given(key)) return;  // the file's own
-    const bool round_trip = options.given("efficiency") ||
-                            std::ranges::count(options.axes, "efficiency", &Options::Axis::key) > 0;
-    if (round_trip && key.ends_with("charge_efficiency") && !options.given(key))
-      return;  // it follows from that
-    if (!swept && !options.text(key).empty())
+    // Two defaults are left out: a scenario file has its own horizon, and --efficiency sets both directions.
+    if (key == "horizon" && options.given("scenario_file") && !options.given(key)) return;
+    const bool round_trip = options.given("efficiency") || options.sweeps("efficiency");
+    if (round_trip && key.ends_with("charge_efficiency") && !options.given(key)) return;
+    if (!options.sweeps(key) && !options.text(key).empty())
       study += fmt::format("{} = {}\n", key, written(key, options.text(key)));
   };
   // Another problem's defaults would be refused by any later version that changed them.
   const auto applies = [&](const Option& option) {
-    return std::ranges::count(options.axes, "problem", &Options::Axis::key) > 0 ||
-           other_problems_of(option.name, options.text("problem")).empty();
+    return options.sweeps("problem") || other_problems_of(option.name, options.text("problem")).empty();
   };
-  for (const OptionGroup* group : option_groups()) {
-    for (const Option& option : group->options) {
-      if (option.shapes_result && (option.commands.empty() || is_for(option, command)) && applies(option))
-        add(std::string(option.name));
-    }
+  for (const Option* option : all_options()) {
+    if (option->shapes_result && is_key_for(*option, command) && applies(*option))
+      add(std::string(option->name));
   }
   for (const auto& [key, setting] : options.settings()) {
     if (key.starts_with("series.")) add(key);

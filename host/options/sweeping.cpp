@@ -1,11 +1,11 @@
 // The options of `sweep` alone.
 #include "core/error.hpp"
-#include "options/option.hpp"
+#include "options/groups.hpp"
 
 namespace windkeel {
 namespace {
 
-/// `has_unit` marks a percentage.
+/// `has_unit` in the result says that the width is a percentage.
 Amount parse_half_width(std::string_view text) {
   try {
     const Amount width = text.ends_with('%') ? Amount{parse_share(text).value, true} : parse_real(text);
@@ -15,7 +15,7 @@ Amount parse_half_width(std::string_view text) {
   refuse("needs a percentage of the mean such as 0.5%, or an amount of money, above 0");
 }
 
-/// Gives how many paths there are.
+/// The value is the number of paths in the list.
 Amount parse_traces(std::string_view text) {
   if (text == "none") return {0};
   const std::vector<std::string> paths = split_list(text, ',');
@@ -29,13 +29,15 @@ Amount parse_traces(std::string_view text) {
 
 constexpr Option kOptions[] = {
     {"stop_within", "PERCENT|MONEY", "", "sweep",
-     "Stop a cell before --paths once the 95% interval of each policy's mean is within plus or minus this, "
-     "such as 0.5%",
+     "Stop a combination before --paths once the 95% interval of each policy's mean is within plus or minus "
+     "this, such as 0.5%",
      parse_half_width},
     {"traces", "N,N,...|none", "", "sweep",
-     "The paths to keep step by step, counted from 0: none of Monte Carlo paths, and the one of a backtest",
+     "The paths to keep step by step, counted from 0. By default a backtest is kept, and no simulated path "
+     "is",
      parse_traces, Form::list},
-    {"resume", "", "false", "sweep", "Carry on with the work saved beside -o, if there is any", parse_switch,
+    {"resume", "", "false", "sweep",
+     "Continue an interrupted sweep from the work saved beside -o, if there is any", parse_switch,
      Form::single, false},
     {"dry_run", "", "false", "sweep", "Check the study, and print its size, memory and estimated time",
      parse_switch, Form::single, false},

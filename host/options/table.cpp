@@ -3,31 +3,10 @@
 
 #include "core/error.hpp"
 #include "core/spelling.hpp"
-#include "options/option.hpp"
+#include "options/groups.hpp"
 #include "read/words.hpp"
 
 namespace windkeel {
-
-extern const OptionGroup kDataOptions;
-extern const OptionGroup kReadingOptions;
-extern const OptionGroup kBatteryOptions;
-extern const OptionGroup kSettlementOptions;
-extern const OptionGroup kSiteOptions, kTradingOptions, kBillOptions;
-extern const OptionGroup kWearOptions;
-extern const OptionGroup kPolicyOptions;
-extern const OptionGroup kMonteCarloOptions;
-extern const OptionGroup kScenarioOptions;
-extern const OptionGroup kSweepOptions;
-extern const OptionGroup kSizingOptions;
-extern const OptionGroup kWindOptions;
-extern const OptionGroup kMarketOptions;
-extern const OptionGroup kMarketModelOptions;
-extern const OptionGroup kLoadOptions;
-extern const OptionGroup kConsumerOptions;
-extern const OptionGroup kConsumerModelOptions;
-extern const OptionGroup kPortfolioOptions;
-extern const OptionGroup kPortfolioModelOptions;
-extern const OptionGroup kMachineOptions;
 
 namespace {
 
@@ -81,6 +60,14 @@ std::string in_cell(std::string_view text) {
 
 std::span<const OptionGroup* const> option_groups() { return kGroups; }
 
+std::vector<const Option*> all_options() {
+  std::vector<const Option*> options;
+  for (const OptionGroup* group : kGroups) {
+    for (const Option& option : group->options) options.push_back(&option);
+  }
+  return options;
+}
+
 const Option* find_option(std::string_view key) {
   if (is_series_key(key)) {
     return std::ranges::count(series_keys(), last_part(key)) > 0 ? find_option(last_part(key)) : nullptr;
@@ -99,14 +86,16 @@ const Option& require_option(std::string_view key, std::string_view origin) {
            listed(series_keys()));
   }
   std::vector<std::string_view> names;
-  for (const OptionGroup* group : kGroups) {
-    for (const Option& option : group->options) names.push_back(option.name);
-  }
+  for (const Option* option : all_options()) names.push_back(option->name);
   refuse("{}: unknown key{}", origin, did_you_mean(key, names));
 }
 
 bool is_for(const Option& option, std::string_view command) {
   return std::ranges::count(split_list(option.commands, ' '), command) > 0;
+}
+
+bool is_key_for(const Option& option, std::string_view command) {
+  return option.commands.empty() || is_for(option, command);
 }
 
 std::string flag_of(std::string_view name) {
@@ -129,7 +118,8 @@ std::vector<std::string> split_list(std::string_view text, char separator) {
 std::string options_markdown() {
   std::string page =
       "# Options\n\nEach flag is also a key in a [study file](studies.md), with underscores for hyphens. "
-      "`windkeel options` prints this page.\n";
+      "`windkeel COMMAND --help` shows the common options of one command with an example, and `--help-all` "
+      "shows all of its options. `windkeel options` prints this page.\n";
   for (const OptionGroup* group : kGroups) {
     page +=
         fmt::format("\n## {}\n\n| flag | default | commands | meaning |\n|---|---|---|---|\n", group->title);

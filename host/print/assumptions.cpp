@@ -44,12 +44,11 @@ std::string life_in_words(const Options& options) {
     text += ", and loses no capacity";
   }
   if (!rainflow) return text + ".";
-  return text +
-         fmt::format(
-             ". It is retired at {} of its capacity. Cycling alone would take it there in {} full cycles, "
-             "and a cycle of half the depth does {:.3g}% of the damage.",
-             percent(options.number("end_of_life")), cycles,
-             100 * std::pow(0.5, options.number("depth_exponent")));
+  return text + fmt::format(
+                    ". It is retired at {} of its capacity. Cycling alone would take it there in {} full "
+                    "cycles, and a cycle of half the depth does {:.3g}% of the damage.",
+                    percent(options.number("end_of_life")), cycles,
+                    100 * std::pow(0.5, options.number("depth_exponent")));
 }
 
 std::string size_in_words(const BatterySpec& battery) {
@@ -70,9 +69,8 @@ std::string size_in_words(const BatterySpec& battery) {
 
 std::vector<std::string> battery_in_words(const Options& options, const std::string& currency) {
   const auto fixed = [&](std::string_view keys) {
-    return std::ranges::none_of(split_list(keys, ' '), [&](const std::string& key) {
-      return std::ranges::count(options.axes, key, &Options::Axis::key) > 0;
-    });
+    return std::ranges::none_of(split_list(keys, ' '),
+                                [&](const std::string& key) { return options.sweeps(key); });
   };
   if (!fixed("problem capacity_cost") || options.given("devices") || !fixed("devices")) return {};
   const BatterySpec battery = battery_spec_of(options);

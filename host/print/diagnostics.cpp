@@ -14,13 +14,13 @@ struct Statistic {
 };
 
 constexpr std::array<Statistic, 8> kStatistics{{{"_mean", "mean"},
-                                                {"_deviation", "deviation"},
+                                                {"_deviation", "std dev"},
                                                 {"_p01", "p01"},
                                                 {"_p99", "p99"},
-                                                {"_autocorrelation_step", "r(1 step)"},
-                                                {"_autocorrelation_6h", "r(6 h)"},
-                                                {"_correlation_error", "r(error)"},
-                                                {"_correlation_shortage", "r(shortage)"}}};
+                                                {"_autocorrelation_step", "autocorr 1 step"},
+                                                {"_autocorrelation_6h", "autocorr 6 h"},
+                                                {"_correlation_error", "corr with error"},
+                                                {"_correlation_shortage", "corr with buy price"}}};
 
 std::string cell_of(const Metrics& metrics, const std::string& key) {
   auto found = metrics.find(key);
@@ -50,7 +50,9 @@ std::string diagnostics_table(const Scores& scores) {
         row.push_back(cell_of(scores.metrics.at(topic), series + statistic.key));
     }
   }
-  return "\n" + text_table(rows);
+  const bool has_error = scores.metrics.at("history").contains("error_mean_mw");
+  return "\n" + text_table(rows) +
+         (has_error ? "The error is the site's net output less its commitment.\n" : "");
 }
 
 }  // namespace windkeel

@@ -4,10 +4,11 @@
 
 namespace windkeel {
 
-/// Whether a topic of Scores::figures is shown by `diagnostics_table`.
+/// Whether a topic of Scores::metrics is shown by `diagnostics_table`.
 bool is_diagnostics_topic(const std::string& topic);
 
-/// The figures "history" and "scenarios" side by side, with a blank line before; empty if either is absent.
+/// The metrics of "history" and "scenarios" side by side, after a blank line. It is empty if either is
+/// absent.
 std::string diagnostics_table(const Scores& scores);
 
 }  // namespace windkeel

@@ -1,3 +1,4 @@
+// The answer of `run`, for people and for programs.
 #pragma once
 
 #include "jobs/scores.hpp"

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "data/clock.hpp"
+#include "read/words.hpp"
+
 namespace windkeel {
 
 std::string grouped(double number, int decimals) {
@@ -23,6 +26,36 @@ std::string with_unit(double mega, std::string_view unit) {
 
 std::string with_currency(const std::string& amount, const std::string& currency) {
   return currency.empty() ? amount : amount + " " + currency;
+}
+
+std::string span_in_words(double steps, double step_seconds) {
+  const auto counted = [](double count, std::string_view thing) {
+    return fmt::format("{} {}{}", grouped(count, 0), thing, count == 1 ? "" : "s");
+  };
+  const double days = steps * step_seconds / kDay;
+  const double hours = steps * step_seconds / kHour;
+  if (days >= 730) return fmt::format("{:.1f} years", days / 365);
+  if (days >= 10 || days == std::floor(days)) return counted(std::round(days), "day");
+  return hours >= 10 || hours == std::floor(hours) ? counted(std::round(hours), "hour")
+                                                   : counted(steps, "step");
+}
+
+std::string wrapped_entry(std::string_view term, std::string_view meaning, std::size_t indent) {
+  constexpr std::size_t kWidth = 100;
+  std::string text;
+  std::string line = fmt::format("  {} ", term);
+  const auto end_line = [&] {
+    text.append(line, 0, line.find_last_not_of(' ') + 1).push_back('\n');
+    line.clear();
+  };
+  if (line.size() >= indent) end_line();
+  for (const std::string_view word : reading::split(meaning, ' ')) {
+    if (line.size() + word.size() > kWidth) end_line();
+    line.resize(std::max(line.size(), indent), ' ');
+    line.append(word).push_back(' ');
+  }
+  end_line();
+  return text;
 }
 
 std::string text_table(const std::vector<std::vector<std::string>>& rows) {

@@ -1,10 +1,10 @@
 // The commitment problem of Lu et al., as a site: a wind farm that pays for missing its schedule.
 #include <algorithm>
 
-#include "backend/parallel.hpp"
 #include "forecasts/wind_lstm.hpp"
 #include "jobs/history.hpp"
 #include "jobs/known.hpp"
+#include "jobs/machine.hpp"
 #include "jobs/paths.hpp"
 #include "jobs/problem_options.hpp"
 #include "jobs/sources.hpp"
@@ -19,8 +19,7 @@ using Names = std::span<const std::string>;
 
 constexpr const char* kAssumptions =
     "The commitment problem charges the battery from the wind alone, and has no demand. For grid charging, "
-    "demand or "
-    "an import limit, use --problem site.";
+    "demand or an import limit, use --problem site.";
 
 /// How --commit makes the commitment.
 struct Commit {
@@ -61,11 +60,10 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
 void commit_by_lstm(History& history, const Options& options, std::size_t lead, const Monitor& monitor) {
   monitor.progress("lstm", 0);
   const std::int64_t step = history.frame.clock.step;
-  const LstmSettings settings{
-      .lead = static_cast<std::ptrdiff_t>(lead),
-      .steps_per_day = static_cast<double>(kDay) / step,
-      .seed = static_cast<std::uint64_t>(options.number("seed")),
-      .threads = static_cast<int>(options.number_if_given("threads").value_or(default_threads()))};
+  const LstmSettings settings{.lead = static_cast<std::ptrdiff_t>(lead),
+                              .steps_per_day = static_cast<double>(kDay) / step,
+                              .seed = static_cast<std::uint64_t>(options.number("seed")),
+                              .threads = threads_of(options)};
   const std::vector<double>& actual = history.frame.columns[0].values;
   std::vector<double>& committed = history.frame.columns[1].values;
   committed = lstm_forecast(actual, history.train_rows, settings);

@@ -19,9 +19,10 @@ namespace {
 
 using Names = std::span<const std::string>;
 
-constexpr std::int64_t kUsualPaths = 400;
-/// With data. The paper's 0.99 a step would take a tenth off whatever is held for ten steps.
-constexpr double kUsualHorizon = 30 * kDay;
+constexpr std::int64_t kDefaultPaths = 400;
+/// The horizon of the discount with data. The 0.99 a step of Kwon et al. would take a tenth off whatever is
+/// held for ten steps.
+constexpr double kDefaultHorizon = 30 * kDay;
 /// The hours that are drawn from a parametric model for the site's own policies to learn from.
 constexpr int kDrawnTraining = 13 * 7 * 24;
 
@@ -111,7 +112,8 @@ PathSource own_paths(const Options& options, const History& history, const Monit
 
 PathSource drawn_paths(const Options& options, const History& history) {
   if (options.text("scenario_model") != "markov")
-    refuse_options(options, {"scenario_model"}, "is for data, but the study states its model");
+    refuse_options(options, {"scenario_model"},
+                   "is for data, but the study gives a parametric model in its place");
   refuse_options(options, {"paths_from", "stress_price"},
                  "does not apply to markov paths, which come from the policies' own model");
   refuse_options(options, {"signal", "forecast_of"},
@@ -121,7 +123,7 @@ PathSource drawn_paths(const Options& options, const History& history) {
   const Model model = model_for(known_after(history.frame, history.train_rows), chain_options_of(options));
   PathSource source =
       chain_paths(model, history.frame, sell_price_of(options),
-                  model_source(options, history.frame.clock.step, scoring_start(history), kUsualPaths));
+                  model_source(options, history.frame.clock.step, scoring_start(history), kDefaultPaths));
   if (!is_parametric(options)) source.notes.emplace_back("Paths: drawn from the policies' own model.");
   return source;
 }
@@ -145,8 +147,9 @@ bool pays_for_exports(const History& history) {
 std::string assumptions_of(const History& history) {
   return fmt::format(
       "The consumer problem {}, and has no limits on the connection. For those, use --problem site.",
-      pays_for_exports(history) ? "pays for exports at price_sell, which the paper's policies do not plan for"
-                                : "pays nothing for exports unless --price-sell is given");
+      pays_for_exports(history)
+          ? "pays for exports at price_sell, which the policies of Kwon et al. do not plan for"
+          : "pays nothing for exports unless --price-sell is given");
 }
 
 class Consumer final : public SiteInstance {
@@ -158,7 +161,7 @@ class Consumer final : public SiteInstance {
                 .start = given.paths ? given.paths->start : scoring_start(*given.history)} {
     const Options& options = context.options;
     if (context.paths && !context.paths->keeps_weekdays) preset_.chains.weekly = false;
-    if (!is_parametric(options)) preset_.discount = 1 - frame().clock.step / kUsualHorizon;
+    if (!is_parametric(options)) preset_.discount = 1 - frame().clock.step / kDefaultHorizon;
     preset_.discount = settings_.discount.value_or(preset_.discount);
     const double actions = options.number_if_given("actions").value_or(0);
     if (actions == 1 || actions > 1000) options.reject("actions", "needs a number from 2 to 1000");
@@ -178,9 +181,10 @@ class Consumer final : public SiteInstance {
         std::ranges::count(context.policies, ProblemKind::consumer, &PolicySpec::problem) > 0;
     if (modelled && !preset_.chains.parametric) {
       const bool weekly = is_weekly(known_after(frame(), context.history->train_rows), preset_.chains);
-      outline.notes.push_back(fmt::format(
-          "Model: {} states a chain, by {}, {}.", preset_.chains.states, context.options.text("binning"),
-          weekly ? "for weekdays and for weekends" : "the same for every day"));
+      outline.notes.push_back(
+          fmt::format("The Markov model has {} states for each series, placed by {}, and {}.",
+                      preset_.chains.states, context.options.text("binning"),
+                      weekly ? "tells weekdays from weekends" : "is the same for every day"));
     }
     SiteInstance::describe(outline, battery);
   }

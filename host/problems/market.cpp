@@ -17,15 +17,15 @@
 namespace windkeel::market {
 namespace {
 
-/// The paper's number.
-constexpr std::int64_t kUsualPaths = 16;
+/// Chowdhury et al. score their policies on this many paths.
+constexpr std::int64_t kDefaultPaths = 16;
 constexpr std::array kRealTimePrices{"price_buy", "price_sell"};
 
 Recipes recipes(const Options& options, std::span<const std::string> /*found*/, std::int64_t /*step*/) {
   const auto billed = [spread = spread_of(options)](std::span<const double> row) {
-    const MarketStep<double> quote{row[0], row[1], row[4], row[5]};
-    check_prices(quote);
-    return with_spread(quote, spread);
+    const MarketStep<double> observed{row[0], row[1], row[4], row[5]};
+    check_prices(observed);
+    return with_spread(observed, spread);
   };
   Recipes made{series_recipe(options, "wind", "wind"),
                series_recipe(options, "price_forward", "price of a contract"),
@@ -61,15 +61,15 @@ History read_history(const Options& options, const Monitor& monitor, bool train_
     if (single) data.series.erase(name);
     if (single || data.series.contains(name) || data.series.contains("price_imbalance")) continue;
     refuse("{}: no column {} or price_imbalance; give {} a price per MWh or a column's name",
-           options.given("data") ? options.text("data") : "the study", name, flag_of(name));
+           data_name(options), name, flag_of(name));
   }
   const Recipes made = recipes(options, {}, data.step);
   History history = history_of(options, std::move(data), made, train_on_all, monitor);
   if (std::ranges::none_of(path_of(history.frame, history.frame.rows),
-                           [](const auto& quote) { return quote.sell < quote.buy; })) {
+                           [](const auto& observed) { return observed.sell < observed.buy; })) {
     monitor.warn(
-        "the real-time buy and sell prices are equal, so a contract is only a bet on the price, of 0 or "
-        "the limit; the paper has --buy-factor 2 --sell-factor 0.5");
+        "the real-time buy and sell prices are equal, so a contract is only a bet on the price, of 0 or the "
+        "limit; Chowdhury et al. use --buy-factor 2 --sell-factor 0.5");
   }
   return history;
 }
@@ -85,7 +85,7 @@ std::optional<PathSource> paths(const Options& options, const History& history, 
   }
   if (is_parametric(options))
     return process_paths(parametric_process(options), history.frame,
-                         model_source(options, clock.step, clock.start, kUsualPaths));
+                         model_source(options, clock.step, clock.start, kDefaultPaths));
   return options.given("paths") ? std::optional(history_paths(options, history)) : std::nullopt;
 }
 
@@ -115,15 +115,14 @@ class MarketInstance final : public Instance {
     const Market& market = *preset_of(made).market;
     outline.notes.emplace_back(
         "The market problem has wind but no demand or limits on the connection, and its contracts do not "
-        "move prices. For "
-        "a battery that trades in real time, use --problem site.");
+        "move prices. For a battery that trades in real time, use --problem site.");
     outline.metrics["contracts"] = {{"limit_mw", market.producer.max_contract / hours_of(step_)}};
     if (!is_parametric(context.options)) return;  // the bounds are a model's, and say nothing of a history
     if (Metrics bounds = bounds_of(market, made.dynamics->initial); !bounds.empty())
       outline.metrics["bounds"] = std::move(bounds);
   }
 
-  /// The fitted process, by the keys that state one in a study.
+  /// The fitted process, under the keys that a study uses for a parametric model.
   FitSummary describe_fit(const FittedPolicy& /*fitted*/) const override {
     const double hours = hours_of(step_);
     Json model;
@@ -216,7 +215,8 @@ void set_defaults(Options& options) {
   set_default_efficiency(options, "1");
 }
 
-/// The market's discount is on the money, which --interest sees to.
+/// The market's --discount discounts the money itself. In a sizing --interest does that, so it must not be
+/// done twice.
 void prepare_sizing(Options& options, const Monitor& monitor) {
   if (options.given("discount")) monitor.warn("size uses --interest, and leaves out the market's discount");
   options.set("discount", "0.999999999999");

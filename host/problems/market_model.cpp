@@ -14,7 +14,7 @@ namespace {
 constexpr int kMaxPending = 1000;
 constexpr int kMaxPhases = 20000;
 constexpr int kMaxWindPoints = 10000;
-/// Of the columns of the real-time prices as the data has them, without the spread.
+/// The index of the first column that holds real-time prices as the data has them, without the spread.
 constexpr int kQuotedPrices = 4;
 constexpr std::array kParameterKeys{"wind_low",   "wind_high", "forward_mean", "buy_mean",   "sell_mean",
                                     "forward_sd", "buy_sd",    "sell_sd",      "wind_points"};
@@ -38,7 +38,7 @@ bool is_parametric(const Options& options) {
 MarketProcess parametric_process(const Options& options) {
   const ParameterCycle cycle(options, std::span(kParameterKeys).first(kParameterKeys.size() - 1),
                              "data/studies/market/flat.toml");
-  const auto quotes = [&](const std::string& suffix, bool required) {
+  const auto prices_by_phase = [&](const std::string& suffix, bool required) {
     const std::vector<double> forward = cycle.values("forward" + suffix, parse_price, required);
     const std::vector<double> buy = cycle.values("buy" + suffix, parse_price, required);
     const std::vector<double> sell = cycle.values("sell" + suffix, parse_price, required);
@@ -46,8 +46,8 @@ MarketProcess parametric_process(const Options& options) {
     for (std::size_t p = 0; p < cycle.period(); ++p) made.push_back({0, forward[p], buy[p], sell[p]});
     return made;
   };
-  const Path means = quotes("_mean", true);
-  const Path deviations = quotes("_sd", false);
+  const Path means = prices_by_phase("_mean", true);
+  const Path deviations = prices_by_phase("_sd", false);
   const std::vector<double> low = cycle.values("wind_low", parse_power);
   const std::vector<double> high = cycle.values("wind_high", parse_power);
   const double points = options.number_if_given("wind_points").value_or(0);
@@ -67,13 +67,12 @@ MarketProcess parametric_process(const Options& options) {
   return process;
 }
 
-void check_prices(const MarketStep<double>& quote) {
-  if (quote.sell > quote.buy) {
+void check_prices(const MarketStep<double>& observed) {
+  if (observed.sell > observed.buy) {
     refuse(
         "the sell price {:g} is above the buy price {:g}, so buying and selling at once would earn without "
-        "limit; check "
-        "that price_sell and price_buy are not swapped",
-        quote.sell, quote.buy);
+        "limit; check that price_sell and price_buy are not swapped",
+        observed.sell, observed.buy);
   }
 }
 
@@ -111,8 +110,8 @@ Preset preset_of(const Options& options, const Market& market, std::int64_t step
       options.given("lookahead") ? options.steps("lookahead", step) : std::max(40, 2 * reach);
   if (stages <= reach) {
     options.reject("lookahead",
-                   fmt::format("needs to be more than the {} steps from a contract to its delivery; a "
-                               "plan that ends sooner is paid for a contract that it never delivers",
+                   fmt::format("needs to be more than the {} steps from a contract to its delivery; a plan "
+                               "that ends sooner is paid for a contract that it never delivers",
                                reach));
   }
   return {.scenarios = static_cast<int>(options.number_if_given("scenarios").value_or(40)),
@@ -121,10 +120,11 @@ Preset preset_of(const Options& options, const Market& market, std::int64_t step
           .lq_terminal = options.text("terminal_value") == "lq"};
 }
 
-void fit_market(Market& market, const Options& options, const History& history, int stages, bool beliefs) {
+void fit_market(Market& market, const Options& options, const History& history, int stages,
+                bool needs_process) {
   if (is_parametric(options)) {
     market.process = parametric_process(options);
-  } else if (beliefs || options.text("pending") == "newsvendor") {
+  } else if (needs_process || options.text("pending") == "newsvendor") {
     market.process = fitted_process(options, history, std::min(stages, 2 * kMaxPending));
   } else {
     market.process.phases = {uniform_phase(0, 0, 0, {}, {})};
@@ -137,8 +137,7 @@ void fit_market(Market& market, const Options& options, const History& history, 
   if (!limit && market.producer.max_contract <= 0) {
     refuse(
         "--contract-limit POWER is needed, as there is no training wind to take it from; an unbounded "
-        "contract "
-        "would earn without limit whenever the forward price is above the real-time buy price");
+        "contract would earn without limit whenever the forward price is above the real-time buy price");
   }
 }
 

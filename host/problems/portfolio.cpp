@@ -3,7 +3,6 @@
 
 #include <algorithm>
 
-#include "core/memory.hpp"
 #include "jobs/history.hpp"
 #include "jobs/model.hpp"
 #include "jobs/paths.hpp"
@@ -18,7 +17,7 @@ namespace windkeel::portfolio {
 namespace {
 
 /// Salas and Powell score their policies on this many paths.
-constexpr std::int64_t kUsualPaths = 256;
+constexpr std::int64_t kDefaultPaths = 256;
 /// With more kinds than this, only the battery of --capacity has metrics outside the results file.
 constexpr std::size_t kMaxKindsShown = 8;
 constexpr int kMaxBins = 1000;
@@ -77,7 +76,7 @@ std::optional<PathSource> paths(const Options& options, const History& history, 
   const Clock& clock = history.frame.clock;
   if (is_parametric(options) && history.frame.rows == 0) {
     return model_paths(std::make_shared<const ExogenousModel>(parametric_model(options)), history.frame,
-                       model_source(options, clock.step, clock.start, kUsualPaths));
+                       model_source(options, clock.step, clock.start, kDefaultPaths));
   }
   if (is_parametric(options) || options.on("deterministic")) {
     if (options.number_if_given("paths").value_or(1) > 1)
@@ -138,7 +137,7 @@ class PortfolioInstance final : public Instance {
   explicit PortfolioInstance(Context given)
       : Instance(std::move(given)), step_(context.history->frame.clock.step) {
     const Options& options = context.options;
-    count_of(options, "levels", kMaxSegments);
+    count_of(options, "levels", kMaxSegments);  // refuses too many
     settings_ = policy_settings_of(options, step_);
     preset_ = {.line = {options.given("export_limit"),
                         options.number_if_given("export_limit").value_or(0) * hours_of(step_)},
@@ -259,8 +258,7 @@ class PortfolioInstance final : public Instance {
     if (preset_.line.exists || context.model || has("demand") || !has(wind_series(context.options))) return;
     context.machine.monitor.warn(
         "no column is demand, so wind is sold only through storage, and a gain on none is mostly wind sales, "
-        "not the worth "
-        "of storage; --demand names one, and --export-limit gives the wind a line");
+        "not the worth of storage; --demand names one, and --export-limit gives the wind a line");
   }
 
   /// Refuses before any training what optimal cannot solve, or leaves it out if the user did not ask for it.

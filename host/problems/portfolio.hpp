@@ -24,9 +24,6 @@ ExogenousModel parametric_model(const Options& options);
 
 // portfolio_results.cpp
 
-/// The names and capacities of the kinds of device.
-std::vector<Variable> device_variables(std::span<const DeviceKind> kinds);
-
 /// Adds each policy's share of the optimum, and says how far the value of mdp can be trusted.
 void add_optimum_shares(Scores& scores, std::span<FittedPolicy* const> policies);
 

@@ -1,9 +1,8 @@
-// Series stated in a study, such as "walk start=3 low=1 high=7 sd=0.5 reach=3". docs/portfolio.md has them
-// all.
+// Parametric models of series in a study, such as "walk start=3 low=1 high=7 sd=0.5 reach=3".
+// docs/portfolio.md has them all.
 #include <algorithm>
 
 #include "core/error.hpp"
-
 #include "core/spelling.hpp"
 #include "jobs/settings.hpp"
 #include "papers/salas_powell/series_models.hpp"

@@ -22,7 +22,8 @@ std::vector<std::int64_t> holding_paths(const PathSource& source, std::int64_t d
   return paths;
 }
 
-/// The use of each of `kinds` devices, of which `none` has not one.
+/// How a policy used each of `kinds` kinds of device. The policy `none` has no devices, so its uses are
+/// empty.
 std::vector<DeviceUse> uses_of(const Context& context, FittedPolicy& fitted, std::size_t kinds) {
   const Fleet& fleet = preset_of(fitted.setup()).fleet;
   std::vector<DeviceUse> uses(kinds);
@@ -69,8 +70,7 @@ double total_profit(const PolicyScore& score, const FittedPolicy& fitted) {
   return score.costs.empty() ? kMissing : -std::accumulate(score.costs.begin(), score.costs.end(), 0.0);
 }
 
-}  // namespace
-
+/// The names and capacities of the kinds of device.
 std::vector<Variable> device_variables(std::span<const DeviceKind> kinds) {
   std::vector<std::string> names;
   std::vector<double> capacities;
@@ -85,6 +85,8 @@ std::vector<Variable> device_variables(std::span<const DeviceKind> kinds) {
            {{"units", "MWh"}, {"long_name", "capacity of all of a kind"}}}};
 }
 
+}  // namespace
+
 void add_optimum_shares(Scores& scores, std::span<FittedPolicy* const> policies) {
   const auto place_of = [&](std::string_view name) -> std::size_t {
     return std::ranges::find(scores.policies, name, &PolicyScore::name) - scores.policies.begin();
@@ -93,7 +95,8 @@ void add_optimum_shares(Scores& scores, std::span<FittedPolicy* const> policies)
   const bool valued = mdp < policies.size() && scores.policies[mdp].metrics.contains("value");
   const bool exact = valued && is_mdp_exact(preset_of(policies[mdp]->setup()));
   if (valued && !exact)
-    scores.notes.emplace_back("Moves end between mesh points, so mdp's value is a lower bound.");
+    scores.notes.emplace_back(
+        "Moves end between the levels of mdp's grid, so the profit that it expects is a lower bound.");
   if (valued && scores.monte_carlo) scores.gap_to = "mdp";
   const std::size_t best = scores.monte_carlo ? mdp : place_of("optimal");
   if (best == policies.size() || (scores.monte_carlo && !exact)) return;
@@ -101,8 +104,8 @@ void add_optimum_shares(Scores& scores, std::span<FittedPolicy* const> policies)
   const double optimum = scores.monte_carlo ? scores.policies[best].metrics.at("value") : ideal;
   if (!(optimum > 0)) return;
   for (std::size_t i = 0; i < policies.size(); ++i) {
-    PolicyScore& score =
-        scores.policies[i];  // where its value is not known, the profits on the same paths serve
+    // Where a policy's exact value is not known, the profits on the same paths are compared.
+    PolicyScore& score = scores.policies[i];
     if (scores.monte_carlo && score.metrics.contains("value")) {
       score.metrics["optimum_share"] = score.metrics["value"] / optimum;
     } else if (ideal > 0) {

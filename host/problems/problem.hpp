@@ -77,7 +77,7 @@ class Instance {
   /// `State::stored`. An instance that is made from that model starts from that state.
   virtual void save(const State& /*state*/, Dataset& /*model*/) const {}
 
-  /// Takes up the part of that state which no setup starts from.
+  /// Loads from the model whatever part of the saved state `setup` does not already start from.
   virtual void restore(State& /*state*/) const {}
 
   /// Adds the problem's own keys to an answer of live control.
@@ -93,7 +93,7 @@ struct Problem {
   std::string_view gap_from = "none";  ///< the policy at 0% of the gap closed, if it is scored
   std::string_view curtailed = {};     ///< what that energy is; empty if there can be none
   bool local_time = false;             ///< whether times of day follow --timezone
-  SettingList shared_reads = {};       ///< those that change the results of every policy
+  SettingList shared_reads = {};       ///< the settings that change every policy's results
 
   /// Sets the options whose defaults differ for this problem, unless they were given.
   void (*set_defaults)(Options& options) = nullptr;
@@ -102,7 +102,7 @@ struct Problem {
   /// With `train_on_all`, training takes the whole history unless --train is given. Neither this nor `paths`
   /// may depend on the battery or on a policy's tuning, since the cells of a sweep share them.
   History (*read_history)(const Options& options, const Monitor& monitor, bool train_on_all) = nullptr;
-  /// Nothing for a backtest.
+  /// The paths that the options ask for, or nothing for a backtest.
   std::optional<PathSource> (*paths)(const Options& options, const History& history,
                                      const Monitor& monitor) = nullptr;
   std::unique_ptr<Instance> (*instance)(const Context& context) = nullptr;
@@ -120,7 +120,7 @@ std::unique_ptr<Instance> make_instance(const Context& context) {
 /// The problem that --problem names.
 const Problem& problem_of(const Options& options);
 
-/// Sets --problem to site if it is left open and the columns of the data fit no commitment run.
+/// Sets --problem to site if it is left open and the data is not that of a wind farm with a commitment.
 void choose_problem(Options& options);
 
 /// Whether `choose_problem` did so.
@@ -135,7 +135,7 @@ struct AskedPolicy {
   const PolicySpec* spec;
 };
 
-/// Those of --policies, each once. Refuses an empty list, and a name that the problem does not have.
+/// The policies of --policies, each once. Refuses an empty list, and a name that the problem does not have.
 std::vector<AskedPolicy> asked_policies(const Options& options);
 
 /// The same options, with --policy as the only one of --policies.

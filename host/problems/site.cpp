@@ -71,7 +71,7 @@ std::vector<Input> inputs_of(const Options& options) {
 PriceRules prices_of(const Options& options, Names found) {
   const auto there = [&](const std::string& name) { return has(found, name) || is_asked_for(options, name); };
   const bool plain = is_asked_for(options, "price") || (has(found, "price") && !there("price_imbalance"));
-  const std::string file = options.given("data") ? options.text("data") : "the study";
+  const std::string file = data_name(options);
   const bool unsettled =
       std::ranges::none_of(kPriceNames, [&](std::string_view name) { return there(std::string(name)); });
   if (has_market(options, "day-ahead") && !there("price_day_ahead"))
@@ -81,16 +81,14 @@ PriceRules prices_of(const Options& options, Names found) {
       return {{{{"price_day_ahead", 1}}}, {{{"price_day_ahead", -1}}}};
     refuse(
         "{}: the only prices are day-ahead prices, and trading them needs --markets day-ahead. To settle "
-        "every step at "
-        "them in real time, name their column with --price",
+        "every step at them in real time, name their column with --price",
         file);
   }
   if (plain && there("demand") && !there("price_sell") && !there("price_surplus") &&
       !there("price_imbalance")) {
     refuse(
         "{}: the site has demand, so `price` is only what imports cost. Say what exports earn with "
-        "--price-sell, "
-        "such as --price-sell 0 or --price-sell 0.08/kWh",
+        "--price-sell, such as --price-sell 0 or --price-sell 0.08/kWh",
         file);
   }
   const bool for_sales =
@@ -127,10 +125,9 @@ Recipes recipes(const Options& given, Names found, std::int64_t step) {
     made.push_back(series_recipe(options, "committed", "net export that is already sold"));
   const bool day_ahead = has_market(options, "day-ahead");
   if (day_ahead && has(found, "committed")) {
-    options.reject(
-        "markets",
-        "has day-ahead, which decides the position, and the data has a series committed. If that is a "
-        "forecast, say so with --forecast-of generation=committed");
+    options.reject("markets",
+                   "has day-ahead, which decides the position, and the data has a series committed. If that "
+                   "is a forecast, say so with --forecast-of generation=committed");
   }
   const PriceRules prices = prices_of(options, found);
   made.push_back(price_recipe("price_buy", "price of each MWh below the position", prices.shortage));
@@ -193,7 +190,7 @@ History read_history(const Options& options, const Monitor& monitor, bool train_
     refuse(
         "{}: no column of generation, demand or prices was recognised; name one with --generation, --demand "
         "or --price",
-        options.given("data") ? options.text("data") : "the study");
+        data_name(options));
   }
   const Recipes made = recipes(options, series_names(data), data.step);
   if (const std::string note = unused_note(data, made); !note.empty()) data.notes.push_back(note);
@@ -266,7 +263,8 @@ class GeneralSite final : public SiteInstance {
 
   void describe(Scores& outline, const BatterySpec& battery) const override {
     if (is_chosen(context.options))
-      outline.notes.emplace_back("The columns fit no commitment run, so this is --problem site.");
+      outline.notes.emplace_back(
+          "From its columns, the data is taken to be a general site (--problem site).");
     SiteInstance::describe(outline, battery);
     outline.notes.push_back(
         fmt::format("The battery is {:.4g}% efficient in charging, and {:.4g}% in discharging.",
@@ -317,10 +315,10 @@ class GeneralSite final : public SiteInstance {
     for (const PolicyScore& policy : scores.policies) {
       const auto relaxed = policy.metrics.find(std::string(kRelaxationPart));
       if (relaxed == policy.metrics.end() || relaxed->second == 0) continue;
-      scores.notes.push_back(
-          fmt::format("{} relaxes the problem, as by sharing a step between charging and discharging. "
-                      "That adds {} to its saving, so the true optimum is up to that much lower.",
-                      policy.name, grouped(-relaxed->second, 2)));
+      scores.notes.push_back(fmt::format(
+          "{} solves a slightly easier problem, in which for example a step may be shared between charging "
+          "and discharging. That adds {} to its saving, so the true optimum is up to that much lower.",
+          policy.name, grouped(-relaxed->second, 2)));
     }
   }
 

@@ -70,10 +70,9 @@ void SiteInstance::conclude(Scores& scores, std::span<FittedPolicy* const> /*pol
 }
 
 void warn_of_price_unit(const Options& options, const std::string& key, const Monitor& monitor) {
-  const double flat = constant_price(options, key).value_or(0);
-  if (flat > 0 && flat < 2 && options.text(key).find('/') == std::string::npos)
-    monitor.warn(
-        fmt::format("the price is {0:g} per MWh; if it is per kWh, give {1} {0:g}/kWh", flat, flag_of(key)));
+  if (!looks_per_kwh(options.text(key))) return;
+  monitor.warn(fmt::format("the price is {0:g} per MWh; if it is per kWh, give {1} {0:g}/kWh",
+                           parse_price(options.text(key)).value, flag_of(key)));
 }
 
 void warn_of_negative_generation(const Frame& frame, std::string_view what, const Monitor& monitor) {

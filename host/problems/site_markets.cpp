@@ -27,8 +27,7 @@ void check_gate(const Markets& markets, const Column& price, std::int64_t step) 
   if (known.lead == Availability::kAlways && price.name != "price_day_ahead") return;
   refuse(
       "the --gate at {} comes after tomorrow's {} is published{}, and bids are made before that; give an "
-      "earlier --gate, or "
-      "a later time with --known {}=HH:MM",
+      "earlier --gate, or a later time with --known {}=HH:MM",
       clock_time(markets.gate), price.name, known.published ? " at " + clock_time(*known.published) : "",
       price.name);
 }
@@ -76,10 +75,9 @@ std::vector<Input> reserve_inputs(const Options& options) {
     if (is_asked_for(options, name)) inputs.push_back({name});
   }
   if (has_market(options, "reserve") && inputs.empty()) {
-    options.reject(
-        "markets",
-        "has reserve, which has no price; name its column with --price-reserve, --price-reserve-up "
-        "or --price-reserve-down");
+    options.reject("markets",
+                   "has reserve, which has no price; name its column with --price-reserve, "
+                   "--price-reserve-up or --price-reserve-down");
   }
   return inputs;
 }
@@ -121,24 +119,23 @@ std::vector<std::string> market_notes(const Options& options, const Markets& mar
                                   : "The battery leaves its schedule only to reduce the site's imbalance."));
   if (markets.reserve) {
     notes.push_back(fmt::format(
-        "Reserve is sold in blocks of {}, with {} of energy behind it. Its activation is not modelled, "
-        "so it uses no energy and causes no wear.",
+        "Reserve is sold in blocks of {}, with {} of energy behind it. Its activation is not modelled, so it "
+        "uses no energy and causes no wear.",
         format_duration(markets.reserve_block), format_duration(std::llround(markets.reserve_lasts))));
   }
   const SiteColumns columns = site_columns(frame);
   if (markets.day_ahead && std::max(columns.generation, columns.demand) != kNoColumn &&
       !imbalance_never_pays(frame)) {
     notes.emplace_back(
-        "optimal is a yardstick here, and not a bound. It offers the true generation and demand, and a lucky "
+        "optimal is a benchmark here, and not a bound. It offers the true generation and demand, and a lucky "
         "error in a forecast can beat that.");
   }
   const bool connection_binds = std::max(columns.generation, columns.demand) != kNoColumn &&
                                 (options.given("import_limit") || options.given("export_limit"));
   if (columns.has_limits || (markets.reserve && connection_binds)) {
     notes.emplace_back(
-        "optimal sells only what it can deliver within the site's changing limits, so it is a yardstick "
-        "here. "
-        "A policy that sells more and pays for falling short can beat it.");
+        "optimal sells only what it can deliver within the site's changing limits, so it is a benchmark "
+        "here. A policy that sells more and pays for falling short can beat it.");
   }
   return notes;
 }

@@ -63,7 +63,8 @@ void choose_problem(Options& options) {
   const bool priced = settled ||
                       std::ranges::any_of(found, [](auto& name) { return name.starts_with("price"); }) ||
                       asked("price");
-  // A file that lacks only its prices is told so as a commitment run.
+  // A wind farm with a schedule but no prices stays a commitment problem, whose error then names the missing
+  // prices.
   const bool scheduled = has("actual") && has("committed") && (settled || !priced);
   if (scheduled || has("price_shortage") || has("price_surplus")) return;
   if (priced || has("demand")) options.set("problem", "site", kChosen);

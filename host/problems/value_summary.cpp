@@ -23,9 +23,9 @@ Json errors_of(const History& history, const Setup& setup, const std::vector<dou
   return errors;
 }
 
-/// F at five levels.
+/// The value function at five levels of charge.
 std::string value_table(const Json& found, const Battery& battery) {
-  std::vector<std::vector<std::string>> rows{{"stored MWh", "F", "5%", "95%"}};
+  std::vector<std::vector<std::string>> rows{{"stored MWh", "expected cost", "5%", "95%"}};
   const std::size_t levels = found["value"].size() - 1;
   for (std::size_t quarter = 0, previous = levels + 1; quarter <= 4; ++quarter) {
     const std::size_t j = quarter * levels / 4;
@@ -36,15 +36,22 @@ std::string value_table(const Json& found, const Battery& battery) {
     };
     rows.push_back({fmt::format("{:.6g}", stored), cell("value"), cell("value_p05"), cell("value_p95")});
   }
-  std::string text = fmt::format("{} sweeps on {} levels left a residual of {:.2g}.\n\n",
-                                 found["sweeps"].get<int>(), levels, found["residual"].get<double>()) +
-                     text_table(rows);
-  if (found.contains("value_p05")) text += "\n5% and 95% come from resampling the training days.";
+  std::string text =
+      fmt::format(
+          "\nThe table shows the discounted future cost that the policy expects at some levels of charge.\n"
+          "The fit took {} iterations on {} levels, and left a residual of {:.2g}.\n\n",
+          found["sweeps"].get<int>(), levels, found["residual"].get<double>()) +
+      text_table(rows);
+  if (found.contains("value_p05"))
+    text +=
+        "\nThe columns 5% and 95% show how much that cost varies if the training days are drawn again at "
+        "random.";
   if (!found.contains("sampling_bound")) return text;
+  const auto bound = [&](const char* key) { return grouped(found[key].get<double>(), 2); };
   return text + fmt::format(
-                    "\nLu et al. bound the error in F by {:.3g} from sampling (Theorem 2, at 90%) and {:.3g} "
-                    "from the levels (Theorem 3).\n",
-                    found["sampling_bound"].get<double>(), found["levels_bound"].get<double>());
+                    "\nBy the worst-case bounds of Lu et al., its error is at most {} from limited data "
+                    "(with 90% confidence),\nand at most {} from the finite number of levels.\n",
+                    bound("sampling_bound"), bound("levels_bound"));
 }
 
 }  // namespace

@@ -14,7 +14,8 @@ namespace {
 
 using namespace slicing;
 
-constexpr std::string_view kKnown = "Known:";
+/// Starts the note that `known_rules_line` writes, in every version. The rules follow its colon.
+constexpr std::string_view kKnown = "Known";
 
 /// "price_buy 1 h late" becomes "the buying price 1 h late".
 std::string rule_in_words(const std::string& rule) {
@@ -39,8 +40,8 @@ std::string rule_in_words(const std::string& rule) {
 void add_notes(std::vector<std::string>& lines, const std::string& notes) {
   bool reached = false;
   for (const std::string& note : split_list(notes, '\n')) {
-    if (note.starts_with(kKnown)) {
-      std::vector<std::string> rules = split_list(note.substr(kKnown.size()), ';');
+    if (note.starts_with(kKnown) && note.find(':') != note.npos) {
+      std::vector<std::string> rules = split_list(note.substr(note.find(':') + 1), ';');
       std::ranges::transform(rules, rules.begin(), rule_in_words);
       lines.push_back(fmt::format("The controller learns {}", fmt::join(rules, "; ")));
       reached = true;

@@ -33,8 +33,8 @@ void add_sizing(Json& page, const Dataset& sizes, const Variable& npv) {
   Json& sizing = page["sizing"];
   sizing["capacity"] = described(*find_variable(sizes, npv.dimensions[0]), 10);
   sizing["rating"] = described(*find_variable(sizes, npv.dimensions[1]), 10);
-  for (const Variable& figure : sizes.variables) {
-    if (figure.dimensions == npv.dimensions) sizing["figures"][figure.name] = rounded(numbers_of(figure), 10);
+  for (const Variable& metric : sizes.variables) {
+    if (metric.dimensions == npv.dimensions) sizing["metrics"][metric.name] = rounded(numbers_of(metric), 10);
   }
   add_leading_size(page, sizes, npv);
 }

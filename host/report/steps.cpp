@@ -105,7 +105,7 @@ void mirror_downward_reserve(std::vector<Line>& lines) {
 }
 
 /// How full each kind of device in a portfolio is, under the lead policy.
-void add_device_lines(std::vector<Line>& lines, const Dataset& run, const Field& field,
+void add_device_lines(std::vector<Line>& lines, const Dataset& run, const Comparison& compared,
                       const std::string& clock) {
   const std::vector<std::string> dimensions{"policy", "device", clock};
   const Variable* array = array_over(run, "device_soc", dimensions);
@@ -118,12 +118,12 @@ void add_device_lines(std::vector<Line>& lines, const Dataset& run, const Field&
   for (const std::size_t place : places) {
     std::vector<double> shares(steps);
     for (std::size_t t = 0; t < steps; ++t)
-      shares[t] = 100 * stored[(field.lead * names.size() + place) * steps + t] / capacities[place];
-    lines.push_back({array->name, "", "%", field.names[field.lead], std::move(shares), names[place]});
+      shares[t] = 100 * stored[(compared.lead * names.size() + place) * steps + t] / capacities[place];
+    lines.push_back({array->name, "", "%", compared.names[compared.lead], std::move(shares), names[place]});
   }
 }
 
-std::vector<Line> lines_of(const Dataset& run, const Field& field, const std::string& clock) {
+std::vector<Line> lines_of(const Dataset& run, const Comparison& compared, const std::string& clock) {
   std::vector<Line> lines;
   for (const Variable& array : run.variables) {
     if (array.name == clock || array.name.starts_with("step_") ||
@@ -137,14 +137,14 @@ std::vector<Line> lines_of(const Dataset& run, const Field& field, const std::st
     if (unused && array.name != "soc" && !array.name.ends_with("charge")) continue;
     std::size_t policy = 0;
     for (std::vector<double>& row : by_policy(run, array, clock)) {
-      const std::string& name = field.names[policy++];
+      const std::string& name = compared.names[policy++];
       if (std::ranges::all_of(row, [](double x) { return std::isnan(x); })) continue;
       lines.push_back({array.name, meaning_of(array), units, name, std::move(row)});
     }
   }
   net_the_battery(lines);
   mirror_downward_reserve(lines);
-  add_device_lines(lines, run, field, clock);
+  add_device_lines(lines, run, compared, clock);
   return lines;
 }
 
@@ -178,9 +178,9 @@ Json trace_of(const std::vector<Line>& lines, std::size_t week_first, std::size_
 }
 
 /// Adds "cumulative", and gives the first step of the `week` in which the lead gains most on the base.
-std::size_t add_cumulative(Json& page, const Dataset& run, const Field& field, const std::string& clock,
-                           std::size_t week) {
-  const Variable* money = array_over(run, "step_" + field.measure, {"policy", clock});
+std::size_t add_cumulative(Json& page, const Dataset& run, const Comparison& compared,
+                           const std::string& clock, std::size_t week) {
+  const Variable* money = array_over(run, "step_" + compared.measure, {"policy", clock});
   if (money == nullptr) return 0;
   std::vector<std::vector<double>> sums = by_policy(run, *money, clock);
   const std::size_t steps = sums[0].size();
@@ -193,10 +193,11 @@ std::size_t add_cumulative(Json& page, const Dataset& run, const Field& field, c
   std::size_t best = 0;
   for (std::size_t i = 0; i < sums.size(); ++i) {
     std::vector<double> saved(steps + 1);
-    for (std::size_t t = 0; t <= steps; ++t) saved[t] = field.sign() * (sums[field.base][t] - sums[i][t]);
+    for (std::size_t t = 0; t <= steps; ++t)
+      saved[t] = compared.sign() * (sums[compared.base][t] - sums[i][t]);
     cumulative["total"].push_back(outline_of(sums[i], every));
     cumulative["saving"].push_back(outline_of(saved, every));
-    for (std::size_t t = 0; i == field.lead && t + week <= steps; ++t) {
+    for (std::size_t t = 0; i == compared.lead && t + week <= steps; ++t) {
       if (saved[t + week] - saved[t] > saved[best + week] - saved[best]) best = t;
     }
   }
@@ -241,14 +242,14 @@ std::string clock_of(const Dataset& run) {
 
 }  // namespace
 
-void add_steps(Json& page, const Dataset& run, const Field& field) {
+void add_steps(Json& page, const Dataset& run, const Comparison& compared) {
   const std::string clock = clock_of(run);
   if (clock.empty()) return;
   if (const Variable* traced = array_over(run, "traced_path", {})) {
     page["traced_path"] = numbers_of(*traced)[0];
-    return add_steps(page, at(run, "traced_path", 0), field);
+    return add_steps(page, at(run, "traced_path", 0), compared);
   }
-  const std::vector<Line> lines = lines_of(run, field, clock);
+  const std::vector<Line> lines = lines_of(run, compared, clock);
   if (lines.empty()) return;
   const Variable& axis = *find_variable(run, clock);
   const std::vector<double> times = numbers_of(axis);
@@ -262,7 +263,7 @@ void add_steps(Json& page, const Dataset& run, const Field& field) {
                    {"steps", times.size()}};
   const std::size_t week = std::clamp<std::size_t>(
       dated ? std::llround(7 * day_seconds / step) : kStepsOfAWeekWithNoClock, 1, times.size());
-  const std::size_t week_first = add_cumulative(page, run, field, clock, week);
+  const std::size_t week_first = add_cumulative(page, run, compared, clock, week);
   page["trace"] = trace_of(lines, week_first, week);
   page["gaps"] = gaps_of(lines);
 }

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "options/option.hpp"
+#include "print/metric_titles.hpp"
 #include "print/text_table.hpp"
 #include "report/parts.hpp"
 #include "simulation/interval.hpp"
@@ -149,6 +150,8 @@ Json measures_of(const Dataset& grid, const std::vector<std::string>& dimensions
     const bool unused = std::ranges::none_of(numbers_of(array), [](double x) { return std::abs(x) > 0; });
     if (unused && !array.name.ends_with("_mean")) continue;
     Json& measure = measures.emplace_back(described(array, 7));
+    measure["title"] = metric_title(
+        array.name.starts_with("policy_") ? array.name.substr(array.name.find('_') + 1) : array.name);
     const std::string stem = array.name.substr(0, array.name.rfind("_mean"));
     const Variable* error = find(stem + "_stderr");
     const Variable* scored = array_over(grid, "paths_scored", {dimensions.begin(), dimensions.end() - 1});
@@ -200,7 +203,7 @@ Dataset cell_of(const Dataset& sweep, const std::vector<std::string>& axes, cons
   }
   for (Variable& coordinate : cell.variables) {
     const Variable* own = array_over(cell, coordinate.name + "_value", {coordinate.name});
-    // policy_value is a figure of each policy, as a sweep replaces no coordinate of names.
+    // policy_value is a metric of each policy, as a sweep replaces no coordinate of names.
     if (own == nullptr || own->dimensions != coordinate.dimensions || coordinate.name == "policy") continue;
     coordinate.values = own->values;
     coordinate.attributes = own->attributes;

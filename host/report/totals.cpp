@@ -5,6 +5,8 @@
 #include <numeric>
 
 #include "backends/choose.hpp"
+#include "jobs/scores.hpp"
+#include "print/metric_titles.hpp"
 #include "print/text_table.hpp"
 #include "read/time.hpp"
 #include "report/parts.hpp"
@@ -32,8 +34,9 @@ struct Total {
 };
 
 /// A policy's part of an array whose first dimension is the policy.
-std::span<const double> row_of(const std::vector<double>& values, const Field& field, std::size_t policy) {
-  const std::size_t each = values.size() / field.names.size();
+std::span<const double> row_of(const std::vector<double>& values, const Comparison& compared,
+                               std::size_t policy) {
+  const std::size_t each = values.size() / compared.names.size();
   return std::span(values).subspan(policy * each, each);
 }
 
@@ -45,9 +48,7 @@ Total total_of(std::span<const double> paths, std::span<const double> base, doub
                          [&](double from, double to) { return sign * (from - to); });
   const Estimate saving = estimate_of(values);
   return {paths,
-          sign > 0 ? cost
-                   : Summary{0 - cost.mean, cost.deviation, 0 - cost.p95, 0 - cost.p50, 0 - cost.p05,
-                             0 - cost.cvar95},
+          sign > 0 ? cost : as_profit(cost),
           saving.mean,
           saving.mean - saving.half_width,
           saving.mean + saving.half_width,
@@ -58,9 +59,9 @@ Total total_of(std::span<const double> paths, std::span<const double> base, doub
 bool is_discounted(const Dataset& run) { return number_of(run.attributes, "money_discount") < 1; }
 
 /// Days of a backtest are resampled as in `size`. Discounted days are not alike, and get no interval.
-void resample_days(std::vector<Total>& totals, const Dataset& run, const Field& field) {
+void resample_days(std::vector<Total>& totals, const Dataset& run, const Comparison& compared) {
   const Variable* steps = array_over(run, "step_cost_levelled", {"policy", "time"});
-  if (steps == nullptr) steps = array_over(run, "step_" + field.measure, {"policy", "time"});
+  if (steps == nullptr) steps = array_over(run, "step_" + compared.measure, {"policy", "time"});
   if (steps == nullptr || array_over(run, "time", {}) == nullptr || is_discounted(run)) return;
   const std::vector<double> times = numbers_of(*find_variable(run, "time"));
   if (!std::ranges::is_sorted(times)) return;
@@ -75,7 +76,8 @@ void resample_days(std::vector<Total>& totals, const Dataset& run, const Field& 
   std::vector daily(totals.size(), std::vector<double>(days));
   for (std::size_t i = 0; i < totals.size(); ++i) {
     for (std::size_t t = 0; t < times.size(); ++t)
-      daily[i][day[t]] += field.sign() * (money[field.base * times.size() + t] - money[i * times.size() + t]);
+      daily[i][day[t]] +=
+          compared.sign() * (money[compared.base * times.size() + t] - money[i * times.size() + t]);
   }
   const double seed = number_of(run.attributes, "seed");
   std::vector<std::vector<double>> savings(totals.size());
@@ -94,25 +96,27 @@ void resample_days(std::vector<Total>& totals, const Dataset& run, const Field& 
   }
 }
 
-/// Every policy beside the field's base. `values` is over policy and path.
-std::vector<Total> totals_of(const std::vector<double>& values, const Dataset& run, const Field& field) {
+/// Every policy beside the base policy. `values` is over policy and path.
+std::vector<Total> totals_of(const std::vector<double>& values, const Dataset& run,
+                             const Comparison& compared) {
   const std::shared_ptr<Backend> backend = choose_backend({.kind = "cpu"});
   std::vector<Total> totals;
-  totals.reserve(field.names.size());
-  for (std::size_t i = 0; i < field.names.size(); ++i)
-    totals.push_back(
-        total_of(row_of(values, field, i), row_of(values, field, field.base), field.sign(), *backend));
-  if (length_of(run, "path") == 1) resample_days(totals, run, field);
+  totals.reserve(compared.names.size());
+  for (std::size_t i = 0; i < compared.names.size(); ++i)
+    totals.push_back(total_of(row_of(values, compared, i), row_of(values, compared, compared.base),
+                              compared.sign(), *backend));
+  if (length_of(run, "path") == 1) resample_days(totals, run, compared);
   return totals;
 }
 
 /// The best policy that could be run, other than the base and the lead; or else perfect foresight; or else
 /// the base.
-std::size_t best_of(const Field& field, const std::vector<Total>& totals) {
+std::size_t best_of(const Comparison& compared, const std::vector<Total>& totals) {
   const auto rank = [&](std::size_t i) {
-    return std::tuple(i != field.base && i != field.lead, !sees_the_future(field.names[i]), totals[i].saving);
+    return std::tuple(i != compared.base && i != compared.lead, !sees_the_future(compared.names[i]),
+                      totals[i].saving);
   };
-  std::size_t best = field.base;
+  std::size_t best = compared.base;
   for (std::size_t i = 0; i < totals.size(); ++i) {
     if (std::get<0>(rank(i)) && rank(i) > rank(best)) best = i;
   }
@@ -120,23 +124,23 @@ std::size_t best_of(const Field& field, const std::vector<Total>& totals) {
 }
 
 /// Two savings' intervals can overlap when one policy is surely the better, so the pair has its own.
-std::string lead_on_next(const std::vector<double>& values, const Dataset& run, const Field& field,
+std::string lead_on_next(const std::vector<double>& values, const Dataset& run, const Comparison& compared,
                          const std::vector<Total>& totals) {
-  Field pair = field;
-  pair.base = best_of(field, totals);
-  const std::string& next = field.names[pair.base];
-  if (pair.base == field.base || sees_the_future(next) || has_no_battery(next)) return "";
-  const Total lead = totals_of(values, run, pair)[field.lead];
+  Comparison pair = compared;
+  pair.base = best_of(compared, totals);
+  const std::string& next = compared.names[pair.base];
+  if (pair.base == compared.base || sees_the_future(next) || has_no_battery(next)) return "";
+  const Total lead = totals_of(values, run, pair)[compared.lead];
   const double noise = 1e-9 * std::abs(lead.summary.mean);
-  if (lead.saving <= noise) return fmt::format("{} ties with {}.", field.names[field.lead], next);
+  if (lead.saving <= noise) return fmt::format("{} ties with {}.", compared.names[compared.lead], next);
   const std::string interval =
       lead.high - lead.low > noise
           ? fmt::format(" ({}{} to {}){}", lead.paths.size() > 1 ? "95% interval of the mean: " : "",
-                        money(lead.low, field.currency), money(lead.high, field.currency),
+                        money(lead.low, compared.currency), money(lead.high, compared.currency),
                         lead.low < 0 ? ", which may be chance" : "")
           : "";
-  return fmt::format("{} is ahead of the next best, {}, by {}{}.", field.names[field.lead], next,
-                     money(lead.saving, field.currency), interval);
+  return fmt::format("{} is ahead of the next best, {}, by {}{}.", compared.names[compared.lead], next,
+                     money(lead.saving, compared.currency), interval);
 }
 
 /// Histograms with the same bins, of samples of one size.
@@ -164,48 +168,35 @@ Json distribution_of(const std::vector<std::span<const double>>& samples) {
   return {{"low", low}, {"high", high}, {"counts", counts}, {"clipped", tail > 0}, {"draws", paths}};
 }
 
-std::string counted(double count, std::string_view thing) {
-  return fmt::format("{} {}{}", grouped(count, 0), thing, count == 1 ? "" : "s");
-}
-
-/// "90 days" or "36 hours", or "2,000 steps" if neither fits.
-std::string span_of(double steps, double step_seconds) {
-  const double days = steps * step_seconds / day_seconds;
-  const double hours = steps * step_seconds / 3600;
-  if (days >= 730) return fmt::format("{:.1f} years", days / 365);
-  if (days >= 10 || days == std::floor(days)) return counted(std::round(days), "day");
-  return hours >= 10 || hours == std::floor(hours) ? counted(std::round(hours), "hour")
-                                                   : counted(steps, "step");
-}
-
-std::vector<std::string> answer_of(const Field& field, const std::vector<Total>& totals,
+std::vector<std::string> answer_of(const Comparison& compared, const std::vector<Total>& totals,
                                    const std::string& period) {
-  const bool profit = field.measure == "profit";
-  const Total& lead = totals[field.lead];
-  const Total& base = totals[field.base];
-  const std::string& name = field.names[field.lead];
+  const bool profit = compared.measure == "profit";
+  const Total& lead = totals[compared.lead];
+  const Total& base = totals[compared.base];
+  const std::string& name = compared.names[compared.lead];
   const std::string who = sees_the_future(name) ? "Perfect foresight" : "The " + name + " policy";
-  const std::string& base_name = field.names[field.base];
+  const std::string& base_name = compared.names[compared.base];
   const std::string against = has_no_battery(base_name) ? "no battery" : base_name;
-  if (field.lead == field.base)
+  if (compared.lead == compared.base)
     return {fmt::format("{} {} {} {}.", has_no_battery(name) ? "With no battery the site" : who,
-                        profit ? "earns" : "costs", money(lead.summary.mean, field.currency), period)};
+                        profit ? "earns" : "costs", money(lead.summary.mean, compared.currency), period)};
   std::vector<std::string> lines;
   const double noise = 1e-9 * std::abs(base.summary.mean);
   if (lead.saving > noise) {
     const double percent = 100 * lead.saving / base.summary.mean;  // means little on a base near 0
     const std::string share = percent >= 0.001 && percent < 999 ? fmt::format(" ({:.3g}%)", percent) : "";
     lines.push_back(profit ? fmt::format("{} earns {}{} more than {} {}.", who,
-                                         money(lead.saving, field.currency), share, against, period)
+                                         money(lead.saving, compared.currency), share, against, period)
                            : fmt::format("{} saves {}{} against {} {}.", who,
-                                         money(lead.saving, field.currency), share, against, period));
+                                         money(lead.saving, compared.currency), share, against, period));
   } else if (lead.saving >= -noise) {
     lines.push_back(fmt::format("{} does no better than {} {}.", who, against, period));
   } else {
-    lines.push_back(fmt::format(
-        "{} does best: {} {} {} {} {}.",
-        has_no_battery(base_name) ? "Having no battery" : "The " + base_name + " policy", name,
-        profit ? "earns" : "costs", money(-lead.saving, field.currency), profit ? "less" : "more", period));
+    lines.push_back(
+        fmt::format("{} does best: {} {} {} {} {}.",
+                    has_no_battery(base_name) ? "Having no battery" : "The " + base_name + " policy", name,
+                    profit ? "earns" : "costs", money(-lead.saving, compared.currency),
+                    profit ? "less" : "more", period));
   }
   if (lead.high - lead.low > noise) {
     const std::string what = profit ? "gain" : "saving";
@@ -213,13 +204,15 @@ std::vector<std::string> answer_of(const Field& field, const std::vector<Total>&
         "The {} runs from {} to {}{}.",
         lead.paths.size() > 1 ? "95% interval of the mean " + what + ", which is no range for a single path,"
                               : "90% interval of its " + what,
-        money(lead.low, ""), money(lead.high, field.currency),
+        money(lead.low, ""), money(lead.high, compared.currency),
         lead.low < 0 && lead.high > 0 ? ", so the difference may be chance" : ""));
   }
-  const std::size_t seer = std::ranges::find_if(field.names, sees_the_future) - field.names.begin();
-  if (seer < totals.size() && seer != field.lead && totals[seer].saving > noise) {
+  const std::size_t foresight =
+      std::ranges::find_if(compared.names, sees_the_future) - compared.names.begin();
+  if (foresight < totals.size() && foresight != compared.lead && totals[foresight].saving > noise) {
     lines.push_back(fmt::format("Perfect foresight, which no real policy has, would {} {}.",
-                                profit ? "gain" : "save", money(totals[seer].saving, field.currency)));
+                                profit ? "gain" : "save",
+                                money(totals[foresight].saving, compared.currency)));
   }
   return lines;
 }
@@ -228,47 +221,61 @@ std::vector<std::string> answer_of(const Field& field, const std::vector<Total>&
 std::string length_in_words(const Dataset& run) {
   const double steps =
       number_of(run.attributes, "steps") + std::fmax(0, number_of(run.attributes, "skipped_steps"));
-  return span_of(steps, number_of(run.attributes, "step_seconds")) +
+  return span_in_words(steps, number_of(run.attributes, "step_seconds")) +
          (is_discounted(run) ? ", after discounting" : "");
 }
 
 /// The range of the leading policy's saving over the paths, if they are enough to show one.
-std::string spread_line(const Dataset& run, const Field& field, const Total& lead) {
+std::string spread_line(const Dataset& run, const Comparison& compared, const Total& lead) {
   if (lead.paths.size() < kMinPathsForASpread ||
       !(lead.spread.p95 - lead.spread.p05 > 1e-9 * std::abs(lead.saving)))
     return "";
-  const std::string& name = field.names[field.lead];
-  const std::string& base = field.names[field.base];
+  const std::string& name = compared.names[compared.lead];
+  const std::string& base = compared.names[compared.base];
   return fmt::format("On nine of ten simulated paths, {} {} between {} and {} against {} in {}.",
                      sees_the_future(name) ? "perfect foresight" : "the " + name + " policy",
-                     field.measure == "profit" ? "gains" : "saves", money(lead.spread.p05, ""),
-                     money(lead.spread.p95, field.currency), has_no_battery(base) ? "no battery" : base,
+                     compared.measure == "profit" ? "gains" : "saves", money(lead.spread.p05, ""),
+                     money(lead.spread.p95, compared.currency), has_no_battery(base) ? "no battery" : base,
                      length_in_words(run));
 }
 
 /// The leading policy's saving for a year and for each MW, if the results have it and it is one.
-std::string yearly_line(const Dataset& run, const Field& field) {
+std::string yearly_line(const Dataset& run, const Comparison& compared) {
   const auto of_lead = [&](const std::string& name) {
     const Variable* array = array_over(run, name, {"policy"});
-    return array != nullptr && array->dimensions.size() == 1 ? numbers_of(*array)[field.lead] : kMissing;
+    return array != nullptr && array->dimensions.size() == 1 ? numbers_of(*array)[compared.lead] : kMissing;
   };
   const double yearly = of_lead("saving_per_year");
   const double per_mw = of_lead("saving_per_mw_year");
   if (!(yearly > 0)) return "";
   const bool small = is_number(per_mw) &&
                      text_of(find_variable(run, "saving_per_mw_year")->attributes, "units").ends_with("kW");
-  return fmt::format("At that rate it saves {} a year{}.", money(yearly, field.currency),
-                     is_number(per_mw)
-                         ? ", or " + money(per_mw, field.currency) + (small ? " for each kW" : " for each MW")
-                         : "");
+  return fmt::format("At that rate it saves {} a year{}.", money(yearly, compared.currency),
+                     is_number(per_mw) ? ", or " + money(per_mw, compared.currency) +
+                                             (small ? " for each kW" : " for each MW")
+                                       : "");
 }
 
-Json rows_of(const Field& field, const std::vector<Total>& totals) {
+/// The cycles and then the other metrics that the policies have, each with its title.
+Json metrics_of(const Dataset& run) {
+  constexpr std::string_view kPrefix = "policy_";
+  Json metrics = Json::array();
+  for (const Variable& array : run.variables) {
+    const bool prefixed = array.name.starts_with(kPrefix);
+    if (array.dimensions != std::vector<std::string>{"policy"} || (!prefixed && array.name != "cycles"))
+      continue;
+    metrics.emplace_back(described(array, 12))["title"] =
+        metric_title(array.name.substr(prefixed ? kPrefix.size() : 0));
+  }
+  return metrics;
+}
+
+Json rows_of(const Comparison& compared, const std::vector<Total>& totals) {
   Json rows = Json::array();
   for (std::size_t i = 0; i < totals.size(); ++i) {
     const Total& total = totals[i];
     const auto [least, most] = std::ranges::minmax(total.paths);
-    rows.push_back({{"name", field.names[i]},
+    rows.push_back({{"name", compared.names[i]},
                     {"mean", total.summary.mean},
                     {"saving", total.saving},
                     {"low", total.low},
@@ -290,50 +297,45 @@ Json rows_of(const Field& field, const std::vector<Total>& totals) {
 std::string period_of(const Dataset& run) {
   const std::size_t paths = length_of(run, "path");
   if (paths == 1) return "over " + length_in_words(run);
-  return fmt::format("in {}, on average over {}", length_in_words(run), counted(paths, "simulated path"));
+  return fmt::format("in {}, on average over {} simulated paths", length_in_words(run), grouped(paths, 0));
 }
 
-Field add_totals(Json& page, const Dataset& run) {
+Comparison add_totals(Json& page, const Dataset& run) {
   const std::vector<std::string> dimensions{"policy", "path"};
-  Field field{names_along(run, "policy"), array_over(run, "cost", dimensions) != nullptr ? "cost" : "profit"};
-  const Variable* array = array_over(run, field.measure, dimensions);
-  if (array == nullptr || array->dimensions.size() != 2 || field.names.empty()) return {};
+  Comparison compared{names_along(run, "policy"),
+                      array_over(run, "cost", dimensions) != nullptr ? "cost" : "profit"};
+  const Variable* array = array_over(run, compared.measure, dimensions);
+  if (array == nullptr || array->dimensions.size() != 2 || compared.names.empty()) return {};
   const std::vector<double> values = summed(run, *array, dimensions);
   if (!std::ranges::all_of(values, [](double x) { return std::isfinite(x); })) return {};
 
-  field.currency = text_of(run.attributes, "currency");
-  field.lead = field.base = base_of(field.names);
-  const std::vector<Total> totals = totals_of(values, run, field);
-  field.lead = best_of(field, totals);
+  compared.currency = text_of(run.attributes, "currency");
+  compared.lead = compared.base = base_of(compared.names);
+  const std::vector<Total> totals = totals_of(values, run, compared);
+  compared.lead = best_of(compared, totals);
   const std::size_t paths = length_of(run, "path");
   std::vector<std::span<const double>> samples(totals.size());
   std::ranges::transform(totals, samples.begin(), &Total::paths);
   if (paths > 1) page["distribution"] = distribution_of(samples);
-  if (const Total& lead = totals[field.lead]; lead.high > lead.low)
+  if (const Total& lead = totals[compared.lead]; lead.high > lead.low)
     page["saving_distribution"] = distribution_of({lead.savings});
 
-  Json figures = Json::array();
-  for (const Variable& figure : run.variables) {
-    if (figure.dimensions == std::vector<std::string>{"policy"} &&
-        (figure.name == "cycles" || figure.name.starts_with("policy_")))
-      figures.push_back(described(figure, 12));
-  }
-  std::vector<std::string> answer = answer_of(field, totals, period_of(run));
-  if (const std::string line = yearly_line(run, field); !line.empty())
+  std::vector<std::string> answer = answer_of(compared, totals, period_of(run));
+  if (const std::string line = yearly_line(run, compared); !line.empty())
     answer.insert(answer.begin() + 1, line);
   // The spread leads, unless the news is that the battery loses.
-  if (const std::string line = spread_line(run, field, totals[field.lead]); !line.empty())
-    answer.insert(answer.begin() + (totals[field.lead].saving > 0 ? 0 : 1), line);
-  page["totals"] = {{"measure", field.measure},
+  if (const std::string line = spread_line(run, compared, totals[compared.lead]); !line.empty())
+    answer.insert(answer.begin() + (totals[compared.lead].saving > 0 ? 0 : 1), line);
+  page["totals"] = {{"measure", compared.measure},
                     {"paths", paths},
-                    {"base", field.base},
-                    {"lead", field.lead},
-                    {"rows", rows_of(field, totals)},
-                    {"figures", figures},
+                    {"base", compared.base},
+                    {"lead", compared.lead},
+                    {"rows", rows_of(compared, totals)},
+                    {"metrics", metrics_of(run)},
                     {"answer", answer},
-                    {"lead_on_next", lead_on_next(values, run, field, totals)}};
+                    {"lead_on_next", lead_on_next(values, run, compared, totals)}};
   if (!page.contains("answer")) page["answer"] = answer;
-  return field;
+  return compared;
 }
 
 }  // namespace windkeel::report

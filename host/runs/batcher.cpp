@@ -1,5 +1,5 @@
-// A thing is shared by cells that differ only in options known not to touch it, so a new option is safe until
-// it is listed here.
+// Cells share a history, paths or a fit only if they differ in options that this file lists as having no
+// effect on it. A new option therefore prevents sharing until it is listed, which is safe.
 #include "runs/batcher.hpp"
 
 #include <algorithm>
@@ -7,10 +7,10 @@
 #include "jobs/scenario_file.hpp"
 #include "jobs/settings.hpp"
 #include "options/advice.hpp"
+#include "options/groups.hpp"
+#include "read/words.hpp"
 
 namespace windkeel {
-
-extern const OptionGroup kBatteryOptions, kWearOptions, kMonteCarloOptions, kScenarioOptions;
 
 namespace {
 
@@ -18,28 +18,21 @@ namespace {
 constexpr std::size_t kMaxQuickCells = 32;
 constexpr std::size_t kMaxSlowCells = 4;
 
-bool among(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::ranges::count(words, word) > 0;
-}
-
-bool in_group(std::string_view key, const OptionGroup& group) {
-  return std::ranges::count(group.options, key, &Option::name) > 0;
-}
-
-/// `states` is not among them, as it shapes some policies' models too.
+/// Whether an option affects nothing but the paths. `states` also shapes the models of some policies.
 bool shapes_only_paths(std::string_view key) {
-  return (in_group(key, kMonteCarloOptions) || in_group(key, kScenarioOptions)) && key != "states";
+  return (kMonteCarloOptions.has(key) || kScenarioOptions.has(key)) && key != "states";
 }
 
 bool tunes_policies(std::string_view key) {
-  return among(key, {"levels", "discount", "backup", "time_of_day", "scenarios", "lookahead"});
+  return reading::is_one_of(key, "levels discount backup time_of_day scenarios lookahead");
 }
 
+/// Whether the paths are the same for any value of an option.
 bool leaves_paths(const Options& options, const std::string& key) {
-  if (in_group(key, kBatteryOptions)) return !is_column_name(options.text(key));
-  return in_group(key, kWearOptions) || tunes_policies(key) ||
-         among(key, {"export_limit", "import_limit", "overload_price", "curtail", "curtail_cost",
-                     "terminal_price"});
+  if (kBatteryOptions.has(key)) return !is_column_name(options.text(key));
+  return kWearOptions.has(key) || tunes_policies(key) ||
+         reading::is_one_of(key,
+                            "export_limit import_limit overload_price curtail curtail_cost terminal_price");
 }
 
 /// The settings as text, but for those that are `ignored`.
@@ -66,7 +59,7 @@ std::string history_key(const Options& options) {
   });
 }
 
-/// With `fit_only`, for the fitted policy; otherwise for its results too.
+/// Policies with equal keys have the same results, or with `fit_only` just the same fit.
 std::string policy_key(const Options& options, const PolicySpec& spec, bool fit_only) {
   const auto is_among = [](const SettingList& settings, const std::string& key) {
     return std::ranges::count(settings, key, key_of) > 0;
@@ -74,7 +67,7 @@ std::string policy_key(const Options& options, const PolicySpec& spec, bool fit_
   return std::string(spec.name) + text_of(options, [&](const std::string& key) {
            if (tunes_policies(key))
              return !is_among(spec.reads, key) && !is_among(problem_of(options).shared_reads, key);
-           // A paper's policy may be fitted with the paths in mind.
+           // The policies of the other problems may be fitted with the paths in mind.
            return fit_only && spec.problem == ProblemKind::site &&
                   (shapes_only_paths(key) || key == "terminal_price");
          });
@@ -127,7 +120,7 @@ std::vector<Run> Batcher::prepare(std::span<const Options> cells) {
       policy = same->second;
       if (!is_new) continue;
       const FittedPolicy* lender = policy.get();
-      if (paths_) {  // a backtest spends its policy, so it cannot lend it
+      if (paths_) {  // a backtest changes its policy, which therefore cannot be shared
         const std::string key = policy_key(cell, *policy->spec, true);
         lender = fits.try_emplace(key, fits_.contains(key) ? fits_.at(key) : policy).first->second.get();
       }

@@ -43,7 +43,8 @@ class Batcher {
   std::map<std::string, std::shared_ptr<FittedPolicy>> fits_;
 };
 
-/// Each policy of each of some Monte Carlo runs from one call of `Batcher::prepare`.
+/// Scores every policy of several Monte Carlo runs on paths [first, first + count), and gives the results run
+/// by run. The runs must come from one call of `Batcher::prepare`.
 std::vector<PathResults> score_together(std::span<Run* const> runs, std::int64_t first, std::int64_t count);
 
 }  // namespace windkeel

@@ -1,16 +1,16 @@
-// The commitment and consumer problems have a paper's policy as their default, where `adaptive` usually saves
-// more. `size` takes `adaptive` in its place, and `fit` says that it is there.
+// The commitment and consumer problems default to the published policies `osc` and `mdp`, although `adaptive`
+// usually saves more. `size` takes `adaptive` in its place, and `fit` says that it is there.
 #pragma once
 
 #include "options/options.hpp"
 
 namespace windkeel {
 
-/// Makes `adaptive` the default, unless the options tune the paper's policy. Call it before the problem's own
-/// defaults are set.
+/// Makes `adaptive` the default, unless the options tune the published policy. Call it before the problem's
+/// own defaults are set.
 void prefer_adaptive(Options& options);
 
-/// A sentence that recommends `adaptive` if the paper's policy is used by default; otherwise empty.
+/// A sentence that recommends `adaptive` if the published policy is used by default; otherwise empty.
 std::string default_policy_note(const Options& options);
 
 }  // namespace windkeel

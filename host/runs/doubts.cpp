@@ -45,7 +45,7 @@ std::string doubt_of_paths(const Context& context) {
 /// Training is compared with the months that the policy will meet, which under live control are all of them.
 std::string doubt_of_training(const Context& context) {
   const History& history = *context.history;
-  const auto learns = [](const PolicySpec* spec) {  // a paper's own policies use the model that it fits
+  const auto learns = [](const PolicySpec* spec) {  // the other problems fit one model for all their policies
     return spec->needs_training ||
            (spec->problem != ProblemKind::site && spec->plan == nullptr && !spec->is_base);
   };
@@ -78,8 +78,7 @@ std::string doubt_of_imbalance_price(const Context& context) {
     if (recipe.column.billed && recipe.column.known.delay() == 0 && !recipe.column.known.cleared &&
         std::ranges::any_of(recipe.terms, is_imbalance_price)) {
       return "the policy sees each imbalance price during its own step, but operators publish it afterwards, "
-             "so "
-             "the saving may be far too high (see --price-delay)";
+             "so the saving may be far too high (see --price-delay)";
     }
   }
   return "";

@@ -9,6 +9,15 @@
 #include "runs/waits.hpp"
 
 namespace windkeel {
+namespace {
+
+std::vector<FittedPolicy*> pointers_to(const std::vector<std::shared_ptr<FittedPolicy>>& policies) {
+  std::vector<FittedPolicy*> pointers(policies.size());
+  std::ranges::transform(policies, pointers.begin(), [](const auto& fitted) { return fitted.get(); });
+  return pointers;
+}
+
+}  // namespace
 
 std::shared_ptr<const PathSource> paths_of(const Options& options, const History& history,
                                            const Monitor& monitor) {
@@ -108,17 +117,11 @@ std::int64_t Run::fewest_paths(std::size_t policy) const {
 
 void Run::conclude(Scores& scores, bool with_details) {
   if (with_details) scores.details = details();
-  std::vector<FittedPolicy*> each;
-  each.reserve(policies.size());
-  for (const std::shared_ptr<FittedPolicy>& fitted : policies) each.push_back(fitted.get());
-  instance->conclude(scores, each, with_details);
+  instance->conclude(scores, pointers_to(policies), with_details);
 }
 
 std::vector<Variable> Run::details() {
-  std::vector<const FittedPolicy*> each;
-  each.reserve(policies.size());
-  for (const std::shared_ptr<FittedPolicy>& fitted : policies) each.push_back(fitted.get());
-  std::vector<Variable> variables = instance->learned(each);
+  std::vector<Variable> variables = instance->learned(pointers_to(policies));
   if (experiment.paths) return variables;
   const History& history = *experiment.history;
   const Frame scored = slice(history.frame, history.train_rows, history.frame.rows);

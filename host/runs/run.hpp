@@ -40,7 +40,7 @@ class Run {
   /// All that is known before scoring: the steps, and each policy's name, back end and seconds to fit.
   Scores outline;
   std::int64_t paths = 1;
-  double capacity = 0;  ///< to count cycles
+  double capacity = 0;  ///< in MWh, for counting cycles
 
  private:
   void describe(const BatterySpec& battery);

@@ -46,7 +46,8 @@ sizing::Criterion criterion_of(const Options& options) {
                              : sizing::Criterion::net_present_value;
 }
 
-/// Without 0: no battery is what every size is measured against.
+/// The sizes of a list, in order. A size of 0 is dropped, because every size is measured against no battery
+/// anyway.
 std::vector<double> listed_sizes(const Options& options, const std::string& key, Parser parse, double unit) {
   std::set<double> values;
   for (const std::string& item : options.list(key)) {
@@ -84,14 +85,15 @@ void check_battery(const Options& options) {
   }
 }
 
-std::vector<std::string> weak_grounds(const Options& options, const SizingReport& report, bool foresight) {
+/// Reasons to doubt a sizing, beside those that any run has.
+std::vector<std::string> sizing_warnings(const Options& options, const SizingReport& report, bool foresight) {
   std::vector<std::string> warnings;
   if (const double days = report.years_scored() * (static_cast<double>(kYear) / kDay);
       !report.outline.monte_carlo && days < 364.5) {
-    warnings.push_back(fmt::format(
-        "only {:.3g} days are scored, less than a year; the seasons that are missing may save much more or "
-        "less, and the interval does not show that",
-        days));
+    warnings.push_back(
+        fmt::format("only {:.3g} days are scored, less than a year; the seasons that are missing may save "
+                    "much more or less, and the interval does not show that",
+                    days));
   }
   if (foresight)
     warnings.push_back(options.text("policy") +
@@ -99,8 +101,7 @@ std::vector<std::string> weak_grounds(const Options& options, const SizingReport
   if (options.number("wear_cost") > 0)
     warnings.emplace_back(
         "the cost of wear steers the policy, but is not taken off the savings, as the investment already "
-        "pays "
-        "for the battery (see --wear-cost)");
+        "pays for the battery (see --wear-cost)");
   const auto falls_short = [&](const sizing::Candidate& size) {
     return size.wear_cost > options.number("wear_cost") &&
            size.cycles < kWellShort * options.number("max_cycles");
@@ -108,8 +109,7 @@ std::vector<std::string> weak_grounds(const Options& options, const SizingReport
   if (std::ranges::any_of(report.candidates, falls_short)) {
     warnings.emplace_back(
         "many cycles earn the same, so the cost of wear that meets the warranty leaves some sizes well short "
-        "of its "
-        "limit, and they could save more than is shown (see --max-cycles)");
+        "of its limit, and they could save more than is shown (see --max-cycles)");
   }
   if (report.criterion == sizing::Criterion::rate_of_return && report.terms.fixed_cost == 0)
     warnings.emplace_back(
@@ -118,8 +118,8 @@ std::vector<std::string> weak_grounds(const Options& options, const SizingReport
   const sizing::Candidate& best = report.candidates[*report.best];
   if (best.cycles * report.terms.life > options.number("cycle_life")) {
     warnings.push_back(
-        fmt::format("the best battery makes {:.0f} cycles a year, and would pass its cycle life of {} "
-                    "before its years are up (give --wear mileage or --ageing rainflow to count that)",
+        fmt::format("the best battery makes {:.0f} cycles a year, and would pass its cycle life of {} before "
+                    "its years are up (give --wear mileage or --ageing rainflow to count that)",
                     best.cycles, options.text("cycle_life")));
   }
   return warnings;
@@ -180,7 +180,7 @@ SizingReport run_sizing(const Options& given, const Machine& machine) {
   if (const std::string note = default_policy_note(given); !note.empty())
     report.outline.notes.push_back(note);
   if (!run.experiment.paths) report.outline.years = calendar_years(*history);
-  for (const std::string& warning : weak_grounds(given, report, spec.plan != nullptr)) {
+  for (const std::string& warning : sizing_warnings(given, report, spec.plan != nullptr)) {
     machine.monitor.warn(warning);
     report.outline.warnings.push_back(warning);
   }

@@ -6,6 +6,7 @@
 
 #include "finance/rate_of_return.hpp"
 #include "print/assumptions.hpp"
+#include "print/policies.hpp"
 #include "print/text_table.hpp"
 
 namespace windkeel {
@@ -26,7 +27,7 @@ std::string money(const SizingReport& found, double amount) {
   return with_currency(grouped(amount, 0), found.outline.currency);
 }
 
-/// More than rounding would give.
+/// Whether a size saves more than a rounding error.
 bool earns_anything(const Candidate& size) { return size.appraisal.benefit_cost > 1e-9; }
 
 std::string why_none_is_best(const SizingReport& found) {
@@ -48,8 +49,8 @@ bool shows_estimate(const SizingReport& found) {
 }
 
 std::string sizes_table(const SizingReport& found, bool limits_cycles) {
-  Rows rows{{"capacity", "power", "investment", "saves/y", "P90", "cycles/y", "wear/MWh", "life y", "NPV",
-             "5%", "95%", "IRR", "payback y", "net/y", "paper net/y", ""}};
+  Rows rows{{"capacity", "power", "investment", "saving/year", "P90", "cycles/year", "wear/MWh", "life years",
+             "NPV", "NPV 5%", "NPV 95%", "IRR", "payback years", "net/year", "estimated net/year", ""}};
   const bool estimate = shows_estimate(found);
   for (std::size_t i = 0; i < found.candidates.size(); ++i) {
     const Candidate& size = found.candidates[i];
@@ -71,9 +72,15 @@ std::string sizes_table(const SizingReport& found, bool limits_cycles) {
 std::string cash_flow_table(const Candidate& size) {
   const sizing::Appraisal& worth = size.appraisal;
   Rows rows{{"year", "cash flow", "capacity left"}};
-  for (std::size_t year = 0; year < worth.cash_flows.size(); ++year) {
-    rows.push_back({std::to_string(year), grouped(worth.cash_flows[year], 0),
-                    worth.health.back() < 1 ? percent(worth.health[year]) : ""});
+  for (std::size_t year = 0, first = 0; year < worth.cash_flows.size(); ++year) {
+    const std::string flow = grouped(worth.cash_flows[year], 0);
+    const std::string left = worth.health.back() < 1 ? percent(worth.health[year]) : "";
+    if (flow == rows.back()[1] && left == rows.back()[2]) {  // years that are alike share a row
+      rows.back()[0] = fmt::format("each of {} to {}", first, year);
+    } else {
+      rows.push_back({std::to_string(year), flow, left});
+      first = year;
+    }
   }
   return fmt::format("The cash flows of {}:\n{}\n", name_of(size), text_table(rows));
 }
@@ -89,20 +96,26 @@ std::string calendar_table(const SizingReport& found, const Candidate& size) {
 }
 
 std::string footnotes(const SizingReport& found) {
-  std::string text;
+  std::string text = "\n" + policy_legend({&found.outline.policies[0].name, 1}, found.outline.problem) +
+                     "\nNPV is the net present value, and IRR the internal rate of return.\n";
   if (shows_estimate(found)) {
-    text +=
-        fmt::format("The paper's estimate, which takes the training steps as independent, would choose {}.\n",
-                    found.estimated_best ? name_of(found.candidates[*found.estimated_best]) : "no battery");
+    text += fmt::format(
+        "The net/year is the saving less all costs, with no interest. The estimate of it is by Lu et "
+        "al.\nTheir formula takes the training steps as independent, and would choose {}.\n",
+        found.estimated_best ? name_of(found.candidates[*found.estimated_best]) : "no battery");
   }
   if (!std::ranges::all_of(found.candidates,
                            [](const Candidate& size) { return is_number(size.rate_of_return); }))
     text += "An IRR of none means that no single rate of interest brings the net present value to 0.\n";
   if (!is_number(found.candidates[0].pays_share))
     return text + "Too little was scored to give an interval.\n";
-  return text + (found.outline.monte_carlo ? "P90, 5% and 95% cover only the draw of paths.\n"
-                                           : "P90, 5% and 95% come from resampling the scored days, and "
-                                             "leave out any change in prices.\n");
+  return text +
+         "P90 is the saving that a first year exceeds nine times in ten. NPV 5% and 95% are a 90% "
+         "interval.\n" +
+         (found.outline.monte_carlo ? "They come from resamples, which draw the paths again at random, so "
+                                      "they cover only the draw of paths.\n"
+                                    : "They come from resamples, which draw the scored days again at random, "
+                                      "and leave out any change in prices.\n");
 }
 
 }  // namespace
@@ -164,7 +177,7 @@ std::string sizing_text(const SizingReport& found, const Options& options) {
   std::string text;
   for (const std::string& note : outline.notes) text += note + "\n";
   for (const std::string& line : finance_in_words(options, outline.currency)) text += line + "\n";
-  text += fmt::format("{} was scored on {} days of {}.{}\n\n", outline.policies[0].name,
+  text += fmt::format("The policy {} was scored on {} days of {}.{}\n\n", outline.policies[0].name,
                       grouped(found.years_scored() * (static_cast<double>(kYear) / kDay), 0),
                       outline.monte_carlo ? "simulated paths" : "history",
                       outline.currency.empty() ? "" : " Money is in " + outline.currency + ".");

@@ -11,15 +11,10 @@
 namespace windkeel {
 namespace {
 
-const Options::Axis* find_axis(const Options& options, const std::string& key) {
-  const auto found = std::ranges::find(options.axes, key, &Options::Axis::key);
-  return found == options.axes.end() ? nullptr : &*found;
-}
-
 /// Whether any cell gives `key` one of `values`.
 bool takes(const Options& options, const std::string& key, std::string_view values) {
   std::string texts = options.text(key);
-  if (const Options::Axis* axis = find_axis(options, key)) {
+  if (const Options::Axis* axis = options.find_axis(key)) {
     texts.clear();
     for (const Options::Value& value : axis->values) texts += value.text + ",";
   }
@@ -30,13 +25,11 @@ bool takes(const Options& options, const std::string& key, std::string_view valu
 }  // namespace
 
 void warn_of_unused_options(const Options& options, std::string_view command, const Monitor& monitor) {
-  if (find_axis(options, "problem") != nullptr) return;
-  const auto has = [&](const std::string& key) {
-    return options.given(key) || find_axis(options, key) != nullptr;
-  };
+  if (options.sweeps("problem")) return;
+  const auto has = [&](const std::string& key) { return options.given(key) || options.sweeps(key); };
   const auto need = [&](std::string_view keys, bool met, std::string_view what) {
     for (const std::string& key : met ? std::vector<std::string>() : split_list(keys, ' ')) {
-      if (find_axis(options, key) != nullptr) {
+      if (options.sweeps(key)) {
         monitor.warn(fmt::format("the axis {} has no effect without {}", key, what));
       } else if (is_changed(options, key) && options.settings().at(key).origin == flag_of(key)) {
         monitor.warn(fmt::format("{} has no effect without {}", flag_of(key), what));
@@ -72,12 +65,12 @@ void warn_of_unused_options(const Options& options, std::string_view command, co
 
   Options resolved = options;
   problem_of(resolved).set_defaults(resolved);
-  const bool one = command == "fit" || command == "size" || find_axis(options, "policy") != nullptr;
-  const Problem& posed = problem_of(options);
+  const bool one = command == "fit" || command == "size" || options.sweeps("policy");
+  const Problem& chosen = problem_of(options);
   std::map<std::string, std::vector<const PolicySpec*>> readers;
-  for (const PolicySpec* spec : policies_for(posed.kind)) {
+  for (const PolicySpec* spec : policies_for(chosen.kind)) {
     for (const Setting setting : spec->reads) {
-      if (std::ranges::count(posed.shared_reads, setting) == 0) readers[key_of(setting)].push_back(spec);
+      if (std::ranges::count(chosen.shared_reads, setting) == 0) readers[key_of(setting)].push_back(spec);
     }
   }
   for (const auto& [key, specs] : readers) {

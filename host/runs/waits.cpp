@@ -21,8 +21,7 @@ void warn_of_long_wait(const Run& run) {
     if (seconds < kLongWaitSeconds) continue;
     setup.monitor.warn(
         fmt::format("smpc will take {} for each battery, as it plans afresh for each of {} decisions; longer "
-                    "steps, fewer "
-                    "--scenarios{} take less",
+                    "steps, fewer --scenarios{} take less",
                     wait_in_words(seconds), grouped(decisions, 0),
                     run.experiment.paths ? " or fewer --paths" : " or less data"));
   }

@@ -74,7 +74,7 @@ def test_a_file_of_prices_is_a_battery_alone_on_the_grid(windkeel, data):
     assert best["saving_per_mw_year"] == pytest.approx(best["saving_per_year"] / 2)
     assert "warning" not in done.stderr
     for note in (
-        "this is --problem site",
+        "a general site (--problem site)",
         'Not used: "frequency"',
         "price_buy 1 h late",
         "price_day_ahead from 13:00",

@@ -82,9 +82,9 @@ def test_adaptive_is_the_default_unless_the_papers_policy_is_tuned(windkeel, sam
     saved = run["policies"]["none"]["cost"] - run["policies"]["adaptive"]["cost"]
     assert found["sizes"][0]["saving_per_year"] == pytest.approx(saved / run["steps"] * 17520)
     assert found["sizes"][0]["paper_net_per_year"] is not None
-    assert "paper" not in windkeel.ok(*flags).stdout
+    assert "Lu et al." not in windkeel.ok(*flags).stdout
     printed = windkeel.ok(*flags, "--levels", 20).stdout
-    assert "paper net/y" in printed and "give --policy adaptive" in printed
+    assert "estimated net/year" in printed and "give --policy adaptive" in printed
 
     home = tmp_path / "home.csv"
     home.write_text(sample.read_text().replace("actual", "demand").replace("price_shortage", "price"))
@@ -199,7 +199,7 @@ def test_fit_gives_the_theorems_bounds_and_an_interval(windkeel, sample, seesaw)
     assert all(
         a < b < c for a, b, c in zip(found["value_p05"], found["value"], found["value_p95"], strict=True)
     )
-    assert "Theorem 3" in windkeel.ok("fit", sample, *RUN).stdout
+    assert "worst-case bounds of Lu et al." in windkeel.ok("fit", sample, *RUN).stdout
     assert "value_p05" not in windkeel.json("fit", sample, *RUN, "--train", "2d")
 
 

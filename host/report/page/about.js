@@ -1,6 +1,6 @@
 // The warnings, the assumptions and the data's gaps; and an appendix, which alone may name files and flags.
 
-const MOST_GAPS_LISTED = 8;
+const MAX_GAPS_LISTED = 8;
 const linesOf = (text) => String(text ?? "").split("\n").filter(Boolean);
 
 /** Advice on flags comes last, in brackets. Any other flag, as older files have, is written as words. */
@@ -11,17 +11,17 @@ function warningsSection({ about }) {
   return warnings.length > 0 && section("warnings", "Before you decide", null, bullets(warnings));
 }
 
-function assumptionsSection({ assumptions, about, totals }) {
-  const policy = totals?.rows[totals.lead].name ?? about.policy;
+function assumptionsSection({ assumptions, about, totals, policies }) {
+  const policy = policies.find(({ name }) => name === (totals?.rows[totals.lead].name ?? about.policy));
   return section("assumptions", "Assumptions", null, bullets([
     ...assumptions,
-    POLICY_MEANINGS.has(policy) && `The controller is the policy ${policy}, which ${POLICY_MEANINGS.get(policy)}.`,
+    policy && `The controller is the policy ${policy.name}: ${policy.title}. It ${policy.action}.`,
     `Money is in ${about.currency || "the currency of the prices"}.`,
   ].filter(Boolean)));
 }
 
 function gapsTable({ gaps, clock }) {
-  const runs = gaps.runs.slice(0, MOST_GAPS_LISTED);
+  const runs = gaps.runs.slice(0, MAX_GAPS_LISTED);
   const columns = [
     [clock.dated ? clockAxis(clock).label.replace("Time", "From") : "From step", runs.map(([first]) => (clock.dated ? moment(timeAt(clock, first)) : whole(first)))],
     ["Steps", runs.map(([, count]) => whole(count))],
@@ -31,10 +31,10 @@ function gapsTable({ gaps, clock }) {
 }
 
 /** How the simulated paths compare with the history that they were made from. */
-function likenessTable(about) {
+function diagnosticsTable({ about }) {
   const names = Object.keys(about).filter((name) => name.startsWith("history_")).map((name) => name.slice("history_".length));
   if (names.length === 0) return null;
-  const title = (name) => figureTitle({ name, units: name.endsWith("_mw") ? "MW" : /^price(?!.*(correlation|share))/.test(name) ? "currency/MWh" : "" });
+  const title = (name) => withUnits(capital(spaced(name.replace(/_mw$/, ""))), name.endsWith("_mw") ? "MW" : /^price(?!.*(correlation|share))/.test(name) ? "currency/MWh" : "");
   const column = (prefix) => names.map((name) => number(about[prefix + name]));
   return folded("How the paths compare with the history", table([["Statistic", names.map(title)], ["History", column("history_")], ["Paths", column("scenarios_")]]));
 }
@@ -59,7 +59,7 @@ function dataSection(page) {
     ...(gaps?.series ?? []).map(({ name, steps }) => [`Steps with no ${spaced(name)}`, whole(steps)]),
   ];
   return section("data-notes", "Data and gaps", summary, pairs(facts.filter(Boolean)), gaps?.count > 0 && gapsTable(page),
-    likenessTable(about));
+    diagnosticsTable(page));
 }
 
 function shortList(text) {
@@ -67,21 +67,15 @@ function shortList(text) {
   return items.length > 6 && text.length > 80 ? `${items[0]}, … (${items.length} values)` : text.replace(/,(?=\S)/g, ", ");
 }
 
-/** "contracts_limit_mw" is "Contracts: limit (MW)". */
-function attributeTitle(name) {
-  const units = { mw: "MW", mwh: "MWh" }[name.split("_").at(-1)];
-  return figureTitle({ name: name.replace("_", ": "), units });
-}
-
-function appendixSection({ about, settings, name: file }) {
+function appendixSection({ about, titles, settings, name: file }) {
   const notes = [...linesOf(about.notes), ...linesOf(about.warnings).filter((line) => line.includes("--")).map((line) => `Warning: ${line}`)];
-  const figures = Object.entries(about).filter(([name]) => /^(forecast|bounds|contracts|investment)_/.test(name));
+  const metrics = Object.entries(about).filter(([name]) => /^(forecast|bounds|contracts|investment)_/.test(name));
   const made = [["Results", file], ["Problem", about.problem], ["Command", about.command], ["Back end", about.backend], ["Device", about.device], ["Seed", about.seed], ["windkeel", about.windkeel_version]];
   return section("appendix", "Appendix", "How this result was made. The command windkeel run makes it again from the file of results.",
     notes.length > 0 && [html("h3", {}, "Notes from the run"), bullets(notes)],
     html("h3", {}, "Settings that are not at their defaults"),
     pairs(settings.map(([name, value]) => [name, shortList(value)])),
-    figures.length > 0 && [html("h3", {}, "Other figures"), pairs(figures.map(([name, value]) => [attributeTitle(name), number(value)]))],
+    metrics.length > 0 && [html("h3", {}, "Other results"), pairs(metrics.map(([name, value]) => [withUnits(titles[name] ?? name, name.endsWith("_mw") ? "MW" : ""), number(value)]))],
     html("h3", {}, "Made with"),
     pairs(made.filter(([, value]) => value != null && value !== "")),
     about.study && folded("The whole study", html("pre", { class: "study" }, about.study)),

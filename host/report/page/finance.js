@@ -1,9 +1,9 @@
 // The money of the best size, or of the nearest to paying: year by year, and at other costs and prices.
 
 /** "20 MWh at 10 MW". */
-function leadingName({ capacity, figures, leading: { place } }) {
-  const power = figures.power_mw[place];
-  return `${exact(figures.capacity_mwh[place])} ${capacity.units}${power == null ? "" : ` at ${number(power)} ${capacity.units.slice(0, -1)}`}`;
+function leadingName({ capacity, metrics, leading: { place } }) {
+  const power = metrics.power_mw[place];
+  return `${exact(metrics.capacity_mwh[place])} ${capacity.units}${power == null ? "" : ` at ${number(power)} ${capacity.units.slice(0, -1)}`}`;
 }
 
 function cashFlowSection({ sizing }) {
@@ -18,7 +18,7 @@ function cashFlowSection({ sizing }) {
     { name: "running total", ...nthStyle(0), x: years, y: running, dots: flows.length < 40 },
   ];
   const money = formatFor(flows);
-  const life = sizing.figures.life_years[sizing.leading.place];
+  const life = sizing.metrics.life_years[sizing.leading.place];
   const about = [
     `For ${leadingName(sizing)}${sizing.leading.pays ? "" : ", which comes nearest to paying"}. Year 0 is the investment, and each later year is the saving less upkeep, before discounting.`,
     life % 1 > 1e-6 && `The life ends after ${life.toFixed(1)} years, and the last flow has interest added up to the end of its year.`,
@@ -39,7 +39,7 @@ function sensitivitySection({ sizing }) {
   const money = formatFor(values);
   const change = (what, share) => (share === 0 ? `${what} as assumed` : `${what} ${whole(100 * Math.abs(share))}% ${share < 0 ? "lower" : "higher"}`);
   const cell = (value) => html("span", { class: value < 0 ? "loss" : null }, money(value));
-  const ratio = sizing.figures.benefit_cost_ratio[place];
+  const ratio = sizing.metrics.benefit_cost_ratio[place];
   const by = (factor) => `${percent(Math.abs(factor - 1))} ${factor < 1 ? "lower" : "higher"}`;
   return section("sensitivity", "If costs or prices turn out otherwise",
     `${inMoney(`The net present value of ${leadingName(sizing)}`)}. Upkeep follows the battery's cost. The saving follows the prices, with the battery run in the same way.`,

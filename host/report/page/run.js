@@ -7,14 +7,9 @@ const stylesOf = (totals) => totals.rows.map((row) => policyStyles.get(row.name)
 const bestOf = ({ rows, lead, base }) => (rows[lead].saving < 0 ? base : lead);
 const gainWord = (measure) => (measure === "profit" ? "Gain" : "Saving");
 const against = (base) => (base === "none" ? "against no battery" : `against ${base}`);
+const metricTitle = ({ title, units }) => withUnits(title, units);
 
-/** "policy_contracted_mwh" in MWh is "Contracted (MWh)". */
-function figureTitle({ name, units }) {
-  if (name === "policy_value") return withUnits("Expected by its own model", units);
-  return withUnits(capital(spaced(name.replace(/^policy_/, "").replace(/_([mk]wh?|hours)$/, ""))), units);
-}
-
-function savingsSection({ totals, about: { money_discount } }) {
+function savingsSection({ totals, policies, about: { money_discount } }) {
   if (!totals) return null;
   const { rows, measure, paths } = totals;
   const base = rows[totals.base];
@@ -28,20 +23,20 @@ function savingsSection({ totals, about: { money_discount } }) {
     !hasInterval ? null
     : paths > 1 ? `Bars are means, and whiskers hold the ${gain.toLowerCase()} of nine paths in ten. The interval of the mean says only how exactly that mean is known. Neither covers how typical the history is.`
     : "Whiskers are 90% intervals from resampling the scored days. They cannot cover seasons that are missing or a change in prices.",
-    ...rows.filter((row) => seesTheFuture(row.name)).map((row) => `The policy ${row.name} sees the future, so it is a bound and cannot be run.`),
+    ...rows.filter((row) => seesTheFuture(row.name)).map((row) => `The policy ${row.name} sees the future, so it is only a benchmark and cannot be run.`),
     money_discount < 1 && `Money is discounted by a factor of ${exact(money_discount)} a step.`,
   ];
   const whisker = (row) => paths > 1 && { low: row.saving_p05, high: row.saving_p95 };
   const chart = others.length > 0 &&
     bars(null, inMoney(`${gain} ${against(base.name)}`), others.map((row) => ({ ...row, ...whisker(row), value: row.saving })).sort((a, b) => b.value - a.value));
-  const policies = () => ["Policy", stylesOf(totals).map(key)];
-  const [cycles, ...figures] = totals.figures
-    .filter((figure) => figure.values.some((x) => x != null) && !INPUT_SHARE.test(figure.name))
-    .map((figure) => [figureTitle(figure), figure.values.map(figure.name.endsWith("_share") ? percent : formatFor(figure.values))]);
+  const names = () => ["Policy", stylesOf(totals).map(key)];
+  const [cycles, ...metrics] = totals.metrics
+    .filter((metric) => metric.values.some((x) => x != null) && !INPUT_SHARE.test(metric.name))
+    .map((metric) => [metricTitle(metric), metric.values.map(metric.name.endsWith("_share") ? percent : formatFor(metric.values))]);
   return section("savings", others.length > 0 ? `${gain}s by policy` : capital(measure), about.filter(Boolean).join(" "), chart,
     totals.lead_on_next && html("p", { class: "finding" }, `The policy ${totals.lead_on_next}`),
     table([
-      policies(),
+      names(),
       [inMoney(capital(paths > 1 ? `mean ${measure}` : measure)), rows.map((row) => money(row.mean))],
       hasInterval && paths > 1 && [`${gain} on 9 paths in 10`, ofOthers((row) => `${saved(row.saving_p05)} to ${saved(row.saving_p95)}`)],
       others.length > 0 && [inMoney(paths > 1 ? `Mean ${gain.toLowerCase()}` : gain), ofOthers((row) => saved(row.saving))],
@@ -49,12 +44,12 @@ function savingsSection({ totals, about: { money_discount } }) {
       hasInterval && [paths > 1 ? "95% interval of the mean" : "90% interval", ofOthers((row) => `${saved(row.low)} to ${saved(row.high)}`)],
       cycles,
     ], bestOf(totals)),
-    figures.length > 0 && folded("More figures for each policy", table([policies(), ...figures], bestOf(totals))),
-    glossary(rows.map((row) => row.name)));
+    metrics.length > 0 && folded("More results for each policy", table([names(), ...metrics], bestOf(totals))),
+    policyLegend(policies));
 }
 
 function earningsSection({ totals }) {
-  const parts = (totals?.figures ?? []).filter(({ name }) => COST_PART.test(name));
+  const parts = (totals?.metrics ?? []).filter(({ name }) => COST_PART.test(name));
   if (!parts.some(({ name }) => name === "policy_part_day_ahead" || name === "policy_part_reserve")) return null;
   const money = formatFor(parts.flatMap(({ values }) => values));
   const earned = (costs) => costs.map((cost) => money(cost == null ? null : -cost));
@@ -81,7 +76,7 @@ function cumulativeSection({ cumulative, clock, totals, traced_path }) {
 }
 
 function inputsSection({ totals }) {
-  const inputs = (totals?.figures ?? []).filter(({ name, values }) => INPUT_SHARE.test(name) && values.some((x) => x != null));
+  const inputs = (totals?.metrics ?? []).filter(({ name, values }) => INPUT_SHARE.test(name) && values.some((x) => x != null));
   if (inputs.length === 0) return null;
   const policy = totals.rows[inputs[0].values.findIndex((x) => x != null)].name;
   const { colour } = policyStyles.get(policy);

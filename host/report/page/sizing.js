@@ -1,15 +1,15 @@
 // What batteries of each size are worth.
 
 /** The place of the best size, or -1 if none pays. Older files do not say, and always chose by net present value. */
-function bestSize({ leading, figures: { npv } }) {
+function bestSize({ leading, metrics: { npv } }) {
   if (leading) return leading.pays ? leading.place : -1;
   return extent(npv)[1] > 0 ? npv.indexOf(extent(npv)[1]) : -1;
 }
 
 function sizingSection({ sizing, about }) {
   if (!sizing) return null;
-  const { capacity, rating, figures } = sizing;
-  const { npv, npv_p05, npv_p95 } = figures;
+  const { capacity, rating, metrics } = sizing;
+  const { npv, npv_p05, npv_p95 } = metrics;
   const ratings = rating.values.length;
   const most = extent(npv)[1];
   const best = bestSize(sizing);
@@ -39,28 +39,28 @@ function sizingSection({ sizing, about }) {
   return section("sizing", "What each size is worth", text.filter(Boolean).join(" "), legend(worth),
     plot(inMoney("Net present value"), (width) => ({ x, y: { include: [0], floor }, series: worth, star, height: width < 800 ? 230 : 330 })),
     html("div", { class: "pair" },
-      small(withUnits("Saving when new", "currency a year"), figures.saving_per_year, [0]),
-      small("Present savings over present costs (pays above 1)", figures.benefit_cost_ratio, [0, 1])));
+      small(withUnits("Saving when new", "currency a year"), metrics.saving_per_year, [0]),
+      small("Present savings over present costs (pays above 1)", metrics.benefit_cost_ratio, [0, 1])));
 }
 
 function sizesSection({ sizing }) {
   if (!sizing) return null;
-  const { capacity, rating, figures } = sizing;
-  const { npv, npv_p05, npv_p95 } = figures;
+  const { capacity, rating, metrics } = sizing;
+  const { npv, npv_p05, npv_p95 } = metrics;
   const column = (title, values, format = formatFor(values ?? [])) => values?.some((value) => value != null) && [title, values.map((value) => format(value))];
   const money = formatFor(npv);
-  return section("sizes", inMoney("Every size tried"), figures.irr?.includes(null) && "A rate of return of none means that no single rate of interest brings the net present value to 0.",
+  return section("sizes", inMoney("Every size tried"), metrics.irr?.includes(null) && "A rate of return of none means that no single rate of interest brings the net present value to 0.",
     table([
       [`Capacity (${capacity.units})`, npv.map((_, i) => exact(capacity.values[Math.floor(i / rating.values.length)]))],
-      column(`Power (${capacity.units.slice(0, -1)})`, figures.power_mw, (x) => (x == null ? "no limit" : number(x))),
+      column(`Power (${capacity.units.slice(0, -1)})`, metrics.power_mw, (x) => (x == null ? "no limit" : number(x))),
       column("Net present value", npv),
       npv_p05?.some((value) => value != null) && ["90% interval", npv.map((_, i) => `${money(npv_p05[i])} to ${money(npv_p95[i])}`)],
-      figures.irr && ["Rate of return", figures.irr.map((rate) => (rate == null ? "none" : percent(rate)))],
-      column("Investment", figures.investment),
-      column("Saving a year", figures.saving_per_year),
-      column("Resamples that pay", figures.pays_share, percent),
-      column("Payback (years)", figures.payback_years, (x) => (x == null ? "never" : x.toFixed(1))),
-      column("Cycles a year", figures.cycles_per_year, whole),
-      column("Life (years)", figures.life_years, (x) => x?.toFixed(1)),
+      metrics.irr && ["Rate of return", metrics.irr.map((rate) => (rate == null ? "none" : percent(rate)))],
+      column("Investment", metrics.investment),
+      column("Saving a year", metrics.saving_per_year),
+      column("Resamples that pay", metrics.pays_share, percent),
+      column("Payback (years)", metrics.payback_years, (x) => (x == null ? "never" : x.toFixed(1))),
+      column("Cycles a year", metrics.cycles_per_year, whole),
+      column("Life (years)", metrics.life_years, (x) => x?.toFixed(1)),
     ], bestSize(sizing)));
 }

@@ -1,14 +1,14 @@
 // A sweep as curves along one axis and a heat map over two, with menus for the measure and the other axes.
 
 const MEASURE_TITLES = { mean: "", p05: "5th percentile of ", p50: "median ", p95: "95th percentile of ", cvar95: "worst 5% of " };
-const MOST_ROWS = 100;
+const MAX_ROWS = 100;
 
 function measureTitle(sweep, measure) {
   const [, total, statistic] = measure.name.match(/^(cost|profit|saving)_(mean|p05|p50|p95|cvar95)$/) ?? [];
   if (total) return withUnits(capital(MEASURE_TITLES[statistic] + total), measure.units);
   if (measure.name === "gap_closed") return `Gap closed (${measure.meaning})`;
   if (measure.name === "cycles") return "Full cycles (count)";
-  if (measure.name !== "saving") return figureTitle(measure);
+  if (measure.name !== "saving") return metricTitle(measure);
   const gain = gainWord(sweep.measures.some(({ name }) => name === "cost_mean") ? "cost" : "profit");
   return withUnits(`${gain} ${against(sweep.policies[sweep.base])}`, measure.units);
 }
@@ -66,7 +66,7 @@ function sweepSection({ sweep, settings }) {
       legend(series),
       plot(title, (width) => ({ x, series, height: width < 480 ? 220 : 300 })),
       measure.half_width && note(`${axis.numeric ? "Bands" : "Whiskers"} are 95% intervals of the mean, which may be too narrow to see and are no range for one path. They cover the draw of paths, not how typical the history is.`),
-      ranks.length <= MOST_ROWS && folded("These numbers as a table", table([[axis.label, axis.names], ...series.map((one) => [key(one), one.y.map(format)])])),
+      ranks.length <= MAX_ROWS && folded("These numbers as a table", table([[axis.label, axis.names], ...series.map((one) => [key(one), one.y.map(format)])])),
     ];
   }
 

@@ -94,8 +94,8 @@ function stylePolicies(names) {
     taken.add(i);
   };
   if (names.includes("none")) policyStyles.set("none", { name: "none", colour: "#8b949e" });
-  const seer = names.find(seesTheFuture);
-  if (seer) policyStyles.set(seer, { name: seer, colour: "#1b2430", dash: "4 3" });
+  const foresight = names.find(seesTheFuture);
+  if (foresight) policyStyles.set(foresight, { name: foresight, colour: "#1b2430", dash: "4 3" });
   for (const [name, i] of Object.entries(USUAL_STYLES)) if (names.includes(name)) give(name, i);
   for (const name of names) for (let i = 0; !policyStyles.has(name); ++i) give(name, i);
 }

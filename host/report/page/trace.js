@@ -1,7 +1,7 @@
 // The dispatch trace: a plot for each quantity, all zoomed together. Places along it are counted in steps.
 
 const INPUT_TITLES = new Map([["MW", "Power"], ["kW", "Power"], ["MWh", "Energy"], ["kWh", "Energy"], ["currency/MWh", "Prices"], ["currency/kWh", "Prices"]]);
-const FEWEST_STEPS_SHOWN = 6;
+const MIN_STEPS_SHOWN = 6;
 
 const timeAt = (clock, step) => clock.start + step * clock.step;
 
@@ -53,7 +53,7 @@ function traceSection({ trace, clock, gaps, totals, cumulative, traced_path }) {
   let [from, to] = trace.week;
 
   const show = (first, last) => {
-    const count = Math.min(clock.steps, Math.max(Math.round(last - first), FEWEST_STEPS_SHOWN));
+    const count = Math.min(clock.steps, Math.max(Math.round(last - first), MIN_STEPS_SHOWN));
     from = clamp(Math.round((first + last - count) / 2), 0, clock.steps - count);
     to = from + count;
     const ends = [from, to].map((step) => (clock.dated ? moment(timeAt(clock, step)) : `step ${whole(step)}`));
