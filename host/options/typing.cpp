@@ -1,5 +1,6 @@
 #include "options/typing.hpp"
 
+#include "options/option.hpp"
 #include "read/words.hpp"
 
 namespace windkeel {
@@ -16,10 +17,18 @@ std::size_t escape_length(std::string_view text, bool in_path) {
   return code ? 2 : 0;
 }
 
+/// Whether a key, as it was typed, ends in the name of an option that takes a file.
+bool is_path_key(std::string_view key) {
+  const std::string letters = reading::squeezed(key);
+  return std::ranges::any_of(all_options(), [&](const Option* option) {
+    return option->form == Form::path && letters.ends_with(reading::squeezed(option->name));
+  });
+}
+
 void mend_line(std::string_view line, std::string& out) {
   if (reading::trimmed(line).starts_with("```")) return;
-  const bool in_path = reading::mentions(line.substr(0, line.find('=')), "data file output");
-  char quote = 0;  // that opened the text we are in
+  const bool in_path = line.find('\\') != line.npos && is_path_key(line.substr(0, line.find('=')));
+  char quote = 0;  // the mark that opened the current string, or 0 outside one
   bool curly = false;
   while (!line.empty()) {
     std::string_view piece = line.substr(0, 1);

@@ -254,6 +254,14 @@ def test_a_run_straight_from_an_operators_export(windkeel, real_data, zone):
     assert found["policies"]["none"]["cost"] == pytest.approx(np.maximum(10 * surplus, -30 * surplus).sum())
 
 
+def test_a_windows_path_of_devices_is_mended_as_that_of_data_is(windkeel, tmp_path):
+    (tmp_path / "lists").mkdir()
+    (tmp_path / "lists" / "new.csv").write_text("name,capacity\nflywheel,2\n")
+    study = 'problem = "portfolio"\nprice_model = "30"\nhorizon = 3\ndevices = "lists\\new.csv"\n'
+    (tmp_path / "study.toml").write_text(study)
+    assert "flywheel" in windkeel.ok("run", tmp_path / "study.toml", "--policies", "myopic").stdout
+
+
 def test_a_study_pasted_from_a_document_on_windows(windkeel, tmp_path):
     (tmp_path / "new").mkdir()
     rows = "time,it's “A”,committed\n2024-01-01 00:00,1,3\n2024-01-01 01:00,1,1\n"
