@@ -3,8 +3,10 @@
 import base64
 import json
 import os
+import re
 import select
 import subprocess
+import zlib
 from pathlib import Path
 
 FLAGS = [
@@ -23,6 +25,12 @@ FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND",
     *(["--no-sandbox"] if os.geteuid() == 0 else []),  # Chromium has no sandbox for root
 ]
+
+
+def data_of(page):
+    """The JSON that a report draws, read without a browser."""
+    packed = re.search(r'<script id="data"[^>]*>([^<]*)', page.read_text())[1]
+    return json.loads(zlib.decompress(base64.b64decode(packed)))
 
 
 class Browser:

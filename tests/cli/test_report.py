@@ -1,16 +1,13 @@
 """`windkeel report`: what a page holds, and that a browser draws it."""
 
-import base64
-import json
 import re
 import shutil
-import zlib
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray
-from browser import Browser
+from browser import Browser, data_of
 from farms import random_rows, write_farm
 
 BATTERY = ["--capacity", "100MWh", "--power", "50MW"]
@@ -41,11 +38,6 @@ def report(windkeel, tmp_path):
         return xarray.load_dataset(tmp_path / name), tmp_path / "page.html"
 
     return make
-
-
-def data_of(page):
-    packed = re.search(r'<script id="data"[^>]*>([^<]*)', page.read_text())[1]
-    return json.loads(zlib.decompress(base64.b64decode(packed)))
 
 
 def study(folder, text):

@@ -1,14 +1,14 @@
 """The help, the terminal and the report speak in users' words, and the help's examples work."""
 
-import base64
 import json
 import os
 import re
 import shutil
 import subprocess
-import zlib
 
 import pytest
+import windkeel as wk
+from browser import data_of
 
 # In an order in which each example finds the files that those before it wrote.
 COMMANDS = ["inspect", "run", "report", "export", "size", "sweep", "fit", "control", "doctor", "options"]
@@ -45,8 +45,7 @@ def run_example(windkeel, text, folder):
 def page_of(windkeel, results):
     page = results.with_suffix(".html")
     windkeel.ok("report", results, "-o", page)
-    packed = re.search(r'<script id="data"[^>]*>([^<]*)', page.read_text())[1]
-    return json.loads(zlib.decompress(base64.b64decode(packed)))
+    return data_of(page)
 
 
 def legend_of(printed):
@@ -148,6 +147,16 @@ def test_each_command_spells_its_policy_out_once(windkeel, sample, tmp_path, fla
     page = page_of(windkeel, tmp_path / "out.h5")
     assert [one["name"] for one in page["policies"]] == ["osc"]
     assert JARGON.findall(done.stdout + done.stderr + json.dumps(page)) == []
+
+
+@pytest.mark.filterwarnings("ignore::windkeel.WindkeelWarning")
+def test_a_python_policy_does_not_get_the_description_of_its_namesake(windkeel, sample, tmp_path):
+    def threshold(seen):
+        return 0
+
+    out = tmp_path / "out.h5"
+    wk.run(sample, capacity="20MWh", train="1d", score_for="1d", policies=["none", threshold], output=out)
+    assert [one["name"] for one in page_of(windkeel, out)["policies"]] == ["none"]
 
 
 def test_years_with_the_same_cash_flow_share_a_row(windkeel, sample):
