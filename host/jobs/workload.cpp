@@ -15,7 +15,7 @@ constexpr double kMinGpuThreads = 2048;
 
 struct StepCost {
   std::string_view policy;
-  double seconds;      ///< of one core, rounded from docs/performance.md
+  double seconds;      ///< of one core, rounded from docs/validation/performance.md
   double gpu_threads;  ///< for each path
 };
 

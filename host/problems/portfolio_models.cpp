@@ -1,5 +1,5 @@
 // Parametric models of series in a study, such as "walk start=3 low=1 high=7 sd=0.5 reach=3".
-// docs/portfolio.md has them all.
+// docs/reference/portfolio.md has them all.
 #include <algorithm>
 
 #include "core/error.hpp"

@@ -1,4 +1,4 @@
-// Sizes beyond which a file is refused at once. docs/data.md lists them.
+// Sizes beyond which a file is refused at once. docs/reference/data.md lists them.
 #pragma once
 
 #include <cstddef>

@@ -52,7 +52,7 @@ void score_in_batches(std::span<PolicyScore> scores, const Run& run, const Machi
 /// A GPU is filled only by many paths of all policies at once, and its back end cuts them to its memory. The
 /// CPU takes the policies in turn, which times each of them.
 void score_policies(std::span<PolicyScore> scores, Run& run, const Machine& machine) {
-  if (run.experiment.paths && machine.backend->name() != "cpu") {
+  if (run.experiment.paths && !machine.backend->is_host()) {
     Run* const runs[] = {&run};
     return score_in_batches(
         scores, run, machine, kMaxPathsInABatch,

@@ -1,4 +1,4 @@
-// The answer of `size` for programs to read. docs/sizing.md lists the names.
+// The answer of `size` for programs to read. docs/reference/sizing.md lists the names.
 #pragma once
 
 #include "print/json.hpp"

@@ -1,4 +1,5 @@
-// Labelled arrays, as netCDF and xarray have them, and their HDF5 files. docs/results.md gives the layout.
+// Labelled arrays, as netCDF and xarray have them, and their HDF5 files. docs/reference/results.md gives the
+// layout.
 #pragma once
 
 #include <cstdint>

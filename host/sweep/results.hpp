@@ -1,4 +1,4 @@
-// A finished sweep as labelled arrays. docs/sweeps.md gives the layout.
+// A finished sweep as labelled arrays. docs/reference/sweeps.md gives the layout.
 #pragma once
 
 #include "sweep/scheduler.hpp"

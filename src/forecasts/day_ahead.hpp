@@ -1,5 +1,5 @@
 // Forecasts of a whole day, from what was known at the gate of the day before. The method is in
-// docs/trading.md.
+// docs/methods/trading.md.
 #pragma once
 
 #include "forecasts/day_table.hpp"

@@ -1,5 +1,6 @@
 // How high the rest of the month's peak import is likely to be, for each stored energy. It asks what a
-// battery that did nothing but shave peaks would have needed on each of the last days. See docs/bills.md.
+// battery that did nothing but shave peaks would have needed on each of the last days. See
+// docs/methods/trading.md.
 #pragma once
 
 #include <array>

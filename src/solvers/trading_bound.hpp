@@ -1,6 +1,6 @@
 // Perfect foresight for a site that holds reserve, trades both day-ahead and in real time, or pays a demand
-// charge. No stage cost can express those, so this is a linear programme. docs/trading.md says where it
-// relaxes the problem.
+// charge. No stage cost can express those, so this is a linear programme. docs/methods/trading.md says where
+// it relaxes the problem.
 #pragma once
 
 #include "model/markets.hpp"

@@ -1,5 +1,5 @@
 // `adaptive`: a value function that depends on all that is known now, refitted as the history grows. The
-// method is in docs/adaptive.md.
+// method is in docs/methods/adaptive.md.
 #include <algorithm>
 
 #include "backend/adaptive_history.hpp"
