@@ -1,4 +1,4 @@
-"""Writes the synthetic studies of data/studies/consumer: `fast`, `slow`, and the paper's sweeps on them."""
+"""Writes the synthetic studies of data/studies/consumer: `fast`, `slow`, and Kwon et al.'s sweeps."""
 
 import math
 import textwrap

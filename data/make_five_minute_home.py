@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-MEAN_KW = {"demand": 1.0, "pv": 0.468}  # the study's batteries suit this demand, and the ratio is the paper's
+MEAN_KW = {"demand": 1.0, "pv": 0.468}  # the study's batteries suit this; the ratio is that of Kwon et al.
 
 
 def write(home_file: Path, prices_file: Path, folder: Path) -> None:
