@@ -140,6 +140,7 @@ std::vector<double> plan_contracts(Device& device, const PlanBatch& batch) {
   const Buffer<double> rows(most * found);
   PlanBatch there = batch;
   there.quotes = quotes.data();
+  there.model = {};
   there.discounts = discounts.data();
   there.stored = stored.data();
   there.contracts = contracts.data();

@@ -147,9 +147,9 @@ WINDKEEL_STEP Slot slot_at(const Forecaster& forecaster, int step_of_week) {
   return {step % forecaster.day / forecaster.slot_steps, step < 5 * forecaster.day ? kWorkdays : kWeekends};
 }
 
-/// Forecasts read the profiles of targets and of what is known ahead. A plan reads the commitment's too.
+/// Forecasts read the profiles of targets and of what is known ahead.
 WINDKEEL_STEP bool has_profile(const Channel& channel, int c) {
-  return c < kTargets || c == kCommitted ? is_used(channel) : looks_ahead(channel);
+  return c < kTargets ? is_used(channel) : looks_ahead(channel);
 }
 
 template <class R, class Cell>
@@ -408,7 +408,9 @@ WINDKEEL_STEP void remember(const Forecaster& forecaster, const Memory<Cell>& me
   WINDKEEL_LOOP
   for (int c = 0; c < forecaster.channel_count; ++c) {
     const Channel& channel = forecaster.channels[c];
-    if (stale && has_profile(channel, c)) refresh_profile(forecaster, memory, c, now.step_of_week);
+    const bool planned = forecaster.plans && c == kCommitted && is_used(channel);
+    if (stale && (has_profile(channel, c) || planned))
+      refresh_profile(forecaster, memory, c, now.step_of_week);
     if (looks_ahead(channel)) read_news(forecaster, memory, c, now);
   }
   WINDKEEL_LOOP
