@@ -15,6 +15,7 @@
 namespace windkeel {
 namespace {
 
+using slicing::is_coordinate;
 using slicing::is_over;
 using slicing::length_of;
 using slicing::text_of;
@@ -49,8 +50,6 @@ struct CsvColumn {
     return std::isnan(value) ? "" : fmt::format("{}", value);
   }
 };
-
-bool is_coordinate(const Variable& variable) { return variable.dimensions == std::vector{variable.name}; }
 
 /// The variable whose dimensions the table takes: the steps of one backtest, or else the totals.
 const Variable& leading_variable(const Dataset& dataset, const Invocation& invocation) {

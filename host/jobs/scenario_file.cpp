@@ -27,12 +27,6 @@ std::size_t step_axis(const Array& array) {
   return turned ? 0 : 1;
 }
 
-std::vector<double> numbers_of(const Array& array, const char* attribute,
-                               const std::vector<double>& otherwise) {
-  const auto found = array.number_attributes.find(attribute);
-  return found == array.number_attributes.end() ? otherwise : found->second;
-}
-
 /// What turns a series into MW or a price per MWh, by its `units`.
 double unit_scale(const Array& array, const std::string& file, std::int64_t step) {
   const std::string text = array.attribute("units");
@@ -44,17 +38,6 @@ double unit_scale(const Array& array, const std::string& file, std::int64_t step
            price ? "a price such as EUR/MWh" : "a power or an energy, such as MW or kWh");
   }
   return unit->kind == reading::Unit::energy ? unit->scale * 3600 / step : unit->scale;
-}
-
-/// Fill values become NaN and packed integers are scaled, as netCDF has it.
-void unpack(std::vector<double>& values, const Array& array, double unit) {
-  std::vector<double> fills = numbers_of(array, "_FillValue", {9.9692099683868690e+36, -2147483647});
-  for (const double fill : numbers_of(array, "missing_value", {}))
-    fills.push_back(array.single && std::abs(fill) < 3e38 ? static_cast<float>(fill) : fill);
-  const double scale = numbers_of(array, "scale_factor", {1})[0];
-  const double offset = numbers_of(array, "add_offset", {0})[0];
-  for (double& value : values)
-    value = std::ranges::count(fills, value) > 0 ? std::nan("") : (value * scale + offset) * unit;
 }
 
 void check_numbers(std::span<const double> values, std::size_t steps, const std::string& where) {
@@ -206,8 +189,10 @@ ScenarioArrays ScenarioFile::read(const std::vector<std::string>& names, std::in
   ScenarioArrays arrays = size_of(names, step);
   for (const std::string& name : names) {
     const Array& array = require(name);
-    std::vector<double>& values = arrays.series[name] = stored(array, arrays.paths, arrays.steps);
-    unpack(values, array, unit_scale(array, file_, step));
+    std::vector<double>& values = arrays.series[name] =
+        reading::unpacked(array, stored(array, arrays.paths, arrays.steps));
+    const double scale = unit_scale(array, file_, step);
+    for (double& value : values) value *= scale;
     check_numbers(values, arrays.steps, fmt::format("{}: {}", file_, name));
   }
   return arrays;

@@ -29,15 +29,14 @@ std::string with_currency(const std::string& amount, const std::string& currency
 }
 
 std::string span_in_words(double steps, double step_seconds) {
-  const auto counted = [](double count, std::string_view thing) {
-    return fmt::format("{} {}{}", grouped(count, 0), thing, count == 1 ? "" : "s");
-  };
+  using reading::counted;
+  if (std::isnan(steps)) return "";
   const double days = steps * step_seconds / kDay;
   const double hours = steps * step_seconds / kHour;
   if (days >= 730) return fmt::format("{:.1f} years", days / 365);
-  if (days >= 10 || days == std::floor(days)) return counted(std::round(days), "day");
-  return hours >= 10 || hours == std::floor(hours) ? counted(std::round(hours), "hour")
-                                                   : counted(steps, "step");
+  if (days >= 10 || days == std::floor(days)) return counted(std::llround(days), "day");
+  return hours >= 10 || hours == std::floor(hours) ? counted(std::llround(hours), "hour")
+                                                   : counted(std::llround(steps), "step");
 }
 
 std::string wrapped_entry(std::string_view term, std::string_view meaning, std::size_t indent) {

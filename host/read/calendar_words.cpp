@@ -51,7 +51,7 @@ bool is_weekday(std::string_view word) {
 }
 
 const ZoneName* zone_named(std::string_view word) {
-  constexpr int h = hour_seconds;
+  constexpr int h = kHour;
   static constexpr auto zones = std::to_array<ZoneName>({
       {"wet", 0, false, "Europe/Lisbon"},
       {"west", h, true, "Europe/Lisbon"},

@@ -44,7 +44,7 @@ void check_stuck(const Readings& readings, const std::vector<double>& values, do
   for (std::size_t i = 0, end = 0; i < values.size(); i = end) {
     for (end = i + 1; end < values.size() && values[end] == values[i];) ++end;
     if (end - i < 12) continue;
-    const std::int64_t limit = values[i] == 0 ? 7 * day_seconds : 12 * hour_seconds;
+    const std::int64_t limit = values[i] == 0 ? 7 * kDay : 12 * kHour;
     const std::size_t count = end - i;
     if (count > longest && values[i] < below && static_cast<std::int64_t>(count) * readings.step >= limit) {
       longest = count;
@@ -69,7 +69,7 @@ bool only_rises(const std::vector<double>& values) {
 /// Compares the peaks of about twenty stretches of the file, each a day or more long.
 void check_jumps(const Readings& readings, const std::vector<double>& values, const std::string& label,
                  std::vector<std::string>& warnings) {
-  const std::size_t block = std::max<std::size_t>(day_seconds / readings.step, values.size() / 20 + 1);
+  const std::size_t block = std::max<std::size_t>(kDay / readings.step, values.size() / 20 + 1);
   std::vector<std::pair<double, std::size_t>> peaks;
   for (std::size_t i = 0; i + block <= values.size(); i += block) {
     const double peak = largest_size(std::span(values).subspan(i, block));
@@ -130,8 +130,8 @@ bool seems_cumulative(const Table& table, const Readings& readings, const Column
   const bool energy = unit && unit->kind == Unit::energy;
   const std::int64_t span = readings.end() - readings.starts[0];
   // Totals start again once a day at most, and a power can rise for some hours on end.
-  const bool few_resets = static_cast<std::int64_t>(moves.collapses) <= 2 + 3 * (span / day_seconds) / 2;
-  return few_resets && moves.rises >= 12 && (energy || (!moves.even && span >= day_seconds));
+  const bool few_resets = static_cast<std::int64_t>(moves.collapses) <= 2 + 3 * (span / kDay) / 2;
+  return few_resets && moves.rises >= 12 && (energy || (!moves.even && span >= kDay));
 }
 
 bool is_coarser_than_rows(const Column& column) {

@@ -140,14 +140,14 @@ void fix_midnights(Timestamps& timestamps) {
   std::vector<std::size_t> closing;
   std::size_t midnights = 0;
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (rows[i].wall % day_seconds != 0) continue;
+    if (rows[i].wall % kDay != 0) continue;
     ++midnights;
-    const bool follows = i >= 2 && 2 * rows[i - 1].wall - rows[i - 2].wall == rows[i].wall + day_seconds;
-    if (follows && rows[i - 1].wall > rows[i].wall && rows[i - 1].wall < rows[i].wall + day_seconds)
+    const bool follows = i >= 2 && 2 * rows[i - 1].wall - rows[i - 2].wall == rows[i].wall + kDay;
+    if (follows && rows[i - 1].wall > rows[i].wall && rows[i - 1].wall < rows[i].wall + kDay)
       closing.push_back(i);
   }
   if (closing.size() * 10 <= midnights * 9) return;
-  for (const std::size_t i : closing) rows[i].wall += day_seconds;
+  for (const std::size_t i : closing) rows[i].wall += kDay;
   timestamps.has_24 = true;
   timestamps.has_0 = false;
 }
@@ -181,18 +181,17 @@ std::string sign_of_ends(const Timestamps& timestamps, const Table& table, const
   // Australia's market stamps each interval with its end, under this name.
   if (mentions(heading, "end ending ende he until bis fin") ||
       is_one_of(squeezed(heading), "hourending endtime intervalend periodend") ||
-      (squeezed(heading) == "settlementdate" && step <= hour_seconds))
+      (squeezed(heading) == "settlementdate" && step <= kHour))
     return "the heading";
   if (timestamps.has_24 && !timestamps.has_0) return "midnight closing each day";
   if (title_states_ends(table)) return "the title";
-  if (step == 0 || step > hour_seconds) return {};
+  if (step == 0 || step > kHour) return {};
   // Exports hold whole days. But whole days of UTC, on a clock one step ahead of it, look the same.
   const auto [first, last] = std::ranges::minmax(timestamps.rows, {}, &Timestamp::wall);
-  if (first.wall - day_of(first.wall) * day_seconds != step ||
+  if (first.wall - day_of(first.wall) * kDay != step ||
       (first.basis != Timestamp::local && first.offset == step) || mentions(heading, "local"))
     return {};
-  if (last.wall % day_seconds == 0)
-    return "the first being one step after midnight, and the last at midnight";
+  if (last.wall % kDay == 0) return "the first being one step after midnight, and the last at midnight";
   remarks.notes.emplace_back(
       "times are taken as the starts of steps, though the first is one step after midnight; if they are "
       "ends, give --label end");
@@ -216,7 +215,7 @@ std::int64_t label_shift(const Timestamps& timestamps, const Table& table, const
         fmt::format("times mark the ends of steps, going by {} (--label start overrides this)", sign));
   }
   const std::int64_t step = commonest_distance(times);
-  return step > 0 ? step : hour_seconds;
+  return step > 0 ? step : kHour;
 }
 
 /// With no zone given, a file can still show its clock changes: some zone's rules explain every repeat.

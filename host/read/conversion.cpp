@@ -145,7 +145,7 @@ Conversion convert_by_unit(const Table& table, const Readings& rows, Column& col
   for (std::size_t i = 0; i < column.values.size(); ++i) {
     double& value = column.values[i];
     value = value * factor / divisor;
-    if (unit.kind == Unit::energy) value *= hour_seconds / static_cast<double>(rows.length(i));
+    if (unit.kind == Unit::energy) value *= kHour / static_cast<double>(rows.length(i));
   }
   const std::string name = unit.name.starts_with('/') ? "per " + unit.name.substr(1) : unit.name;
   if (unit.kind != Unit::price) return {name + (unit.kind == Unit::energy ? " per step" : ""), ""};

@@ -25,12 +25,12 @@ void choose_event_step(Readings& readings, bool hold) {
   for (std::size_t i = 1; i < times.size(); ++i)
     common = std::gcd(common, distances.emplace_back(times[i] - times[i - 1]));
   std::ranges::sort(distances);
-  const std::int64_t usual = distances.empty() ? hour_seconds : distances[distances.size() / 2];
-  if ((hold || common != usual) && (common == 0 || common > hour_seconds))
-    common = std::gcd<std::int64_t>(common, hour_seconds);
+  const std::int64_t usual = distances.empty() ? kHour : distances[distances.size() / 2];
+  if ((hold || common != usual) && (common == 0 || common > kHour))
+    common = std::gcd<std::int64_t>(common, kHour);
   readings.step = common;
   readings.resampled =
-      common != usual && (common % 60 != 0 || common * 12 < std::min<std::int64_t>(usual, hour_seconds));
+      common != usual && (common % 60 != 0 || common * 12 < std::min<std::int64_t>(usual, kHour));
   if (!readings.resampled) return;
   readings.step = 60;
   for (const int round : {300, 600, 900, 1800, 3600}) {
@@ -74,7 +74,7 @@ void put_events_on_grid(const Table& table, const Source& source, std::int64_t l
   const bool hold = holds_values(source), totals = source.cumulative.value_or(false);
   choose_event_step(readings, hold);
   const std::int64_t step = readings.step;
-  constexpr std::int64_t unlimited = std::int64_t{10} * 366 * day_seconds;  // and within a row's 32 bits
+  constexpr std::int64_t unlimited = 10 * 366 * kDay;  // and within a row's 32 bits
   // A total is that at the row's own time, or at the end of the row's interval.
   const std::int64_t delay = totals ? std::max(readings.clock.shift, length) : 0;
   const Readings held = spans_from(readings.starts, 0, step, hold ? unlimited : step);

@@ -16,7 +16,7 @@
 namespace windkeel::reading {
 namespace {
 
-constexpr std::int64_t max_span = max_span_years * 366 * day_seconds;
+constexpr std::int64_t max_span = max_span_years * 366 * kDay;
 
 /// `order_` lists the rows that are kept, as places in the file's order; the starts always follow it.
 class Grid {
@@ -66,7 +66,7 @@ class Grid {
     const std::int64_t step = readings_.step = distance(0);
     const auto breaks = [&](std::int64_t a, std::int64_t b) { return b != a + step; };
     const std::int64_t count = std::ssize(starts_);
-    return step <= hour_seconds && step % 60 == 0 && count <= max_steps && count * step <= max_span &&
+    return step <= kHour && step % 60 == 0 && count <= max_steps && count * step <= max_span &&
            std::ranges::adjacent_find(starts_, breaks) == starts_.end();
   }
 
@@ -121,7 +121,7 @@ class Grid {
     std::int64_t& step = readings_.step;
     step = commonest_distance(starts_);
     if (step == 0) {
-      step = timestamps_[0].length > 0 ? timestamps_[0].length : hour_seconds;
+      step = timestamps_[0].length > 0 ? timestamps_[0].length : kHour;
       warn(fmt::format("a single time does not tell the step, which is taken as {}", format_duration(step)));
       return false;
     }
@@ -137,10 +137,9 @@ class Grid {
     const auto fits = [&](std::int64_t each) {
       return first_off_grid(starts_[0], each, 0) == starts_.size();
     };
-    if (step >= day_seconds - hour_seconds &&
-        (shorter > 0 || !fits(step) || step >= std::int64_t{28} * day_seconds) && fits(hour_seconds)) {
+    if (step >= kDay - kHour && (shorter > 0 || !fits(step) || step >= 28 * kDay) && fits(kHour)) {
       calendar_step_ = step;
-      step = hour_seconds;
+      step = kHour;
       return true;
     }
     if (fits(step)) return false;
@@ -278,7 +277,7 @@ class Grid {
       const Zone zone(readings_.clock.utc && !readings_.clock.zone.empty() ? readings_.clock.zone : "UTC");
       for (std::size_t i = 0; i <= last; ++i) {
         const std::int64_t length = zone.calendar_length(starts_[i], calendar_step_);
-        hold(i, i < last && distance(i) <= length + hour_seconds ? distance(i) : length);
+        hold(i, i < last && distance(i) <= length + kHour ? distance(i) : length);
       }
       readings_.remarks.notes.emplace_back("rows are calendar periods, each held over its hours");
       return;
@@ -287,8 +286,7 @@ class Grid {
     for (std::size_t i = 0, end = 0; i < last; i = end) {
       end = end_of_run(i);
       const std::int64_t length = distance(i);
-      if (length == step || length > hour_seconds ||
-          (end - i < 24 && timestamps_[order_[i]].length != length))
+      if (length == step || length > kHour || (end - i < 24 && timestamps_[order_[i]].length != length))
         continue;
       // A row reaches forward to the next, or back to the one before if its time marks its end.
       const bool ends = readings_.clock.shift > 0;
@@ -321,8 +319,7 @@ class Grid {
   void warn_of_stray_dates() {
     const std::int64_t span = starts_.back() - starts_[0];
     for (std::size_t i = 0; i + 1 < starts_.size(); ++i) {
-      if (distance(i) < std::max<std::int64_t>(span / 2, std::int64_t{31} * day_seconds) ||
-          distance(i) <= readings_.length(i))
+      if (distance(i) < std::max<std::int64_t>(span / 2, 31 * kDay) || distance(i) <= readings_.length(i))
         continue;
       warn(fmt::format(
           "no row lies between {} (row {}) and {} (row {}), which is most of the span; check these dates",

@@ -8,7 +8,7 @@
 namespace windkeel::reading {
 
 /// Values that are issued further ahead than this are left out.
-inline constexpr std::int64_t longest_lead = std::int64_t{7} * day_seconds;
+inline constexpr std::int64_t longest_lead = 7 * kDay;
 
 /// The columns of the source's issue times. There are none unless it names them.
 std::vector<std::size_t> issue_columns(const Table& table, const Source& source);

@@ -94,7 +94,7 @@ void join_tracks(std::vector<Track> tracks, std::int64_t step, Joined& joined) {
   const Track& latest = *std::ranges::max_element(leading, {}, [](auto& t) { return t.rows->starts[0]; });
   const Track& earliest = *std::ranges::min_element(leading, {}, [](auto& t) { return t.rows->end(); });
   // Longer steps start on the hour, if the file's own steps do.
-  const std::int64_t round = std::min<std::int64_t>(step, hour_seconds);
+  const std::int64_t round = std::min<std::int64_t>(step, kHour);
   std::int64_t origin = lead.starts[0];
   if (step > lead.step && origin % lead.step == 0) origin += (round - origin % round) % round;
   joined.start = origin + std::max<std::int64_t>(latest.rows->starts[0] - origin + step - 1, 0) / step * step;

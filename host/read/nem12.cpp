@@ -38,7 +38,7 @@ bool read_nem12(Table& table, const Source& source) {
   MeterDay day;
   const auto write_day = [&] {
     for (std::size_t k = 0; k < day.values.size(); ++k) {
-      const std::int64_t start = day.start + static_cast<std::int64_t>(k * (day_seconds / day.values.size()));
+      const std::int64_t start = day.start + static_cast<std::int64_t>(k * (kDay / day.values.size()));
       out.add(
           {format_instant(start, false).append(offset), channel[1], channel[4], channel[7], day.values[k]},
           day.row);

@@ -40,8 +40,8 @@ std::map<std::int64_t, Day> survey_days(const std::vector<Timestamp>& rows) {
     const Timestamp& row = rows[i];
     Day& day = days[day_of(row.wall)];
     day.highest = std::max<int>(day.highest, row.period);
-    if (row.wall % day_seconds == 0 && day.seen[row.period]) day.repeats = true;
-    if (row.wall % day_seconds == 0) day.seen[row.period] = true;
+    if (row.wall % kDay == 0 && day.seen[row.period]) day.repeats = true;
+    if (row.wall % kDay == 0) day.seen[row.period] = true;
     if (row.period != 25) continue;
     const int before = i > 0 ? rows[i - 1].period : 0, after = i + 1 < rows.size() ? rows[i + 1].period : 0;
     day.extra_is_last = day.extra_is_last || before == 24 || after == 24;
@@ -64,9 +64,9 @@ int resolve_periods(Timestamps& timestamps, const std::string& heading, const So
   std::ranges::sort(counts);
   const int usual = counts[counts.size() > 2 ? counts.size() * 3 / 4 : counts.size() - 1];
   const int count = periods_a_day(usual, heading, file);
-  const int length = day_seconds / count;
+  const int length = kDay / count;
   const bool parts =
-      std::ranges::any_of(timestamps.rows, [](const Timestamp& m) { return m.wall % day_seconds != 0; });
+      std::ranges::any_of(timestamps.rows, [](const Timestamp& m) { return m.wall % kDay != 0; });
   const bool ending = first == 1 && !parts;
   remarks.notes.push_back(fmt::format("periods of {} are numbered from {}, which starts at midnight",
                                       format_duration(length), first));
@@ -81,13 +81,13 @@ int resolve_periods(Timestamps& timestamps, const std::string& heading, const So
   }
 
   for (Timestamp& row : timestamps.rows) {
-    const std::int64_t midnight = day_of(row.wall) * day_seconds;
+    const std::int64_t midnight = day_of(row.wall) * kDay;
     const Day& day = days.at(day_of(row.wall));
     int index = row.period - first;
     int today = count;
     if (zone != nullptr) {
       const int morning = zone->offsets(midnight).before;
-      today += (morning - zone->offsets(midnight + day_seconds - 1).after) / length;
+      today += (morning - zone->offsets(midnight + kDay - 1).after) / length;
       // On the day of a change, periods either count the time since midnight or follow the clock.
       const bool elapsed = today < count ? day.highest - first < today : !day.repeats && !day.extra_is_early;
       if (today != count && elapsed && (today < count || day.highest - first >= count || count > 24)) {

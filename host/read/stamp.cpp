@@ -17,8 +17,8 @@ int full_year(int year) { return year >= 100 ? year : year + (year < 70 ? 2000 :
 
 bool set_clock(Stamp& stamp, int hour, int minute, int second) {
   stamp.has_clock = true;
-  stamp.second = hour * hour_seconds + minute * 60 + second;
-  return minute < 60 && second <= 60 && stamp.second <= day_seconds;
+  stamp.second = hour * kHour + minute * 60 + second;
+  return minute < 60 && second <= 60 && stamp.second <= kDay;
 }
 
 void set_compact_date(Stamp& stamp, int yyyymmdd) {
@@ -80,7 +80,7 @@ std::optional<Stamp> parse_numeric(Tokens& t) {
   double seconds = 0;
   if (digits == 5 && value >= 20000 && value < 80000) {
     constexpr int serial_of_1970 = 25569;
-    seconds = (number - serial_of_1970) * day_seconds;
+    seconds = (number - serial_of_1970) * kDay;
     stamp.has_clock = fraction > 0;
   } else if (digits >= 9 && digits <= 19 && digits % 3 != 2) {  // seconds, or thousandths of them, and so on
     seconds = number / std::pow(1000.0, (digits - 9) / 3) * (digits == 19 ? 10 : 1);
@@ -93,7 +93,7 @@ std::optional<Stamp> parse_numeric(Tokens& t) {
   const cctz::civil_second time = cctz::civil_second(1970, 1, 1) + std::llround(seconds);
   stamp.layout = Stamp::year_first;
   stamp.date = {static_cast<int>(time.year()), time.month(), time.day()};
-  stamp.second = time.hour() * hour_seconds + time.minute() * 60 + time.second();
+  stamp.second = time.hour() * kHour + time.minute() * 60 + time.second();
   return stamp;
 }
 
@@ -203,8 +203,7 @@ std::optional<int> take_offset(Tokens& t) {
     ++t.at;
     minutes = t.take_number();
   }
-  if (hours <= 14 && minutes < 60 && !t.is(':') && !t.is('.'))
-    return sign * (hours * hour_seconds + minutes * 60);
+  if (hours <= 14 && minutes < 60 && !t.is(':') && !t.is('.')) return sign * (hours * kHour + minutes * 60);
   t.at = start;
   return std::nullopt;
 }
@@ -258,7 +257,7 @@ bool take_interval_end(Tokens& t, Stamp& stamp) {
   if (!take_date_and_time(t, end)) return false;
   if (!end.offset) end.offset = take_offset(t);
   if (!t.done() || end.has_clock != stamp.has_clock) return false;
-  stamp.length = (end.second - stamp.second + 2 * day_seconds - 1) % day_seconds + 1;
+  stamp.length = (end.second - stamp.second + 2 * kDay - 1) % kDay + 1;
   if (stamp.length % 60 == 59) ++stamp.length;  // 00:00:00 - 00:59:59
   if (stamp.zone == nullptr && !stamp.offset) {
     stamp.zone = end.zone;

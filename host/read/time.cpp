@@ -18,7 +18,7 @@ std::optional<Instant> parse_instant(std::string_view text) {
   const auto dmy = stamp->day(DateOrder::dmy);
   const auto mdy = stamp->day(DateOrder::mdy);
   if ((!dmy && !mdy) || (dmy && mdy && *dmy != *mdy && !stamp->dotted)) return std::nullopt;
-  const std::int64_t wall = std::int64_t{dmy ? *dmy : *mdy} * day_seconds + stamp->second;
+  const std::int64_t wall = std::int64_t{dmy ? *dmy : *mdy} * kDay + stamp->second;
   const bool interval = stamp->offset_or_interval && stamp->layout != Stamp::year_first;
   if (stamp->offset && !interval) return Instant{wall - *stamp->offset, true};
   if (stamp->zone != nullptr && stamp->zone->offset) return Instant{wall - *stamp->zone->offset, true};
@@ -32,8 +32,8 @@ std::string format_instant(std::int64_t seconds, bool utc) {
 }
 
 std::string format_duration(std::int64_t seconds) {
-  if (seconds % day_seconds == 0) return fmt::format("{} d", seconds / day_seconds);
-  if (seconds % hour_seconds == 0) return fmt::format("{} h", seconds / hour_seconds);
+  if (seconds % kDay == 0) return fmt::format("{} d", seconds / kDay);
+  if (seconds % kHour == 0) return fmt::format("{} h", seconds / kHour);
   if (seconds % 60 == 0) return fmt::format("{} min", seconds / 60);
   return fmt::format("{} s", seconds);
 }

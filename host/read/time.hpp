@@ -6,10 +6,9 @@
 #include <string>
 #include <string_view>
 
-namespace windkeel {
+#include "data/clock.hpp"
 
-inline constexpr int hour_seconds = 3600;
-inline constexpr int day_seconds = 86400;
+namespace windkeel {
 
 struct Instant {
   std::int64_t seconds = 0;  ///< since 1970
@@ -29,8 +28,6 @@ std::string format_duration(std::int64_t seconds);
 std::optional<int> day_number(int year, int month, int day);
 
 /// The day since 1970 in which a time falls.
-inline std::int64_t day_of(std::int64_t seconds) {
-  return seconds / day_seconds - (seconds % day_seconds < 0 ? 1 : 0);
-}
+inline std::int64_t day_of(std::int64_t seconds) { return step_number(seconds, kDay); }
 
 }  // namespace windkeel

@@ -76,7 +76,7 @@ void TimestampReader::survey_sample() {
     const std::string& cell = row[columns_[separate ? date_columns_ : 0]];
     const auto stamp = parse_stamp(cell);
     if (stamp && stamp->offset_or_interval) {
-      ++(stamp->length <= hour_seconds ? intervals : offsets);
+      ++(stamp->length <= kHour ? intervals : offsets);
       ends.insert(*stamp->offset);
     }
     if (const auto period = parse_period(cell)) {
@@ -179,7 +179,7 @@ bool TimestampReader::read_time_of_day(const Cells& cells, Stamp& stamp, Timesta
   const std::string_view cell = cell_at(cells, columns_[date_columns_]);
   if (time_of_day_ == TimeOfDay::fractions) {
     const auto fraction = day_fraction(cell);
-    stamp.second = static_cast<int>(std::lround(fraction.value_or(0) * day_seconds));
+    stamp.second = static_cast<int>(std::lround(fraction.value_or(0) * kDay));
     return fraction.has_value();
   }
   if (time_of_day_ == TimeOfDay::spelled) {
@@ -195,16 +195,15 @@ bool TimestampReader::read_time_of_day(const Cells& cells, Stamp& stamp, Timesta
   stamp.pass = period->pass;
   stamp.second = 0;
   if (time_of_day_ == TimeOfDay::hhmm) {
-    stamp.second = period->number / 100 * hour_seconds + period->number % 100 * 60;
-    return period->number % 100 < 60 && stamp.second <= day_seconds;
+    stamp.second = period->number / 100 * kHour + period->number % 100 * 60;
+    return period->number % 100 < 60 && stamp.second <= kDay;
   }
   timestamp.period = static_cast<std::int16_t>(period->number);
   if (columns_.size() == date_columns_ + 2) {
     const auto part = parse_period(cell_at(cells, columns_.back()));
     if (!part || part->number > (parts_per_hour_ > 0 ? parts_per_hour_ : 60)) return false;
     if (parts_per_hour_ > 0 && part->number == 0) return false;
-    stamp.second =
-        parts_per_hour_ > 0 ? (part->number - 1) * hour_seconds / parts_per_hour_ : part->number * 60;
+    stamp.second = parts_per_hour_ > 0 ? (part->number - 1) * kHour / parts_per_hour_ : part->number * 60;
   }
   return period->number <= 300;
 }
@@ -238,7 +237,7 @@ bool TimestampReader::read(const Cells& cells, std::size_t row, Timestamps& time
     stamp->zone = zone->zone;
     stamp->region = zone->region;
   }
-  timestamp.wall = std::int64_t{*day} * day_seconds + stamp->second;
+  timestamp.wall = std::int64_t{*day} * kDay + stamp->second;
   timestamp.row = static_cast<std::uint32_t>(row);
   timestamp.length = stamp->length;
   timestamp.pass = stamp->pass;
@@ -254,7 +253,7 @@ bool TimestampReader::read(const Cells& cells, std::size_t row, Timestamps& time
     if (timestamps.zone == nullptr || zone->summer) timestamps.zone = zone;
   }
   if (!stamp->region.empty()) timestamps.region = stamp->region;
-  timestamps.has_24 = timestamps.has_24 || stamp->second == day_seconds;
+  timestamps.has_24 = timestamps.has_24 || stamp->second == kDay;
   timestamps.has_0 = timestamps.has_0 || stamp->second == 0;
 
   return true;

@@ -12,7 +12,7 @@ namespace windkeel::reading {
 namespace {
 
 /// The energy between two readings is known, but not when it flowed. Over a longer time it is a gap.
-constexpr std::int64_t longest_spread = std::int64_t{6} * hour_seconds;
+constexpr std::int64_t longest_spread = 6 * kHour;
 
 std::vector<std::size_t> rows_with_numbers(const std::vector<double>& values) {
   std::vector<std::size_t> rows;

@@ -30,47 +30,6 @@ std::vector<double> default_fills(const Variable& variable, bool as_unsigned) {
   return {variable.is_signed ? of_signed : of_unsigned};
 }
 
-/// A line of real values, by the CF conventions: packed integers are scaled, and fill values and those
-/// outside the valid range are NaN.
-std::vector<double> unpacked(const Variable& variable, std::size_t axis, const Index& index) {
-  const auto attribute = [&](const char* key, const std::vector<double>& otherwise) {
-    const auto found = variable.number_attributes.find(key);
-    return found == variable.number_attributes.end() ? otherwise : found->second;
-  };
-  // Classic files have no unsigned types, and mark a signed one instead.
-  const bool as_unsigned =
-      variable.integer_bits > 0 && variable.is_signed && folded(variable.attribute("_Unsigned")) == "true";
-  const auto stored = [&](double value) -> double {
-    if (as_unsigned && value < 0) return value + std::ldexp(1, variable.integer_bits);
-    return variable.single && std::abs(value) < 3e38 ? static_cast<float>(value) : value;
-  };
-  std::vector<double> fills = attribute("_FillValue", default_fills(variable, as_unsigned));
-  std::ranges::copy(attribute("missing_value", {}), std::back_inserter(fills));
-  std::ranges::transform(fills, fills.begin(), stored);
-
-  const double scale = attribute("scale_factor", {1})[0], offset = attribute("add_offset", {0})[0];
-  const std::vector<double> range = attribute("valid_range", {-HUGE_VAL, HUGE_VAL});
-  double low = attribute("valid_min", range).front(), high = attribute("valid_max", range).back();
-  if (range.size() != 2) high = HUGE_VAL;
-  // Real bounds on packed integers can only be meant for the unpacked values.
-  const bool bounds_unpacked =
-      variable.integer_bits > 0 &&
-      std::ranges::any_of(variable.real_attributes, [](auto& key) { return key.starts_with("valid"); });
-  if (!bounds_unpacked && std::isfinite(low)) low = stored(low);
-  if (!bounds_unpacked) high = stored(high);
-  const double slack = bounds_unpacked ? std::abs(scale) / 2 : 0;
-
-  std::vector<double> values = variable.line(axis, index);
-  for (double& value : values) {
-    const double packed = stored(value), real = packed * scale + offset,
-                 bounded = bounds_unpacked ? real : packed;
-    const bool valid =
-        std::ranges::count(fills, packed) == 0 && bounded >= low - slack && bounded <= high + slack;
-    value = valid ? real : std::nan("");
-  }
-  return values;
-}
-
 /// The shortest text that gives the stored number back, so that a 32-bit 0.1 is read as 0.1.
 std::string spelled(double value, bool single) {
   if (std::isnan(value)) return {};
@@ -127,7 +86,7 @@ void decode_times(const Variable& variable, const Source& source, Field& field) 
 
 Field read_field(const Variable& variable, std::size_t axis, const Index& index, const Source& source) {
   if (variable.texts) return {variable.texts(), {}};
-  Field field{{}, unpacked(variable, axis, index), variable.single};
+  Field field{{}, unpacked(variable, variable.line(axis, index)), variable.single};
   decode_times(variable, source, field);
   return field;
 }
@@ -264,6 +223,44 @@ class Tabulator {
 };
 
 }  // namespace
+
+std::vector<double> unpacked(const Variable& variable, std::vector<double> values) {
+  const auto attribute = [&](const char* key, const std::vector<double>& otherwise) {
+    const auto found = variable.number_attributes.find(key);
+    return found == variable.number_attributes.end() ? otherwise : found->second;
+  };
+  // Classic files have no unsigned types, and mark a signed one instead.
+  const bool as_unsigned =
+      variable.integer_bits > 0 && variable.is_signed && folded(variable.attribute("_Unsigned")) == "true";
+  const auto stored = [&](double value) -> double {
+    if (as_unsigned && value < 0) return value + std::ldexp(1, variable.integer_bits);
+    return variable.single && std::abs(value) < 3e38 ? static_cast<float>(value) : value;
+  };
+  std::vector<double> fills = attribute("_FillValue", default_fills(variable, as_unsigned));
+  std::ranges::copy(attribute("missing_value", {}), std::back_inserter(fills));
+  std::ranges::transform(fills, fills.begin(), stored);
+
+  const double scale = attribute("scale_factor", {1})[0], offset = attribute("add_offset", {0})[0];
+  const std::vector<double> range = attribute("valid_range", {-HUGE_VAL, HUGE_VAL});
+  double low = attribute("valid_min", range).front(), high = attribute("valid_max", range).back();
+  if (range.size() != 2) high = HUGE_VAL;
+  // Real bounds on packed integers can only be meant for the unpacked values.
+  const bool bounds_unpacked =
+      variable.integer_bits > 0 &&
+      std::ranges::any_of(variable.real_attributes, [](auto& key) { return key.starts_with("valid"); });
+  if (!bounds_unpacked && std::isfinite(low)) low = stored(low);
+  if (!bounds_unpacked) high = stored(high);
+  const double slack = bounds_unpacked ? std::abs(scale) / 2 : 0;
+
+  for (double& value : values) {
+    const double packed = stored(value), real = packed * scale + offset,
+                 bounded = bounds_unpacked ? real : packed;
+    const bool valid =
+        std::ranges::count(fills, packed) == 0 && bounded >= low - slack && bounded <= high + slack;
+    value = valid ? real : std::nan("");
+  }
+  return values;
+}
 
 void require_room(std::size_t count, std::size_t size, const std::string& file) {
   if (count > max_unpacked_bytes / std::max<std::size_t>(size, 1)) {

@@ -49,6 +49,10 @@ std::vector<Variable> netcdf_variables(std::string_view bytes, const std::string
 
 bool has_netcdf_library();
 
+/// The real values of a variable's stored ones, by the CF conventions: packed integers are scaled, and fill
+/// values and those outside the valid range are NaN.
+std::vector<double> unpacked(const Variable& variable, std::vector<double> values);
+
 /// Refuses `count` elements of `size` bytes if they pass the limit on unpacked data.
 void require_room(std::size_t count, std::size_t size, const std::string& file);
 

@@ -1,6 +1,6 @@
 #include "read/words.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -121,7 +121,8 @@ std::string listed(const std::vector<std::string>& items) {
 }
 
 std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+  const char* const ending = noun.ends_with("ch") ? "es" : "s";
+  return fmt::format("{} {}{}", fmt::group_digits(count), noun, count == 1 ? "" : ending);
 }
 
 }  // namespace windkeel::reading

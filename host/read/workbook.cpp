@@ -162,11 +162,11 @@ std::string Workbook::spell(pugi::xml_node cell) const {
   if (style == Style::number || value.empty() || !(type.empty() || type == "n")) return value.get();
   const double days = value.as_double();
   if (!(days >= 0 && days < 3e6)) return value.get();
-  const std::int64_t seconds = std::llround(days * day_seconds);
-  if (seconds <= day_seconds)
-    return fmt::format("{:02}:{:02}:{:02}", seconds / hour_seconds, seconds / 60 % 60, seconds % 60);
+  const std::int64_t seconds = std::llround(days * kDay);
+  if (seconds <= kDay)
+    return fmt::format("{:02}:{:02}:{:02}", seconds / kHour, seconds / 60 % 60, seconds % 60);
   const std::int64_t serial_of_1970 = from_1904_ ? 24107 : 25569;
-  return format_instant(seconds - serial_of_1970 * day_seconds, false);
+  return format_instant(seconds - serial_of_1970 * kDay, false);
 }
 
 std::string Workbook::text_of(const Sheet& sheet) {

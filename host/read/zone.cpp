@@ -54,8 +54,8 @@ std::string zone_of_place(std::string_view name) {
 }
 
 std::string format_offset(int seconds) {
-  return fmt::format("{}{:02}:{:02}", seconds < 0 ? '-' : '+', std::abs(seconds) / hour_seconds,
-                     std::abs(seconds) % hour_seconds / 60);
+  return fmt::format("{}{:02}:{:02}", seconds < 0 ? '-' : '+', std::abs(seconds) / kHour,
+                     std::abs(seconds) % kHour / 60);
 }
 
 Zone::Zone(const std::string& name) : name_(trimmed(name)) {
@@ -90,7 +90,7 @@ Zone::Offsets Zone::look_up(std::int64_t wall) const {
 Zone::Offsets Zone::offsets(std::int64_t wall) {
   if (const std::int64_t day = day_of(wall); day != day_) {
     day_ = day;
-    day_offsets_ = {look_up(day * day_seconds).before, look_up((day + 1) * day_seconds - 1).after};
+    day_offsets_ = {look_up(day * kDay).before, look_up((day + 1) * kDay - 1).after};
   }
   return day_offsets_.before == day_offsets_.after ? day_offsets_ : look_up(wall);
 }
@@ -98,18 +98,18 @@ Zone::Offsets Zone::offsets(std::int64_t wall) {
 int Zone::offset_at(std::int64_t utc) const { return zone_.lookup(point_at(utc)).offset; }
 
 int Zone::winter_offset(std::int64_t utc) const {
-  constexpr std::int64_t season = std::int64_t{122} * day_seconds;
+  constexpr std::int64_t season = 122 * kDay;
   return std::min({offset_at(utc - season), offset_at(utc), offset_at(utc + season)});
 }
 
 std::int64_t Zone::calendar_length(std::int64_t utc, std::int64_t about) const {
-  const std::int64_t days = std::min<std::int64_t>((about + day_seconds / 2) / day_seconds, 366);
+  const std::int64_t days = std::min<std::int64_t>((about + kDay / 2) / kDay, 366);
   const cctz::civil_second start = cctz::convert(point_at(utc), zone_);
   const cctz::civil_second end =
       days < 28 || start.day() != 1
-          ? start + days * day_seconds
+          ? start + days * kDay
           : cctz::civil_second(start.year(), start.month() + (days + 15) / 30, 1, start.hour());
-  return std::max<std::int64_t>((cctz::convert(end, zone_) - point_at(utc)).count(), hour_seconds);
+  return std::max<std::int64_t>((cctz::convert(end, zone_) - point_at(utc)).count(), kHour);
 }
 
 std::vector<std::string> Zone::changes(std::int64_t first, std::int64_t last) const {

@@ -109,7 +109,7 @@ void add_fan(Json& page, const Dataset& run) {
                  {"paths", number_of(fan->attributes, "paths")}};
   page["fan"]["views"].push_back(fan_view(values, steps, start, 1));
   if (start == steps) return;
-  const double a_day = std::round(day_seconds / number_of(run.attributes, "step_seconds"));
+  const double a_day = std::round(kDay / number_of(run.attributes, "step_seconds"));
   const std::size_t unit = a_day >= 1 && 4 * a_day <= steps ? static_cast<std::size_t>(a_day) : 1;
   page["fan"]["views"].push_back(
       fan_view(values, steps, steps, unit * ((steps - 1) / (unit * kMaxFanGroups) + 1)));

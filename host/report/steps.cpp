@@ -262,7 +262,7 @@ void add_steps(Json& page, const Dataset& run, const Comparison& compared) {
                    {"step", step},
                    {"steps", times.size()}};
   const std::size_t week = std::clamp<std::size_t>(
-      dated ? std::llround(7 * day_seconds / step) : kStepsOfAWeekWithNoClock, 1, times.size());
+      dated ? std::llround(7 * kDay / step) : kStepsOfAWeekWithNoClock, 1, times.size());
   const std::size_t week_first = add_cumulative(page, run, compared, clock, week);
   page["trace"] = trace_of(lines, week_first, week);
   page["gaps"] = gaps_of(lines);

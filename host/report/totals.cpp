@@ -67,7 +67,7 @@ void resample_days(std::vector<Total>& totals, const Dataset& run, const Compari
   if (!std::ranges::is_sorted(times)) return;
   std::vector<std::size_t> day(times.size());
   for (std::size_t t = 1; t < times.size(); ++t) {
-    const auto days_in = [&](std::size_t at) { return std::floor((times[at] - times[0]) / day_seconds); };
+    const auto days_in = [&](std::size_t at) { return std::floor((times[at] - times[0]) / kDay); };
     day[t] = day[t - 1] + (days_in(t) > days_in(t - 1) ? 1 : 0);
   }
   const std::size_t days = day.back() + 1;

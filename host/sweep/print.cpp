@@ -9,9 +9,12 @@
 #include "print/diagnostics.hpp"
 #include "print/json.hpp"
 #include "print/text_table.hpp"
+#include "read/words.hpp"
 
 namespace windkeel::sweep {
 namespace {
+
+using reading::counted;
 
 constexpr std::size_t kMaxRows = 100;
 constexpr std::size_t kMaxComparisons = 4;
@@ -52,10 +55,6 @@ struct View {
     return first;
   }
 };
-
-std::string counted(double count, const char* one, const char* many) {
-  return grouped(count, 0) + " " + (count == 1 ? one : many);
-}
 
 std::string bytes_text(double bytes) {
   return bytes < 1e9 ? fmt::format("{:.1f} MB", bytes / 1e6) : grouped(bytes / 1e9, 1) + " GB";
@@ -158,13 +157,13 @@ std::string results_table(const Cells& cells, const Finished& finished, int rank
   std::string text = view.text("notes");
   if (effort.resumed_share > 0)
     text += fmt::format("Resumed with {:.0f}% done.\n", std::floor(100 * effort.resumed_share + 1e-9));
-  text += fmt::format("Swept {} in {}. Back end: {}{}.\n\n", counted(cells.size(), "cell", "cells"),
+  text += fmt::format("Swept {} in {}. Back end: {}{}.\n\n", counted(cells.size(), "cell"),
                       time_text(effort.seconds_scoring + effort.seconds_writing), view.text("backend"),
                       ranks > 1 ? fmt::format(", {} ranks", ranks) : "");
   text += comparisons(view, cells) + text_table(rows) + "\n";
   if (cell < cells.size())
-    text += fmt::format("The other {} are in the file, and in --json.\n",
-                        counted(cells.size() - cell, "cell", "cells"));
+    text +=
+        fmt::format("The other {} are in the file, and in --json.\n", counted(cells.size() - cell, "cell"));
   text += fmt::format("A {} is against {}.\n", costs ? "saving" : "gain",
                       std::ranges::count(view.policies, "none") > 0 ? "none" : view.policies[0]);
   if (view.dataset.attributes.contains("currency"))
@@ -224,10 +223,10 @@ std::string forecast_text(const Cells& cells, const Forecast& forecast, int rank
   return fmt::format(
       "{}{} in {}: {}{} policy steps.\nResults: {} before compression, and as much again for the "
       "journal.\nMemory: about {}.\nTime: about {} on {} (back end: {}), from a sample of the work.\n",
-      counted(cells.size(), "cell", "cells"), shape.empty() ? shape : shape + ")",
-      counted(forecast.batches, "batch", "batches"), cells.study().given("stop_within") ? "at most " : "",
-      grouped(forecast.policy_steps, 0), bytes_text(forecast.result_bytes), bytes_text(forecast.memory_bytes),
-      time_text(forecast.seconds / ranks), counted(ranks, "process", "ranks"), forecast.backend);
+      counted(cells.size(), "cell"), shape.empty() ? shape : shape + ")", counted(forecast.batches, "batch"),
+      cells.study().given("stop_within") ? "at most " : "", grouped(forecast.policy_steps, 0),
+      bytes_text(forecast.result_bytes), bytes_text(forecast.memory_bytes),
+      time_text(forecast.seconds / ranks), counted(ranks, ranks == 1 ? "process" : "rank"), forecast.backend);
 }
 
 std::string forecast_json(const Cells& cells, const Forecast& forecast, int ranks) {
