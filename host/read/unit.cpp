@@ -91,6 +91,13 @@ std::vector<std::string> unit_words(std::string_view text) {
     const bool closes = i + 2 == parts.size() || !is_one_of(parts[i + 2], "ahead ending beginning");
     if (closes && is_one_of(parts[i + 1], "h hr hrs hour hours ч"))
       symbol = symbol_for(symbol.append(parts[++i]));
+    // A price per MW and hour, as in "EUR/MW/h", is one per MWh.
+    const bool per_hour = i > 0 && i + 2 < parts.size() && is_one_of(parts[i - 1], "per pro je") &&
+                          is_one_of(parts[i + 1], "per and pro je und") &&
+                          is_one_of(parts[i + 2], "h hr hour stunde");
+    if (!per_hour) continue;
+    symbol = symbol_for(symbol.append("h"));
+    i += 2;
   }
   return symbols;
 }
