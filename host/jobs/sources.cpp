@@ -105,11 +105,12 @@ std::set<std::string> recognised_series(const Options& options) {
 std::string other_problem_hint(const Options& options) {
   const std::set<std::string> found = recognised_series(options);
   const bool wind = found.contains("actual");
-  const std::string suited = wind && found.contains("committed")       ? "commitment"
-                             : wind && found.contains("price_forward") ? "market"
-                             : !wind && found.contains("demand")       ? "consumer"
-                             : found.contains("price")                 ? "site"
-                                                                       : "";
+  const bool day_ahead = found.contains("price_forward") || found.contains("price_day_ahead");
+  const std::string suited = wind && found.contains("committed")    ? "commitment"
+                             : wind && day_ahead                    ? "market"
+                             : !wind && found.contains("demand")    ? "consumer"
+                             : found.contains("price") || day_ahead ? "site"
+                                                                    : "";
   return suited.empty() || suited == options.text("problem") ? "" : ". Its columns suit --problem " + suited;
 }
 

@@ -55,10 +55,15 @@ std::vector<Input> inputs_of(const Options& options) {
   if (inputs.empty() || is_asked_for(options, "generation")) inputs.push_back({"generation"});
   inputs.insert(inputs.end(), {{"demand"}, {.name = "committed", .exact_name_only = true}});
   for (const std::string_view name : kPriceNames) {
-    if (name == "price")
-      inputs.push_back({.name = "price_day_ahead", .information_only = !has_market(options, "day-ahead")});
-    inputs.push_back({std::string(name)});
+    if (name != "price") inputs.push_back({std::string(name)});
   }
+  inputs.push_back({.name = "price_day_ahead", .information_only = !has_market(options, "day-ahead")});
+  // The reader does not see prices that are constants, so it is told if one rules out a guess.
+  const auto is_given = [&](const char* name) { return is_asked_for(options, name); };
+  const bool priced = std::ranges::any_of(
+      std::array{"price_shortage", "price_surplus", "price_imbalance", "price_buy", "price_day_ahead"},
+      is_given);
+  inputs.push_back({.name = "price", .exact_name_only = priced && !is_given("price")});
   std::ranges::move(reserve_inputs(options), std::back_inserter(inputs));
   for (const LimitColumn& limit : kLimitColumns) {
     if (const std::string column = limit_column(options, limit.key); !column.empty())
@@ -80,8 +85,9 @@ PriceRules prices_of(const Options& options, Names found) {
     if (has_market(options, "day-ahead") || !has_market(options, "real-time"))
       return {{{{"price_day_ahead", 1}}}, {{{"price_day_ahead", -1}}}};
     refuse(
-        "{}: the only prices are day-ahead prices, and trading them needs --markets day-ahead. To settle "
-        "every step at them in real time, name their column with --price",
+        "{}: the only prices that were found are day-ahead prices, and trading them needs --markets "
+        "day-ahead. To settle every step in real time, at them or at another column, name it with --price or "
+        "--price-imbalance",
         file);
   }
   if (plain && there("demand") && !there("price_sell") && !there("price_surplus") &&
@@ -185,13 +191,8 @@ void check_band_columns(const Frame& frame) {
 
 History read_history(const Options& options, const Monitor& monitor, bool train_on_all) {
   refuse_foreign_options(options);
-  Joined data = read_inputs(with_tariff_prices(options), inputs_of(options));
-  if (data.series.empty()) {
-    refuse(
-        "{}: no column of generation, demand or prices was recognised; name one with --generation, --demand "
-        "or --price",
-        data_name(options));
-  }
+  const Options priced = with_tariff_prices(options);
+  Joined data = read_inputs(priced, inputs_of(priced));
   const Recipes made = recipes(options, series_names(data), data.step);
   if (const std::string note = unused_note(data, made); !note.empty()) data.notes.push_back(note);
   History history = history_of(options, std::move(data), made, train_on_all, monitor);

@@ -50,6 +50,11 @@ bool are_wind_and_solar(const Table& table, const std::vector<std::size_t>& colu
 /// Whether a column that no name suggests could still be this series.
 bool could_be(const Table& table, std::size_t column, std::string_view series);
 
+/// Whether `price` may be guessed from the words in a column's name, beside these series. Beside another
+/// price, a leftover column is more likely that of another market, zone or currency. The exception is a site
+/// with demand, whose `price` is that of imports and so needs a price_sell beside it.
+bool may_guess_price(const std::vector<std::string>& others);
+
 bool names_price(const Table& table, std::size_t column);
 bool names_forecast(const Table& table, std::size_t column);
 

@@ -21,11 +21,16 @@ namespace {
 /// The series for which a run would take each column with no option.
 std::map<std::size_t, std::string> recognised(const Table& table, std::vector<std::size_t> free) {
   std::map<std::size_t, std::string> series;
-  for (const char* name : {"actual", "committed", "demand", "pv", "price_shortage", "price_surplus",
-                           "price_imbalance", "price_buy", "price_sell", "price_forward", "price"}) {
-    const std::vector<std::size_t> alike = columns_named_like(table, free, name);
+  std::vector<std::string> found;
+  for (const std::string name : {"actual", "committed", "demand", "pv", "price_shortage", "price_surplus",
+                                 "price_imbalance", "price_buy", "price_sell", "price_forward", "price"}) {
+    const bool exact_name_only = name == "price" && !may_guess_price(found);
+    const std::vector<std::size_t> alike = columns_named_like(table, free, name, exact_name_only);
     if (alike.size() != 1) continue;
-    series[alike[0]] = name;
+    // What the market problem calls the forward price, a site calls the day-ahead price.
+    const bool day_ahead = name == "price_forward" && !mentions(table.names[alike[0]], "forward") &&
+                           !columns_named_like(table, alike, "price_day_ahead").empty();
+    series[alike[0]] = found.emplace_back(day_ahead ? "price_day_ahead" : name);
     std::erase(free, alike[0]);
   }
   return series;

@@ -66,12 +66,14 @@ struct Hints {
       if (said) side = ++sides == 1 ? series : "several";
     }
     if (sides == 0 && says("imbalance")) side = "price_imbalance";
+    if (says("reserve reserves ancillary fcr fcrn fcrd frr afrr mfrr ffr rrs regup regdn regdown"))
+      side = "price_reserve";
   }
 };
 
 bool suggests(const Hints& is, std::string_view series) {
   if (is.other || is.price != is_price(series)) return false;
-  if (series == "price") return is.side != "price_sell";
+  if (series == "price") return is.side != "price_sell" && is.side != "price_reserve";
   if (is.price) return is.side == series;
   if (series == "demand") return is.demand && !is.solar && !is.planned;
   if (series == "pv") return (is.solar || is.generated) && !is.wind && !is.demand && !is.planned;
@@ -135,6 +137,13 @@ std::vector<std::size_t> columns_named_like(const Table& table, const std::vecto
   std::vector<std::size_t> explicit_ones = alike;
   std::erase_if(explicit_ones, [&](std::size_t c) { return !(Hints(table, c).*source); });
   return explicit_ones.empty() || is_price(series) ? alike : explicit_ones;
+}
+
+bool may_guess_price(const std::vector<std::string>& others) {
+  const bool has_demand = std::ranges::count(others, "demand") > 0;
+  return std::ranges::none_of(others, [&](const std::string& series) {
+    return is_price(series) && series != "price" && !(has_demand && series == "price_sell");
+  });
 }
 
 bool names_price(const Table& table, std::size_t column) { return Hints(table, column).price; }

@@ -44,10 +44,13 @@ std::vector<Group> grouped(const std::vector<Wanted>& wanted, const Group& membe
   return groups;
 }
 
+std::string flag_for(std::string series) {
+  std::ranges::replace(series, '_', '-');
+  return "--" + series;
+}
+
 std::string how_to_name(const std::string& series) {
-  std::string flag = series;
-  std::ranges::replace(flag, '_', '-');
-  return fmt::format("--{} COLUMN (in a study, column under [series.{}])", flag, series);
+  return fmt::format("{} COLUMN (in a study, column under [series.{}])", flag_for(series), series);
 }
 
 /// Whether a column is a forecast that the series takes only if the user names it.
@@ -67,7 +70,7 @@ class SeriesReader {
       read_file(file);
     }
     std::erase_if(tracks_, [](const Track& track) { return !track.rows; });
-    if (tracks_.empty()) refuse("no series was found to read");
+    if (tracks_.empty()) refuse_empty();
     if (currencies_.size() == 1) joined_.currency = *currencies_.begin();
     if (currencies_.size() > 1) {
       joined_.warnings.push_back(fmt::format("prices are in {} and in {}, and are not converted",
@@ -82,6 +85,22 @@ class SeriesReader {
   }
 
  private:
+  /// No series was required, and none was found.
+  [[noreturn]] void refuse_empty() const {
+    if (wanted_.empty()) refuse("there is no series to read; give a data file, or set data in the study");
+    std::vector<std::string> columns, flags;
+    columns.reserve(joined_.unused.size());
+    for (const UnusedColumn& column : joined_.unused) columns.push_back(shown(column.name));
+    for (const Wanted& want : wanted_) {
+      if (is_one_of(want.name, "generation demand price_day_ahead price_imbalance price"))
+        flags.push_back(flag_for(want.name));
+    }
+    const std::string file = wanted_[0].source.file_name();
+    if (columns.empty()) refuse("{} has no column of numbers beside its times", file);
+    refuse("{}: no column was recognised, among {}; say what one holds{}", file, listed(columns),
+           flags.empty() ? "" : ", with one of " + listed(flags));
+  }
+
   void read_file(const Group& members) {
     const std::filesystem::path& file = wanted_[members[0]].source.file;
     std::error_code error;
@@ -133,9 +152,27 @@ class SeriesReader {
         take(k, named);
     }
     for (std::size_t k = 0; k < group.size(); ++k) {
-      if (!is_settled(k)) take(k, recognise(table, wanted_[group[k]], free, numbers));
+      const Wanted& want = wanted_[group[k]];
+      if (is_settled(k)) continue;
+      if (want.name != "price" || want.required || may_guess_price(series_so_far(group, chosen)))
+        take(k, recognise(table, want, free, numbers));
     }
     return chosen;
+  }
+
+  /// The series that have been found in any file, or that must be.
+  std::vector<std::string> series_so_far(const Group& group, const std::vector<Columns>& chosen) const {
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < wanted_.size(); ++i) {
+      // A forecast of a price is no price of the bill.
+      if ((wanted_[i].required || tracks_[i].rows) && !wanted_[i].name.ends_with("_forecast"))
+        names.push_back(wanted_[i].name);
+    }
+    for (std::size_t k = 0; k < group.size(); ++k) {
+      const std::string& name = wanted_[group[k]].name;
+      if (!chosen[k].empty() && !name.ends_with("_forecast")) names.push_back(name);
+    }
+    return names;
   }
 
   /// The columns of a series that has none of its own name, from those of `numbers` that are still `free`.
