@@ -154,8 +154,11 @@ void apply_known_rules(Recipes& recipes, const Options& options, std::int64_t st
   mark_revised(recipes, options);
   Rules rules = rules_of(recipes, options, step);
   if (options.given("known_ahead")) {
-    if (std::ranges::count(names_in(recipes), "committed") == 0)
-      options.reject("known_ahead", "needs a series committed");
+    if (std::ranges::count(names_in(recipes), "committed") == 0) {
+      options.reject("known_ahead",
+                     "says when the schedule is known, and no schedule was found; name its column with "
+                     "--committed, or make one with --commit persistence:3h");
+    }
     if (!rules.emplace("committed", Availability{steps_of_option(options, "known_ahead", step)}).second)
       options.reject("known_ahead", "and --known both say when committed is known; give one of them");
   }

@@ -17,9 +17,8 @@ struct Scope {
 
 /// The first row that has an option decides.
 constexpr Scope kScopes[] = {
-    {"commitment", "commit"},
     {"commitment site",
-     "committed known_ahead price_shortage price_surplus tolerance_shortage tolerance_surplus curtail "
+     "commit committed known_ahead price_shortage price_surplus tolerance_shortage tolerance_surplus curtail "
      "curtail_cost stress_error"},
     {"commitment site consumer",
      "price_delay score_from score_for terminal_price fade backup time_of_day stress_price precision "

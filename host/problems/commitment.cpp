@@ -21,22 +21,6 @@ constexpr const char* kAssumptions =
     "The commitment problem charges the battery from the wind alone, and has no demand. For grid charging, "
     "demand or an import limit, use --problem site.";
 
-/// How --commit makes the commitment.
-struct Commit {
-  bool lstm = false;
-  std::size_t lead = 0;  ///< steps; 0 if the commitment comes from the data
-};
-
-Commit commit_of(const Options& options, std::int64_t step) {
-  if (!options.given("commit")) return {};
-  const std::string text = options.text("commit");
-  const Commit commit{text.starts_with("lstm:"), static_cast<std::size_t>(options.steps("commit", step))};
-  if (commit.lead == 0 || !(commit.lstm || text.starts_with("persistence:"))) {
-    options.reject("commit", "needs a method and a lead above 0, such as persistence:3h or lstm:3h");
-  }
-  return commit;
-}
-
 PriceRules prices_of(const Options& options, Names found) {
   return {shortage_rule(options, found, "price_imbalance"), surplus_rule(options, found, "price_imbalance")};
 }
@@ -52,8 +36,7 @@ Recipes recipes(const Options& options, Names found, std::int64_t step) {
   apply_known_rules(made, options, step, [&](const std::string& series) {
     return Availability{series == "committed" ? lead : 0};
   });
-  if (lead > 0 && made[1].column.known.lead > lead)
-    options.reject("known_ahead", "is beyond the lead of --commit, and would show the future wind");
+  check_commit_lead(options, made[1].column.known, commit, step);
   return made;
 }
 

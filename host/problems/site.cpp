@@ -121,14 +121,35 @@ Recipe generation_recipe(Names found) {
   return recipe;
 }
 
+/// The --commit of a site, which can only repeat the generation.
+Commit site_commit(const Options& options, Names found, std::int64_t step) {
+  const Commit commit = commit_of(options, step);
+  if (commit.lead == 0) return commit;
+  if (commit.lstm)
+    options.reject("commit",
+                   "needs --problem commitment for an LSTM; a site takes one such as persistence:3h");
+  if (has_market(options, "day-ahead"))
+    options.reject("commit", "and --markets day-ahead both decide the position; give one of them");
+  if (has(found, "demand") || generation_recipe(found).terms.empty()) {
+    options.reject("commit",
+                   "sells the generation of earlier steps, so it needs a site with generation and no demand; "
+                   "name a column with --generation, or give the position with --committed");
+  }
+  return commit;
+}
+
 Recipes recipes(const Options& given, Names found, std::int64_t step) {
   const Options options = with_tariff_prices(given);
   Recipes made;
   if (Recipe generation = generation_recipe(found); !generation.terms.empty())
     made.push_back(std::move(generation));
   if (has(found, "demand")) made.push_back(series_recipe(options, "demand", "demand"));
-  if (has(found, "committed"))
+  const Commit commit = site_commit(options, found, step);
+  const bool committed = has(found, "committed") || commit.lead > 0;
+  if (committed) {
     made.push_back(series_recipe(options, "committed", "net export that is already sold"));
+    made.back().lag = commit.lead;
+  }
   const bool day_ahead = has_market(options, "day-ahead");
   if (day_ahead && has(found, "committed")) {
     options.reject("markets",
@@ -152,12 +173,19 @@ Recipes recipes(const Options& given, Names found, std::int64_t step) {
     made.push_back(series_recipe(options, input.name, "price of a MW of reserve for an hour"));
   apply_tariff(made, options, step);
   add_information(made, options);
-  const bool has_position = has(found, "committed") || day_ahead;
+  const bool has_position = committed || day_ahead;
   // Operators publish the prices of an imbalance after its step.
   apply_known_rules(made, options, step, [&](const std::string& series) -> Availability {
     if (series == "price_day_ahead" || series.starts_with("price_reserve")) return {0, kDayAheadPublished};
+    if (series == "committed") return {static_cast<std::int64_t>(commit.lead)};
     return {series == "price_imbalance" || (series.starts_with("price") && has_position) ? -1 : 0};
   });
+  if (commit.lead > 0) {  // the columns start with the generation and the position
+    check_commit_lead(options, made[1].column.known, commit, step);
+    if (made[0].column.known.delay() > 0)
+      options.reject("commit",
+                     "would show generation that --known makes late; give the position with --committed");
+  }
   const auto is_cleared = [](const Recipe& recipe) { return recipe.column.known.cleared; };
   if (std::ranges::any_of(made, is_cleared) && !is_one_series(prices))
     options.reject("known", "can clear bids only if one series gives both the buy and the sell price");

@@ -4,10 +4,32 @@
 #include "jobs/settings.hpp"
 #include "jobs/traces.hpp"
 #include "problems/value_summary.hpp"
+#include "read/time.hpp"
 #include "scenarios/diagnostics.hpp"
 #include "simulation/site_setup.hpp"
 
 namespace windkeel {
+
+Commit commit_of(const Options& options, std::int64_t step) {
+  if (!options.given("commit")) return {};
+  const std::string text = options.text("commit");
+  const Commit commit{text.starts_with("lstm:"), static_cast<std::size_t>(options.steps("commit", step))};
+  if (commit.lead == 0 || !(commit.lstm || text.starts_with("persistence:"))) {
+    options.reject("commit", "needs a method and a lead above 0, such as persistence:3h or lstm:3h");
+  }
+  return commit;
+}
+
+void check_commit_lead(const Options& options, const Availability& known, const Commit& commit,
+                       std::int64_t step) {
+  const auto lead = static_cast<std::int64_t>(commit.lead);
+  if (lead == 0 || (known.lead <= lead && !known.published)) return;
+  options.reject(
+      options.given("known_ahead") ? "known_ahead" : "known",
+      fmt::format("is beyond the lead of --commit, and would show the future wind; leave it out, or "
+                  "make it {} or less",
+                  format_duration(lead * step)));
+}
 
 SiteInstance::SiteInstance(Context given, const Site& site, std::string assumptions)
     : Instance(std::move(given)),

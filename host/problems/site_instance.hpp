@@ -31,6 +31,18 @@ class SiteInstance : public Instance {
   std::string assumptions_;
 };
 
+/// How --commit makes the commitment.
+struct Commit {
+  bool lstm = false;
+  std::size_t lead = 0;  ///< steps; 0 if the commitment comes from the data
+};
+
+Commit commit_of(const Options& options, std::int64_t step);
+
+/// Refuses a commitment that is `known` before --commit has made it.
+void check_commit_lead(const Options& options, const Availability& known, const Commit& commit,
+                       std::int64_t step);
+
 /// The settlement, the export limit and curtailment, as the options give them.
 Site settled_site(const Options& options, const PriceRules& prices, std::int64_t step);
 
