@@ -4,6 +4,9 @@
 
 namespace windkeel {
 
+/// An overload or a shortfall below this many MWh is a solver's rounding, and is not worth a line.
+inline constexpr double kNegligibleEnergy = 1e-6;
+
 /// The units of a metric, which follow from its name.
 inline const char* metric_units(std::string_view name) {
   if (name.ends_with("_mwh")) return "MWh";

@@ -32,7 +32,7 @@ Metrics shown_metrics(const Scores& scores, const PolicyScore& policy) {
   std::erase_if(shown, [](const auto& metric) {
     return metric.first.starts_with(kPartPrefix) || metric.first.starts_with("input_") ||
            ((metric.first == "overload_mwh" || metric.first == "reserve_shortfall_mwh") &&
-            metric.second == 0);
+            metric.second < kNegligibleEnergy);
   });
   if (find_policy(scores.policies, "none") != nullptr) shown.erase("storage_value");  // it is the saving
   return shown;
@@ -195,6 +195,10 @@ std::string footnotes(const Scores& scores) {
 
 }  // namespace
 
+std::string gap_closed_text(std::string_view policy, double share) {
+  return std::isnan(share) || (policy == "none" && share != 0) ? "" : fmt::format("{:.1f}%", 100 * share);
+}
+
 std::string scores_table(const Scores& scores) {
   const std::string base = scores.policies[base_of(scores)].name;
   double largest = 0;
@@ -205,6 +209,7 @@ std::string scores_table(const Scores& scores) {
   using Cells = std::vector<std::string>;
   // A site's table leads with what the battery saves, and the other problems with the total.
   const bool saving_leads = saving_per_year(scores, scores.policies[0]).has_value();
+  const bool per_kw = scores.rated_power.value_or(kInfinity) < 1;
   std::vector<Cells> rows;
   const auto add_row = [&](const std::string& name, Cells total, Cells saving, const Cells& rest) {
     if (!scores.monte_carlo) total.resize(1);
@@ -215,21 +220,21 @@ std::string scores_table(const Scores& scores) {
   add_row(
       "policy", {(scores.monte_carlo ? "mean " : "") + scores.measure(), "stderr", "p05", "p95", "CVaR95"},
       {(scores.monte_carlo ? "mean " : "") + std::string(scores.profit ? "gain on " : "saving on ") + base,
-       "stderr", "a year", "a year per MW"},
+       "stderr", "a year", per_kw ? "a year per kW" : "a year per MW"},
       {"gap closed", "cycles", "curtailed MWh", "seconds"});
   for (const PolicyScore& policy : scores.policies) {
     const Summary summary = scores.profit ? as_profit(policy.summary) : policy.summary;
     const auto saving = std::ranges::find(policy.savings, base, &Saving::against);
-    add_row(
-        policy.name,
-        {money(summary.mean), money(policy.standard_error), money(summary.p05), money(summary.p95),
-         money(summary.cvar95)},
-        saving == policy.savings.end() ? Cells(4)
-                                       : Cells{money(saving->mean), money(saving->standard_error),
-                                               money(saving_per_year(scores, policy).value_or(kMissing)),
-                                               grouped(saving_per_mw_year(scores, policy), 0)},
-        {policy.gap_closed ? fmt::format("{:.1f}%", 100 * *policy.gap_closed) : "", grouped(policy.cycles, 1),
-         policy.curtailed > 1e-9 ? grouped(policy.curtailed, 2) : "", grouped(policy.seconds, 2)});
+    const double per_mw = saving_per_mw_year(scores, policy);
+    add_row(policy.name,
+            {money(summary.mean), money(policy.standard_error), money(summary.p05), money(summary.p95),
+             money(summary.cvar95)},
+            saving == policy.savings.end() ? Cells(4)
+                                           : Cells{money(saving->mean), money(saving->standard_error),
+                                                   money(saving_per_year(scores, policy).value_or(kMissing)),
+                                                   per_kw ? grouped(per_mw / 1000, 2) : grouped(per_mw, 0)},
+            {gap_closed_text(policy.name, policy.gap_closed.value_or(kMissing)), grouped(policy.cycles, 1),
+             policy.curtailed > 1e-9 ? grouped(policy.curtailed, 2) : "", grouped(policy.seconds, 2)});
   }
   return heading(scores) + spread_table(scores, decimals) + text_table(rows) + parts_table(scores, decimals) +
          bills_table(scores, decimals) + calendar_table(scores, decimals) + other_metrics(scores) +

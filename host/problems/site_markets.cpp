@@ -7,6 +7,7 @@
 
 #include "core/spelling.hpp"
 #include "jobs/known.hpp"
+#include "jobs/metric_units.hpp"
 #include "jobs/model.hpp"
 #include "model/trading_dynamics.hpp"
 #include "problems/site_instance.hpp"
@@ -172,7 +173,7 @@ void describe_trades(const Setup& setup, const LiveStep& step, Json& answer) {
     answer["warning"] = "no line came at today's gate, so nothing is sold for tomorrow";
   const std::vector<Output>& outputs = setup.dynamics->outputs;
   const auto shortfall = std::ranges::find(outputs, kReserveShortfall, &Output::name);
-  if (shortfall != outputs.end() && step.outputs[shortfall - outputs.begin()] > 0)
+  if (shortfall != outputs.end() && step.outputs[shortfall - outputs.begin()] >= kNegligibleEnergy)
     answer["warning"] = fmt::format("{:.4g} MW of the reserve that is sold for this step cannot be held",
                                     step.outputs[shortfall - outputs.begin()] / hours);
   if (!markets.cleared) return;

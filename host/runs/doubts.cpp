@@ -45,11 +45,14 @@ std::string doubt_of_paths(const Context& context) {
 /// Training is compared with the months that the policy will meet, which under live control are all of them.
 std::string doubt_of_training(const Context& context) {
   const History& history = *context.history;
-  const auto learns = [](const PolicySpec* spec) {  // the other problems fit one model for all their policies
+  const auto is_fitted_once = [&](const PolicySpec* spec) {
+    if (spec->name == "adaptive" || spec->name == "sosc")
+      return context.paths != nullptr;  // else they keep learning
+    // The other problems fit one model for all their policies.
     return spec->needs_training ||
            (spec->problem != ProblemKind::site && spec->plan == nullptr && !spec->is_base);
   };
-  if (std::ranges::none_of(context.policies, learns)) return "";
+  if (std::ranges::none_of(context.policies, is_fitted_once)) return "";
   const Months trained = months_covered(history.frame, 0, history.train_rows);
   const Months met = context.live || context.paths
                          ? months_of_paths(context).value_or(Months().set())

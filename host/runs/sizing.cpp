@@ -10,6 +10,9 @@
 namespace windkeel {
 namespace {
 
+/// A year that lacks no more than two weeks, in days, still has every season.
+constexpr double kNearlyAYear = 351;
+
 constexpr double kLongestLife = 100;  // years
 constexpr double kWellShort = 0.9;    // of the limit on cycles
 
@@ -89,7 +92,7 @@ void check_battery(const Options& options) {
 std::vector<std::string> sizing_warnings(const Options& options, const SizingReport& report, bool foresight) {
   std::vector<std::string> warnings;
   if (const double days = report.years_scored() * (static_cast<double>(kYear) / kDay);
-      !report.outline.monte_carlo && days < 364.5) {
+      !report.outline.monte_carlo && days < kNearlyAYear) {
     warnings.push_back(
         fmt::format("only {:.3g} days are scored, less than a year; the seasons that are missing may save "
                     "much more or less, and the interval does not show that",

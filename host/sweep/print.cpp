@@ -8,6 +8,7 @@
 
 #include "print/diagnostics.hpp"
 #include "print/json.hpp"
+#include "print/scores.hpp"
 #include "print/text_table.hpp"
 #include "read/words.hpp"
 
@@ -148,8 +149,7 @@ std::string results_table(const Cells& cells, const Finished& finished, int rank
       std::vector<std::string>& row = rows.emplace_back(cells.labels(cell));
       row.insert(row.end(),
                  {view.policies[policy], money(at(measure + "_mean")), money(at(measure + "_ci95")),
-                  money(at("saving")),
-                  std::isnan(at("gap_closed")) ? "" : fmt::format("{:.1f}%", 100 * at("gap_closed")),
+                  money(at("saving")), gap_closed_text(view.policies[policy], at("gap_closed")),
                   grouped(at("cycles"), 1), monte_carlo ? grouped(view.count("paths_scored", cell), 0) : ""});
     }
   }
