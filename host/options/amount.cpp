@@ -69,6 +69,12 @@ std::optional<double> per_unit(std::string_view text, std::span<const Unit> unit
   return factor ? std::optional(parts->number / *factor) : std::nullopt;
 }
 
+/// A price per unit of energy, which for reserve is written per MW and hour.
+std::optional<double> per_energy(std::string_view text) {
+  return text.ends_with("/h") ? per_unit(text.substr(0, text.size() - 2), kPowers)
+                              : per_unit(text, kEnergies);
+}
+
 std::optional<double> within(std::optional<double> value, double low, double high) {
   return value && *value >= low && *value <= high ? value : std::nullopt;
 }
@@ -144,11 +150,10 @@ Amount parse_energy_or_share(std::string_view text) {
 }
 
 Amount parse_price(std::string_view text) {
-  return either(per_unit(text, kEnergies), plain(text),
-                "a price per MWh such as 30, or one such as 0.03/kWh");
+  return either(per_energy(text), plain(text), "a price per MWh such as 30, or one such as 0.03/kWh");
 }
 
-bool is_price(std::string_view text) { return plain(text) || per_unit(text, kEnergies); }
+bool is_price(std::string_view text) { return plain(text) || per_energy(text); }
 
 bool looks_per_kwh(std::string_view price) {
   const double number = plain(price).value_or(0);

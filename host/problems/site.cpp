@@ -60,9 +60,10 @@ std::vector<Input> inputs_of(const Options& options) {
   inputs.push_back({.name = "price_day_ahead", .information_only = !has_market(options, "day-ahead")});
   // The reader does not see prices that are constants, so it is told if one rules out a guess.
   const auto is_given = [&](const char* name) { return is_asked_for(options, name); };
-  const bool priced = std::ranges::any_of(
-      std::array{"price_shortage", "price_surplus", "price_imbalance", "price_buy", "price_day_ahead"},
-      is_given);
+  const bool priced = std::ranges::any_of(std::array{"price_shortage", "price_surplus", "price_imbalance",
+                                                     "price_buy", "price_day_ahead"},
+                                          is_given) ||
+                      !reserve_inputs(options).empty();
   inputs.push_back({.name = "price", .exact_name_only = priced && !is_given("price")});
   std::ranges::move(reserve_inputs(options), std::back_inserter(inputs));
   for (const LimitColumn& limit : kLimitColumns) {
