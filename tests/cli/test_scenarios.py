@@ -168,6 +168,17 @@ def test_a_file_is_read_however_xarray_saved_it(windkeel, run, arrays, tmp_path,
     assert "steps of 60 minutes" in windkeel.refuses(*run, "--scenario-file", tmp_path / "paths.nc")
 
 
+def test_a_file_may_have_unsigned_bytes_and_a_valid_range(windkeel, run, arrays, tmp_path):
+    arrays["actual"] += 100
+    arrays["committed"][2, 2] = 5000
+    path = save(tmp_path / "paths.h5", {**arrays, "actual": arrays["actual"].astype("u1").view("i1")})
+    with h5py.File(path, "a") as file:
+        file["actual"].attrs["_Unsigned"] = "true"
+        file["committed"].attrs["valid_range"] = [0.0, 100.0]
+    arrays["committed"][2, 2] = np.nan
+    assert costs(windkeel.json(*run, "--scenario-file", path))["none"] == cost_of_none(arrays)
+
+
 def test_a_file_may_have_one_price_and_no_commitment(windkeel, run, arrays, tmp_path):
     file = save(
         tmp_path / "paths.h5", {"actual": arrays["actual"], "price_imbalance": arrays["price_shortage"]}

@@ -228,3 +228,76 @@ def test_each_papers_problem_points_real_data_to_the_site(windkeel, data, proble
         "--problem site"
         in windkeel.ok("run", path, *BATTERY, "--problem", problem, "--policies", "none").stdout
     )
+
+
+QUICK = (*BATTERY, "--problem", "site", "--train", 0, "--policies", "none,optimal")
+
+
+@pytest.mark.parametrize("leftover", ["FCR [EUR/MWh]", "Certificate price", "SpotPriceDKK"])
+def test_a_leftover_price_is_not_the_real_time_price(windkeel, data, leftover):
+    alone = data("alone.csv", SpotPriceEUR=PRICE)
+    both = data(SpotPriceEUR=PRICE, **{leftover: 7 * PRICE[::-1]})
+    named = (*QUICK, "--price-day-ahead", "SpotPriceEUR")
+    assert "name it with --price" in windkeel.refuses("run", both, *named)
+    assert costs_of(windkeel.json("run", both, *named, "--price", "SpotPriceEUR")) == costs_of(
+        windkeel.json("run", alone, *named, "--price", "SpotPriceEUR")
+    )
+    notes = windkeel.ok("run", both, *named, "--markets", "day-ahead").stdout
+    assert f'Not used: "{leftover}"' in notes
+
+
+def test_a_price_is_guessed_only_if_there_is_no_other(windkeel, data):
+    def guesses(*flags, **columns):
+        return 'price from "LMP"' in windkeel("run", data(LMP=PRICE, **columns), *QUICK, *flags).stdout
+
+    assert guesses() and guesses(**{"FCR price": PRICE})
+    assert guesses(demand=LOAD, price_sell=PRICE / 2) and guesses("--price-sell", 0, demand=LOAD)
+    assert not guesses("--markets", "day-ahead", Elspot=PRICE)
+    assert not guesses("--price-imbalance", 30) and not guesses(price_imbalance=PRICE)
+    assert "no column price_buy" in windkeel.refuses("run", data(LMP=PRICE, price_sell=PRICE), *QUICK)
+
+
+def test_inspect_names_prices_as_a_site_reads_them(windkeel, data):
+    def read_as(*names):
+        found = windkeel.json("inspect", data(**dict.fromkeys(names, PRICE)))
+        return [column["series"] for column in found["columns"]]
+
+    assert read_as("Day-ahead price", "FCR [EUR/MWh]", "LMP") == ["price_day_ahead", None, None]
+    assert read_as("price_forward", "price") == ["price_forward", "price"]
+    assert read_as("LMP", "aFRR price") == ["price", None]
+
+
+def test_a_file_with_no_known_column_gets_its_columns_and_the_flags(windkeel, data):
+    error = windkeel.refuses("run", data(DK1=PRICE, DK2=PRICE), *QUICK)
+    for words in ("site.csv", '"DK1", "DK2"', "--generation", "--price-day-ahead"):
+        assert words in error
+
+
+def test_a_site_can_sell_the_generation_of_earlier_steps(windkeel, data):
+    farm = data(wind=SUN, price_imbalance=PRICE)
+    flags = (*BATTERY, "--problem", "site", "--train", "7d", "--policies", "none,greedy,smpc,optimal")
+    commit = ("--commit", "persistence:3h")
+    written = data("sold.csv", wind=SUN, committed=pd.Series(SUN).shift(3), price_imbalance=PRICE)
+    assert costs_of(windkeel.json("run", farm, *flags, *commit)) == pytest.approx(
+        costs_of(windkeel.json("run", written, *flags, "--known-ahead", "3h"))
+    )
+    for more, words in [
+        (["--known-ahead", "12h"], "--committed"),
+        ([*commit, "--known-ahead", "12h"], "3 h or less"),
+        ([*commit, "--known", "committed=13:00"], "future wind"),
+        ([*commit, "--known", "generation=-1h"], "makes late"),
+        ([*commit, "--markets", "day-ahead"], "both decide the position"),
+        ([*commit, "--demand", "wind"], "no demand"),
+        (["--commit", "lstm:3h"], "--problem commitment"),
+    ]:
+        assert words in windkeel.refuses("run", farm, *flags, *more)
+
+
+def test_a_homes_table_is_per_kw_and_does_not_rank_no_battery(windkeel, data):
+    home = data(pv=SUN / 1000, demand=LOAD / 1000, price_buy=4 * PRICE, price_sell=PRICE)
+    flags = ("run", home, "--capacity", "6kWh", "--power", "3kW", "--policies", "none,greedy,optimal")
+    text = windkeel.ok(*flags).stdout
+    rows = {line.split()[0]: line for line in reversed(text.splitlines()) if line.strip()}
+    per_kw = windkeel.json(*flags)["policies"]["optimal"]["saving_per_year"] / 3
+    assert "a year per kW" in rows["policy"] and f" {per_kw:,.2f} " in rows["optimal"]
+    assert "%" not in rows["none"] and " 0.0%" in rows["greedy"]

@@ -527,3 +527,23 @@ def test_bidding_beats_selling_the_forecast_of_a_real_farm_as_it_stands(windkeel
         "run", *flags, "--markets", "day-ahead,real-time", "--forecast-of", "generation=committed"
     )
     assert -bidding["policies"]["adaptive"]["cost"] > as_it_stands
+
+
+def test_a_reserve_price_may_be_per_mw_and_hour(windkeel, tmp_path):
+    def cost(header, price="FCR", factor=1):
+        frame = prices()[: 24 * 5].assign(fcr=9 * factor).rename(columns={"fcr": header})
+        frame.to_csv(tmp_path / "prices.csv")
+        flags = ["--markets", "reserve", "--price-reserve", price, "--train", 0, "--policies", "optimal"]
+        return windkeel.json("run", tmp_path / "prices.csv", *BATTERY, *flags)["policies"]["optimal"]["cost"]
+
+    expected = pytest.approx(cost("FCR [EUR/MWh]"))
+    assert cost("FCR [EUR/MW/h]") == expected
+    assert cost("FCR (€ per MW and hour)") == expected
+    assert cost("FCR [EUR/kW/hr]", factor=1e-3) == expected
+    assert cost("FCR", "9/MW/h") == expected
+
+
+def test_a_solvers_rounding_is_not_printed_as_a_shortfall(windkeel, root):
+    flags = ["--capacity", "20MWh", "--power", "10MW", "--wear-cost", 10, "--timezone", ZONE]
+    flags += ["--markets", "day-ahead,reserve", "--price-reserve", "FCR", "--policies", "none,optimal"]
+    assert "not held" not in windkeel.ok("run", root / "data/samples/prices.csv", *flags).stdout

@@ -90,6 +90,16 @@ def test_warns_of_the_seasons_that_training_and_paths_lack(windkeel, tmp_path):
     assert "season" not in warnings("run", *learner, "--score-for", "30d")
     assert "season" not in warnings("run", "--policies", "none,greedy,optimal")
     assert "season" not in warnings("fit", "--policy", "osc")
+    keeps_learning = ["--policies", "none,adaptive", "--score-for", "120d"]
+    assert "season" not in warnings("run", *keeps_learning)
+    assert "training covers" in warnings("run", *keeps_learning, *paths, "--paths-from", "scored")
+
+
+@pytest.mark.parametrize(("days", "warns"), [(364, False), (340, True)])
+def test_a_size_warns_of_missing_seasons_but_not_of_a_missing_day(windkeel, tmp_path, days, warns):
+    flags = ["--policy", "greedy", "--capacities", "20MWh", "--powers", "10MW", "--capacity-cost", "1/kWh"]
+    done = windkeel.ok("size", dated_site(tmp_path / "site.csv", days), "--train", 0, *flags)
+    assert ("less than a year" in done.stderr) == warns
 
 
 @pytest.mark.parametrize("prices", [["price_imbalance"], ["price_buy", "price_sell"]])
