@@ -55,10 +55,16 @@ std::vector<Input> inputs_of(const Options& options) {
   if (inputs.empty() || is_asked_for(options, "generation")) inputs.push_back({"generation"});
   inputs.insert(inputs.end(), {{"demand"}, {.name = "committed", .exact_name_only = true}});
   for (const std::string_view name : kPriceNames) {
-    if (name == "price")
-      inputs.push_back({.name = "price_day_ahead", .information_only = !has_market(options, "day-ahead")});
-    inputs.push_back({std::string(name)});
+    if (name != "price") inputs.push_back({std::string(name)});
   }
+  inputs.push_back({.name = "price_day_ahead", .information_only = !has_market(options, "day-ahead")});
+  // The reader does not see prices that are constants, so it is told if one rules out a guess.
+  const auto is_given = [&](const char* name) { return is_asked_for(options, name); };
+  const bool priced = std::ranges::any_of(std::array{"price_shortage", "price_surplus", "price_imbalance",
+                                                     "price_buy", "price_day_ahead"},
+                                          is_given) ||
+                      !reserve_inputs(options).empty();
+  inputs.push_back({.name = "price", .exact_name_only = priced && !is_given("price")});
   std::ranges::move(reserve_inputs(options), std::back_inserter(inputs));
   for (const LimitColumn& limit : kLimitColumns) {
     if (const std::string column = limit_column(options, limit.key); !column.empty())
@@ -80,8 +86,9 @@ PriceRules prices_of(const Options& options, Names found) {
     if (has_market(options, "day-ahead") || !has_market(options, "real-time"))
       return {{{{"price_day_ahead", 1}}}, {{{"price_day_ahead", -1}}}};
     refuse(
-        "{}: the only prices are day-ahead prices, and trading them needs --markets day-ahead. To settle "
-        "every step at them in real time, name their column with --price",
+        "{}: the only prices that were found are day-ahead prices, and trading them needs --markets "
+        "day-ahead. To settle every step in real time, at them or at another column, name it with --price or "
+        "--price-imbalance",
         file);
   }
   if (plain && there("demand") && !there("price_sell") && !there("price_surplus") &&
@@ -115,14 +122,35 @@ Recipe generation_recipe(Names found) {
   return recipe;
 }
 
+/// The --commit of a site, which can only repeat the generation.
+Commit site_commit(const Options& options, Names found, std::int64_t step) {
+  const Commit commit = commit_of(options, step);
+  if (commit.lead == 0) return commit;
+  if (commit.lstm)
+    options.reject("commit",
+                   "needs --problem commitment for an LSTM; a site takes one such as persistence:3h");
+  if (has_market(options, "day-ahead"))
+    options.reject("commit", "and --markets day-ahead both decide the position; give one of them");
+  if (has(found, "demand") || generation_recipe(found).terms.empty()) {
+    options.reject("commit",
+                   "sells the generation of earlier steps, so it needs a site with generation and no demand; "
+                   "name a column with --generation, or give the position with --committed");
+  }
+  return commit;
+}
+
 Recipes recipes(const Options& given, Names found, std::int64_t step) {
   const Options options = with_tariff_prices(given);
   Recipes made;
   if (Recipe generation = generation_recipe(found); !generation.terms.empty())
     made.push_back(std::move(generation));
   if (has(found, "demand")) made.push_back(series_recipe(options, "demand", "demand"));
-  if (has(found, "committed"))
+  const Commit commit = site_commit(options, found, step);
+  const bool committed = has(found, "committed") || commit.lead > 0;
+  if (committed) {
     made.push_back(series_recipe(options, "committed", "net export that is already sold"));
+    made.back().lag = commit.lead;
+  }
   const bool day_ahead = has_market(options, "day-ahead");
   if (day_ahead && has(found, "committed")) {
     options.reject("markets",
@@ -146,12 +174,19 @@ Recipes recipes(const Options& given, Names found, std::int64_t step) {
     made.push_back(series_recipe(options, input.name, "price of a MW of reserve for an hour"));
   apply_tariff(made, options, step);
   add_information(made, options);
-  const bool has_position = has(found, "committed") || day_ahead;
+  const bool has_position = committed || day_ahead;
   // Operators publish the prices of an imbalance after its step.
   apply_known_rules(made, options, step, [&](const std::string& series) -> Availability {
     if (series == "price_day_ahead" || series.starts_with("price_reserve")) return {0, kDayAheadPublished};
+    if (series == "committed") return {static_cast<std::int64_t>(commit.lead)};
     return {series == "price_imbalance" || (series.starts_with("price") && has_position) ? -1 : 0};
   });
+  if (commit.lead > 0) {  // the columns start with the generation and the position
+    check_commit_lead(options, made[1].column.known, commit, step);
+    if (made[0].column.known.delay() > 0)
+      options.reject("commit",
+                     "would show generation that --known makes late; give the position with --committed");
+  }
   const auto is_cleared = [](const Recipe& recipe) { return recipe.column.known.cleared; };
   if (std::ranges::any_of(made, is_cleared) && !is_one_series(prices))
     options.reject("known", "can clear bids only if one series gives both the buy and the sell price");
@@ -185,13 +220,8 @@ void check_band_columns(const Frame& frame) {
 
 History read_history(const Options& options, const Monitor& monitor, bool train_on_all) {
   refuse_foreign_options(options);
-  Joined data = read_inputs(with_tariff_prices(options), inputs_of(options));
-  if (data.series.empty()) {
-    refuse(
-        "{}: no column of generation, demand or prices was recognised; name one with --generation, --demand "
-        "or --price",
-        data_name(options));
-  }
+  const Options priced = with_tariff_prices(options);
+  Joined data = read_inputs(priced, inputs_of(priced));
   const Recipes made = recipes(options, series_names(data), data.step);
   if (const std::string note = unused_note(data, made); !note.empty()) data.notes.push_back(note);
   History history = history_of(options, std::move(data), made, train_on_all, monitor);
