@@ -254,7 +254,7 @@ def test_a_price_is_guessed_only_if_there_is_no_other(windkeel, data):
     assert guesses(demand=LOAD, price_sell=PRICE / 2) and guesses("--price-sell", 0, demand=LOAD)
     assert not guesses("--markets", "day-ahead", Elspot=PRICE)
     assert not guesses("--price-imbalance", 30) and not guesses(price_imbalance=PRICE)
-    assert "no column price_buy" in windkeel.refuses("run", data(LMP=PRICE, price_sell=PRICE), *QUICK)
+    assert "give --price-buy" in windkeel.refuses("run", data(LMP=PRICE, price_sell=PRICE), *QUICK)
 
 
 def test_inspect_names_prices_as_a_site_reads_them(windkeel, data):
@@ -301,3 +301,14 @@ def test_a_homes_table_is_per_kw_and_does_not_rank_no_battery(windkeel, data):
     per_kw = windkeel.json(*flags)["policies"]["optimal"]["saving_per_year"] / 3
     assert "a year per kW" in rows["policy"] and f" {per_kw:,.2f} " in rows["optimal"]
     assert "%" not in rows["none"] and " 0.0%" in rows["greedy"]
+
+
+def test_live_control_of_a_site_makes_its_own_position(windkeel, data, tmp_path):
+    farm = data(wind=SUN, price_imbalance=PRICE)
+    flags = (farm, *BATTERY, "--problem", "site", "--commit", "persistence:3h", "--train", "7d")
+    windkeel.ok("run", *flags, "--policies", "greedy", "-o", tmp_path / "run.h5")
+    windkeel.ok("fit", *flags, "--policy", "greedy", "-o", tmp_path / "model.h5")
+    lines = pd.read_csv(farm)[24 * 7 : 24 * 8].to_json(orient="records", lines=True)
+    answers = windkeel.ok("control", tmp_path / "model.h5", input=lines).stdout.splitlines()
+    expected = xr.load_dataset(tmp_path / "run.h5").soc.squeeze()[:24]
+    assert [json.loads(answer)["soc_mwh"] for answer in answers] == pytest.approx(expected.values)
