@@ -105,7 +105,7 @@ std::set<std::string> recognised_series(const Options& options) {
 std::string other_problem_hint(const Options& options) {
   const std::set<std::string> found = recognised_series(options);
   const bool wind = found.contains("actual");
-  const bool day_ahead = found.contains("price_forward") || found.contains("price_day_ahead");
+  const bool day_ahead = found.contains("price_forward");
   const std::string suited = wind && found.contains("committed")    ? "commitment"
                              : wind && day_ahead                    ? "market"
                              : !wind && found.contains("demand")    ? "consumer"

@@ -88,7 +88,11 @@ std::string parts_table(const Scores& scores, int decimals) {
     }
     row.push_back(grouped(-policy.summary.mean, decimals));
   }
-  return "\n" + text_table(rows);
+  const char* const relaxed = parts.contains("relaxation")
+                                  ? "Relaxation is what optimal gains by rules that are looser than the "
+                                    "site's, which keep it a bound.\n"
+                                  : "";
+  return "\n" + text_table(rows) + relaxed;
 }
 
 std::string calendar_table(const Scores& scores, int decimals) {

@@ -315,7 +315,7 @@ class GeneralSite final : public SiteInstance {
     if (battery.capacity > 0 && mean > kSuspectRatio * battery.capacity && !context.options.given("unit")) {
       monitor.warn(
           fmt::format("the site's mean power of {:.3g} MW would fill the battery in minutes; if its columns "
-                      "are in kW, give --unit kW",
+                      "are in kW, give --unit kW, and otherwise try a larger battery",
                       mean));
     }
     if (!site_.charges_from_grid && columns_.generation == kNoColumn)

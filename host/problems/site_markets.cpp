@@ -113,11 +113,11 @@ std::vector<std::string> market_notes(const Options& options, const Markets& mar
     notes.emplace_back(
         "Each step's bid curve is handed in during the step before, so the first step has none.");
   if (!markets.has_gate()) return notes;
-  notes.push_back(fmt::format("The markets are {}. Tomorrow is fixed at {} local time, from forecasts. {}",
-                              fmt::join(options.list("markets"), " and "), clock_time(markets.gate),
-                              markets.real_time
-                                  ? "The battery may leave its schedule for profit."
-                                  : "The battery leaves its schedule only to reduce the site's imbalance."));
+  notes.push_back(fmt::format(
+      "The markets are {}. Tomorrow is fixed at {} local time, from forecasts. {}",
+      fmt::join(options.list("markets"), " and "), clock_time(markets.gate),
+      markets.real_time ? "The battery may leave its schedule for profit."
+                        : "The battery follows its schedule, except to reduce an imbalance of the site."));
   if (markets.reserve) {
     notes.push_back(fmt::format(
         "Reserve is sold in blocks of {}, with {} of energy behind it. Its activation is not modelled, so it "

@@ -27,10 +27,7 @@ std::map<std::size_t, std::string> recognised(const Table& table, std::vector<st
     const bool exact_name_only = name == "price" && !may_guess_price(found);
     const std::vector<std::size_t> alike = columns_named_like(table, free, name, exact_name_only);
     if (alike.size() != 1) continue;
-    // What the market problem calls the forward price, a site calls the day-ahead price.
-    const bool day_ahead = name == "price_forward" && !mentions(table.names[alike[0]], "forward") &&
-                           !columns_named_like(table, alike, "price_day_ahead").empty();
-    series[alike[0]] = found.emplace_back(day_ahead ? "price_day_ahead" : name);
+    series[alike[0]] = found.emplace_back(name);
     std::erase(free, alike[0]);
   }
   return series;

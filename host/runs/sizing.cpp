@@ -103,8 +103,8 @@ std::vector<std::string> sizing_warnings(const Options& options, const SizingRep
                        " knows the future, so these savings are ones that no real battery will reach");
   if (options.number("wear_cost") > 0)
     warnings.emplace_back(
-        "the cost of wear steers the policy, but is not taken off the savings, as the investment already "
-        "pays for the battery (see --wear-cost)");
+        "these savings are before wear, unlike those of `run`, because the investment already pays for the "
+        "battery; the policy still weighs --wear-cost");
   const auto falls_short = [&](const sizing::Candidate& size) {
     return size.wear_cost > options.number("wear_cost") &&
            size.cycles < kWellShort * options.number("max_cycles");

@@ -262,7 +262,7 @@ def test_inspect_names_prices_as_a_site_reads_them(windkeel, data):
         found = windkeel.json("inspect", data(**dict.fromkeys(names, PRICE)))
         return [column["series"] for column in found["columns"]]
 
-    assert read_as("Day-ahead price", "FCR [EUR/MWh]", "LMP") == ["price_day_ahead", None, None]
+    assert read_as("Day-ahead price", "FCR [EUR/MWh]", "LMP") == ["price_forward", None, None]
     assert read_as("price_forward", "price") == ["price_forward", "price"]
     assert read_as("LMP", "aFRR price") == ["price", None]
 
