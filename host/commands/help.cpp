@@ -52,7 +52,8 @@ std::string program_help(bool all) {
     text += wrapped_entry(command->name, command->description, kCommandIndent);
   if (all) return text + grouped_options(nullptr);
   return text +
-         "\n`windkeel COMMAND --help` shows an example and the common options; --help-all shows every option.\n"
+         "\n`windkeel COMMAND --help` shows an example and the common options; --help-all shows every "
+         "option.\n"
          "`windkeel --version` prints the version.\n";
 }
 
@@ -67,7 +68,8 @@ std::string command_help(const Command& command, bool all) {
   for (const std::string& key : split_list(command.common_options, ' '))
     text += option_entry(require_option(key, key));
   const bool has_columns = text.find("COL") != text.npos;
- return text + fmt::format("\n{}`windkeel {} --help-all` shows every option.\n", has_columns ? "COL is the name of a column in the data. " : "", command.name);
+  return text + fmt::format("\n{}`windkeel {} --help-all` shows every option.\n",
+                            has_columns ? "COL is the name of a column in the data. " : "", command.name);
 }
 
 }  // namespace windkeel

@@ -46,8 +46,7 @@ std::string doubt_of_paths(const Context& context) {
 std::string doubt_of_training(const Context& context) {
   const History& history = *context.history;
   const auto is_fitted_once = [&](const PolicySpec* spec) {
-    if (spec->name == "adaptive" || spec->name == "sosc")
-      return context.paths != nullptr;  // else they keep learning
+    if (spec->keeps_learning) return context.paths != nullptr;
     // The other problems fit one model for all their policies.
     return spec->needs_training ||
            (spec->problem != ProblemKind::site && spec->plan == nullptr && !spec->is_base);

@@ -106,7 +106,10 @@ std::unique_ptr<Policy> load(const Setup& setup, const Arrays& arrays) {
 
 }  // namespace
 
-extern constexpr PolicySpec kSosc{
-    .name = "sosc", .reads = {Setting::levels, Setting::discount, Setting::backup}, .fit = fit, .load = load};
+extern constexpr PolicySpec kSosc{.name = "sosc",
+                                  .reads = {Setting::levels, Setting::discount, Setting::backup},
+                                  .keeps_learning = true,
+                                  .fit = fit,
+                                  .load = load};
 
 }  // namespace windkeel

@@ -138,6 +138,7 @@ struct PolicySpec {
   ProblemKind problem = ProblemKind::site;  ///< a site's policy also serves the consumer
   SettingList reads = {};                   ///< the settings that change its results, beside the seed
   bool needs_training = false;              ///< it is refused if no training step is complete
+  bool keeps_learning = false;              ///< in a backtest and under live control, but never on paths
   bool is_base = false;                     ///< it never uses the battery, and savings are counted from it
   /// It is a plain rule, whose moves are not changed to save on a demand charge.
   bool ignores_peaks = false;
