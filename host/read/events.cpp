@@ -74,7 +74,7 @@ void put_events_on_grid(const Table& table, const Source& source, std::int64_t l
   const bool hold = holds_values(source), totals = source.cumulative.value_or(false);
   choose_event_step(readings, hold);
   const std::int64_t step = readings.step;
-  constexpr std::int64_t unlimited = 10 * 366 * kDay;  // and within a row's 32 bits
+  constexpr std::int64_t unlimited = kDay * 366 * 10;  // and within a row's 32 bits
   // A total is that at the row's own time, or at the end of the row's interval.
   const std::int64_t delay = totals ? std::max(readings.clock.shift, length) : 0;
   const Readings held = spans_from(readings.starts, 0, step, hold ? unlimited : step);

@@ -17,7 +17,7 @@ int full_year(int year) { return year >= 100 ? year : year + (year < 70 ? 2000 :
 
 bool set_clock(Stamp& stamp, int hour, int minute, int second) {
   stamp.has_clock = true;
-  stamp.second = hour * kHour + minute * 60 + second;
+  stamp.second = hour * kHour + minute * 60L + second;
   return minute < 60 && second <= 60 && stamp.second <= kDay;
 }
 
@@ -93,7 +93,7 @@ std::optional<Stamp> parse_numeric(Tokens& t) {
   const cctz::civil_second time = cctz::civil_second(1970, 1, 1) + std::llround(seconds);
   stamp.layout = Stamp::year_first;
   stamp.date = {static_cast<int>(time.year()), time.month(), time.day()};
-  stamp.second = time.hour() * kHour + time.minute() * 60 + time.second();
+  stamp.second = time.hour() * kHour + time.minute() * 60L + time.second();
   return stamp;
 }
 
@@ -203,7 +203,7 @@ std::optional<int> take_offset(Tokens& t) {
     ++t.at;
     minutes = t.take_number();
   }
-  if (hours <= 14 && minutes < 60 && !t.is(':') && !t.is('.')) return sign * (hours * kHour + minutes * 60);
+  if (hours <= 14 && minutes < 60 && !t.is(':') && !t.is('.')) return sign * (hours * kHour + minutes * 60L);
   t.at = start;
   return std::nullopt;
 }

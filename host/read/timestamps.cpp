@@ -195,7 +195,7 @@ bool TimestampReader::read_time_of_day(const Cells& cells, Stamp& stamp, Timesta
   stamp.pass = period->pass;
   stamp.second = 0;
   if (time_of_day_ == TimeOfDay::hhmm) {
-    stamp.second = period->number / 100 * kHour + period->number % 100 * 60;
+    stamp.second = period->number / 100 * kHour + period->number % 100 * 60L;
     return period->number % 100 < 60 && stamp.second <= kDay;
   }
   timestamp.period = static_cast<std::int16_t>(period->number);
@@ -203,7 +203,7 @@ bool TimestampReader::read_time_of_day(const Cells& cells, Stamp& stamp, Timesta
     const auto part = parse_period(cell_at(cells, columns_.back()));
     if (!part || part->number > (parts_per_hour_ > 0 ? parts_per_hour_ : 60)) return false;
     if (parts_per_hour_ > 0 && part->number == 0) return false;
-    stamp.second = parts_per_hour_ > 0 ? (part->number - 1) * kHour / parts_per_hour_ : part->number * 60;
+    stamp.second = parts_per_hour_ > 0 ? (part->number - 1) * kHour / parts_per_hour_ : part->number * 60L;
   }
   return period->number <= 300;
 }

@@ -147,6 +147,7 @@ TEST_P(Conformance, MarketScenariosAreDrawnFromTheirModel) {
   constexpr int kStages = 6;
   std::vector<StepDistribution> steps;
   std::vector<double> winds;
+  steps.reserve(2UL * kStages);
   for (int i = 0; i < 2 * kStages; ++i)
     steps.push_back({{i % kStages == 0 ? 17 : 0.1 * i - 0.5, 40.0 + i, 60.0 - i, 25}, {0.8, 3, 12, 10}});
   for (int stage = 0; stage < kStages; ++stage)
